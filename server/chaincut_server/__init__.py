@@ -1,0 +1,1 @@
+"""The ways into Chaincut: REST, WebSocket and the command line."""

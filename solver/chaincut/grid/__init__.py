@@ -1,0 +1,1 @@
+"""Entropic multiclass total variation on weighted grids of any dimension."""

@@ -1,0 +1,82 @@
+"""Every option of a segmentation, defined once for the library, REST, command line and page."""
+
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option:
+    """The description of one option, from which forms, flags and checks are derived."""
+
+    title: str
+    help: str
+    kind: type[float] | type[int] | type[str]
+    default: float | str | None
+    limits: tuple[float, float] | None = None
+    choices: dict[str, str] | None = None
+    """Each allowed value, with its title."""
+
+    def check(self, name: str, value: object) -> None:
+        """Raise a ValueError that says what is allowed, unless `value` is."""
+        if value is None and self.default is None:
+            return
+        if self.choices is not None and not (isinstance(value, str) and value in self.choices):
+            raise ValueError(f"{name} must be one of {', '.join(self.choices)}; got {value!r}")
+        if self.limits is not None:
+            low, high = self.limits
+            kind, noun = (Integral, "a whole number") if self.kind is int else (Real, "a number")
+            number: Any = value
+            if isinstance(value, bool) or not isinstance(value, kind) or not low <= number <= high:
+                raise ValueError(f"{name} must be {noun} from {low:g} to {high:g}; got {value!r}")
+
+
+def _option(**description: Any) -> Any:
+    option = Option(**description)
+    return field(default=option.default, metadata={"option": option})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """A checked value for every option."""
+
+    smoothing: float = _option(
+        title="Smoothing",
+        help="How much a boundary costs. More gives rounder regions and drops specks.",
+        kind=float,
+        default=1.0,
+        limits=(0.0, 10.0),
+    )
+    method: str = _option(
+        title="Solver",
+        help="The algorithm. All have the same optimum; the default is the quickest by far.",
+        kind=str,
+        default="chains",
+        choices={
+            "chains": "Log-domain chains",
+            "pdhg_chains": "PDHG, chain preconditioner",
+            "pdhg_diagonal": "PDHG, diagonal preconditioner",
+            "pdhg": "PDHG, no preconditioner",
+        },
+    )
+    tolerance: float | None = _option(
+        title="Tolerance",
+        help="Run until the gap per pixel is this small. If unset, stop when the labels settle.",
+        kind=float,
+        default=None,
+        limits=(0.0, 1e9),
+    )
+    max_iterations: int = _option(
+        title="Iteration limit",
+        help="Stop after this many iterations, converged or not.",
+        kind=int,
+        default=10_000,
+        limits=(1, 10_000_000),
+    )
+
+    def __post_init__(self) -> None:
+        for name, option in OPTIONS.items():
+            option.check(name, getattr(self, name))
+
+
+OPTIONS: dict[str, Option] = {entry.name: entry.metadata["option"] for entry in fields(Options)}

@@ -1,0 +1,1 @@
+"""From a picture and scribbles to costs, edge weights and labels."""
