@@ -1,0 +1,141 @@
+"""The everyday formats. Pillow reads them, except for colour of more than 8 bits."""
+
+import logging
+import warnings
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, BinaryIO
+
+import imagecodecs
+import numpy as np
+from numpy.typing import NDArray
+from PIL import ExifTags, ImageFile
+
+from chaincut.io.classes import CLASS_TABLE_KEY
+from chaincut.io.decoders.raster import Model, Raster, size_from_dpi, split_alpha
+from chaincut.io.limits import check_size
+
+_PLUGINS = {
+    "PNG": "Png",
+    "JPEG": "Jpeg",
+    "GIF": "Gif",
+    "BMP": "Bmp",
+    "WebP": "WebP",
+    "AVIF": "Avif",
+    "JPEG 2000": "Jpeg2K",
+    "PNM": "Ppm",
+}
+
+# Pillow warns of damaged metadata and reads on, which is all that we would do about it.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
+# Without a handler, libpng's remarks on valid files would go to the user's terminal.
+logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
+
+
+def decode(file: BinaryIO, max_pixels: int, name: str) -> Raster:
+    """Decode the first frame of a file in the format `name`."""
+    image = _open(file, name)
+    check_size((image.height, image.width), max_pixels)
+    file.seek(0)
+    data = file.read()
+    if name == "PNG":
+        # Decoding alone skips the checksums of the pixel data.
+        image.verify()
+    image = _open(file, name)
+    frames = getattr(image, "n_frames", 1)
+    deep = _deep_samples(image, name, data)
+    raster = _from_image(image, name, data) if deep is None else _from_samples(deep, name)
+    return replace(
+        raster,
+        icc_profile=image.info.get("icc_profile"),
+        orientation=_orientation(image),
+        lossy=name in ("JPEG", "AVIF") or (name == "WebP" and _is_lossy_webp(data)),
+        pixel_size=size_from_dpi(*image.info.get("dpi", (0, 0))) if name == "PNG" else None,
+        class_table=image.info.get(CLASS_TABLE_KEY),
+        notes=(f"The file holds {frames} frames; frame 1 was opened.",) if frames > 1 else (),
+    )
+
+
+def _open(file: BinaryIO, name: str) -> ImageFile.ImageFile:
+    # Image.open would apply Pillow's process-wide pixel limit in place of the caller's.
+    stem = _PLUGINS[name]
+    plugin = import_module(f"PIL.{stem}ImagePlugin")
+    file.seek(0)
+    image: ImageFile.ImageFile = getattr(plugin, f"{stem}ImageFile")(file)
+    return image
+
+
+def _orientation(image: ImageFile.ImageFile) -> int:
+    try:
+        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    except Exception:
+        # Viewers show a photo with broken EXIF as it is stored.
+        return 1
+
+
+def _is_lossy_webp(data: bytes) -> bool:
+    offset = 12
+    while offset < len(data) and data[offset : offset + 4] not in (b"VP8 ", b"VP8L"):
+        length = int.from_bytes(data[offset + 4 : offset + 8], "little")
+        offset += 8 + length + length % 2
+    return data[offset : offset + 4] != b"VP8L"
+
+
+def _deep_samples(image: ImageFile.ImageFile, name: str, data: bytes) -> NDArray[Any] | None:
+    """The samples of a file that Pillow would cut to 8 bits or rescale, else None."""
+    if name == "PNG" and data[24] == 16:
+        return imagecodecs.png_decode(data)
+    if name == "AVIF":
+        flags = data[data.find(b"av1C") + 6]
+        if flags & 0x40:
+            return _fill_16_bits(imagecodecs.avif_decode(data, 0), 12 if flags & 0x20 else 10)
+    if name == "JPEG 2000":
+        depth = data[data.find(b"\xff\x4f\xff\x51") + 42]
+        if depth >= 8:
+            return imagecodecs.jpeg2k_decode(data)
+    if name == "PNM" and data[:2] in (b"P5", b"P6"):
+        codec, _, offset, arguments = image.tile[0]
+        wide = codec == "ppm" and isinstance(arguments, tuple) and arguments[-1] > 255
+        if wide or image.mode == "I":
+            shape = (image.height, image.width, len(image.getbands()))
+            return np.frombuffer(data, ">u2", int(np.prod(shape)), offset).reshape(shape)
+    return None
+
+
+def _fill_16_bits(samples: NDArray[Any], bits: int) -> NDArray[Any]:
+    filled: NDArray[Any] = (samples << (16 - bits)) | (samples >> (2 * bits - 16))
+    return filled
+
+
+def _from_samples(samples: NDArray[Any], name: str) -> Raster:
+    samples, alpha = np.atleast_3d(samples), None
+    if samples.shape[2] in (2, 4):
+        samples, alpha = split_alpha(samples)
+    model: Model = "grey" if samples.shape[2] == 1 else "rgb"
+    return Raster(samples=samples, alpha=alpha, model=model, format=name)
+
+
+def _from_image(image: ImageFile.ImageFile, name: str, data: bytes) -> Raster:
+    image.load()
+    if image.mode == "CMYK":
+        return Raster(samples=np.asarray(image), model="cmyk", format=name)
+    if image.mode in ("P", "PA"):
+        colours = np.array(image.getpalette("RGB") or (), np.uint8).reshape(-1, 3)[:256]
+        alpha = None
+        if image.has_transparency_data:
+            _, alpha = split_alpha(np.asarray(image.convert("RGBA")))
+        return Raster(
+            samples=np.atleast_3d(np.asarray(image))[..., :1],
+            model="palette",
+            format=name,
+            alpha=alpha,
+            palette=np.pad(colours, ((0, 256 - len(colours)), (0, 0))),
+        )
+    stretch = 255 // (2 ** data[24] - 1) if name == "PNG" else 255 if image.mode == "1" else 1
+    samples = np.atleast_3d(np.asarray(image.convert("L") if image.mode == "1" else image))
+    raster = replace(_from_samples(samples, name), stretch=stretch)
+    if "transparency" in image.info and image.mode in ("1", "L", "RGB"):
+        key = np.minimum(np.multiply(image.info["transparency"], stretch), 255)
+        opaque = (samples != key).any(axis=2)
+        return replace(raster, alpha=None if opaque.all() else opaque * np.uint8(255))
+    return raster

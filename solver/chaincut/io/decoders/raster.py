@@ -1,0 +1,117 @@
+"""What every decoder returns: a file's samples, before they are given a meaning."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chaincut.io.picture import PixelSize
+
+Model = Literal["grey", "palette", "rgb", "cmyk", "lab", "channels"]
+
+# Cameras and editors stamp these on a file whatever it shows.
+_NOMINAL_DPI = (72, 96, 100, 120, 144, 150, 180, 192, 200, 220, 240, 300, 350)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Raster:
+    """Decoded samples, and the metadata that says how to read them.
+
+    Attributes
+    ----------
+    samples
+        Shape ``(rows, cols, samples)``, without alpha. For "lab", L*, a* and b* as floats.
+    palette
+        For "palette", the RGB colour of each index.
+    orientation
+        The EXIF turn, 1 to 8, that is still to be applied.
+    stretch
+        The factor by which samples of 1, 2 or 4 bits were multiplied to fill a byte.
+    lossy
+        Whether compression may have changed the values.
+    class_table
+        The names and colours that our own label files carry, as JSON.
+    """
+
+    samples: NDArray[Any]
+    model: Model
+    format: str
+    alpha: NDArray[np.uint8] | None = None
+    palette: NDArray[np.uint8] | None = None
+    icc_profile: bytes | None = None
+    orientation: int = 1
+    stretch: int = 1
+    lossy: bool = False
+    channel_names: tuple[str, ...] = ()
+    pixel_size: PixelSize | None = None
+    class_table: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def upright(self) -> "Raster":
+        """Apply the orientation."""
+        size = self.pixel_size
+        if size and self.orientation in (5, 6, 7, 8):
+            size = PixelSize(size.width, size.height, size.unit)
+        return replace(
+            self,
+            samples=_turn(self.samples, self.orientation),
+            alpha=None if self.alpha is None else _turn(self.alpha, self.orientation),
+            pixel_size=size,
+            orientation=1,
+        )
+
+
+def _turn(array: NDArray[Any], orientation: int) -> NDArray[Any]:
+    if orientation in (5, 6, 7, 8):
+        array = array.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        array = array[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        array = array[::-1]
+    return np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("="))
+
+
+def full_scale(dtype: np.dtype[Any]) -> float:
+    """The value that stands for white, or for opaque."""
+    return float(np.iinfo(dtype).max) if dtype.kind in "iu" else 1.0
+
+
+def to_bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
+    """Rescale from the type's full scale to 255."""
+    if values.dtype == np.uint8:
+        return values
+    fraction = np.nan_to_num(values.clip(0, full_scale(values.dtype)).astype(np.float32))
+    return np.asarray(np.rint(fraction * (255 / full_scale(values.dtype))), dtype=np.uint8)
+
+
+def split_alpha(
+    samples: NDArray[Any], *, premultiplied: bool = False
+) -> tuple[NDArray[Any], NDArray[np.uint8] | None]:
+    """Take the last sample as opacity. It is dropped if every pixel is opaque."""
+    colour, alpha = samples[..., :-1], to_bytes(samples[..., -1])
+    if alpha.min() == 255:
+        return colour, None
+    if premultiplied:
+        white = full_scale(samples.dtype)
+        straight = colour * (white / np.maximum(samples[..., -1:], np.float32(white * 1e-6)))
+        if samples.dtype.kind != "f":
+            straight = np.rint(straight).clip(0, white)
+        colour = straight.astype(samples.dtype)
+    return colour, alpha
+
+
+def calibrated(height: float, width: float, unit: str) -> PixelSize | None:
+    """A pixel size, unless the numbers cannot be one."""
+    if all(math.isfinite(side) and 1e-30 < side < 1e30 for side in (height, width)):
+        return PixelSize(height, width, unit)
+    return None
+
+
+def size_from_dpi(across: float, down: float) -> PixelSize | None:
+    """The pixel size that a resolution stands for, unless it is only a default."""
+    if not min(across, down) > 2.54 or any(abs(across - dpi) < 0.5 for dpi in _NOMINAL_DPI):
+        return None
+    inch, unit = (25400.0, "µm") if across > 1000 else (25.4, "mm")
+    return calibrated(inch / down, inch / across, unit)

@@ -1,0 +1,206 @@
+"""TIFF, with its OME and ImageJ dialects: every channel of the first plane."""
+
+import logging
+import math
+from dataclasses import replace
+from io import BytesIO
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
+
+from chaincut.io.classes import CLASS_TABLE_KEY
+from chaincut.io.decoders import tiff_metadata
+from chaincut.io.decoders.npy import FEW_CHANNELS
+from chaincut.io.decoders.raster import Model, Raster, full_scale, split_alpha
+from chaincut.io.limits import FileError, check_size
+from chaincut.io.picture import RGB_NAMES, numbered_names
+
+_AXIS_NOUNS = {"Z": "slice", "T": "time point"}
+_JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
+# With these, each strip or tile is a picture of its own, and states its own size.
+_EMBEDDED: dict[int, Any] = {
+    COMPRESSION.JPEG: JpegImagePlugin.JpegImageFile,
+    COMPRESSION.PNG: PngImagePlugin.PngImageFile,
+    COMPRESSION.WEBP: WebPImagePlugin.WebPImageFile,
+    COMPRESSION.JPEG2000: Jpeg2KImagePlugin.Jpeg2KImageFile,
+}
+
+# Without a handler, tifffile's remarks on odd tags would go to the user's terminal.
+logging.getLogger("tifffile").addHandler(logging.NullHandler())
+
+
+def decode(file: BinaryIO, max_pixels: int) -> Raster:
+    """Decode the first plane of the first series, and say what else the file holds."""
+    # The flags keep tifffile from opening other files that this one names.
+    with TiffFile(file, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
+        if not tiff.pages:
+            raise ValueError("it has no pages")
+        ome = tiff_metadata.ome_pixels(tiff)
+        series = tiff.series[0]
+        page = series.keyframe
+        axes, notes = _name_axes(series)
+        raster = _interpret(_read_plane(tiff, series, axes, max_pixels), page, series.kind)
+        names = raster.channel_names
+        if raster.model == "channels" and not names:
+            names = tiff_metadata.channel_names(tiff, ome, raster.samples.shape[2])
+        if len(tiff.series) > 1 and series.kind == "generic":
+            notes = [f"The file holds {len(tiff.pages)} pages; page 1 was opened."]
+        elif len(tiff.series) > 1:
+            notes.append(f"The file holds {len(tiff.series)} pictures; the first was opened.")
+        return replace(
+            raster,
+            channel_names=names,
+            icc_profile=page.iccprofile,
+            orientation=int(page.tags.valueof("Orientation", 1)),
+            lossy=page.compression in _JPEG,
+            pixel_size=tiff_metadata.pixel_size(tiff, ome, page),
+            class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
+            notes=(*notes, *raster.notes),
+        )
+
+
+def _name_axes(series: TiffPageSeries) -> tuple[str, list[str]]:
+    """A letter for each axis, with notes on the axes that are left out or guessed."""
+    axes, shape = series.axes, series.shape
+    if axes == "QYX" and shape[2] <= FEW_CHANNELS < min(shape[:2]):
+        # This is how tifffile saves a (rows, cols, channels) array when told nothing about it.
+        return "YXC", [
+            f"The file holds an array of shape {shape}; its last axis was read as channels."
+        ]
+    notes = []
+    for axis, length in zip(axes, shape, strict=True):
+        if axis not in "YXCS" and length > 1:
+            noun = _AXIS_NOUNS.get(axis, "page")
+            doubt = "" if axis in _AXIS_NOUNS else ", and does not mark them as channels"
+            notes.append(f"The file holds {length} {noun}s{doubt}; {noun} 1 was opened.")
+    return axes, notes
+
+
+def _read_plane(tiff: TiffFile, series: TiffPageSeries, axes: str, max_pixels: int) -> NDArray[Any]:
+    """Shape (rows, cols, channels), decoding only the pages that hold them."""
+    page, shape = series.keyframe, series.shape
+    if series.dtype.kind not in "biuf":
+        raise FileError(f"The TIFF file holds {series.dtype} samples; expected real numbers.")
+    size = shape[axes.index("Y")], shape[axes.index("X")]
+    kept = [length if axis in "YXCS" else 1 for axis, length in zip(axes, shape, strict=True)]
+    itemsize = series.dtype.itemsize
+    check_size(
+        size, max_pixels, channels=math.prod(kept) // max(math.prod(size), 1), itemsize=itemsize
+    )
+    depth, samples = page.imagedepth, page.samplesperpixel
+    for rows, cols in ((page.imagelength, page.imagewidth), (page.tilelength, page.tilewidth)):
+        if rows or cols:
+            check_size((rows, cols), max_pixels, channels=depth * samples, itemsize=itemsize)
+
+    # The leading axes count pages, and the others lie within a page.
+    split = next(i for i in range(len(shape) + 1) if math.prod(shape[i:]) == page.size)
+    plane = np.empty(kept, series.dtype)
+    within = tuple(slice(length) for length in kept[split:])
+    for index in np.ndindex(*kept[:split]):
+        number = int(np.ravel_multi_index(index, shape[:split])) if index else 0
+        plane[index] = _read_page(tiff, series, number, max_pixels).reshape(shape[split:])[within]
+    return np.moveaxis(plane, (axes.index("Y"), axes.index("X")), (0, 1)).reshape(*size, -1)
+
+
+def _read_page(
+    tiff: TiffFile, series: TiffPageSeries, number: int, max_pixels: int
+) -> NDArray[Any]:
+    key, handle = series.keyframe, tiff.filehandle
+    if series.is_truncated and series.dataoffset is not None:
+        # Large ImageJ stacks describe one page, and store the others right behind it.
+        handle.seek(series.dataoffset + number * key.nbytes)
+        return handle.read_array(tiff.byteorder + series.dtype.char, key.size)
+    page = series[number]
+    if page is None:
+        raise FileError("Some channels of this TIFF are in other files. Save it as a single file.")
+    segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))
+    # tifffile would fill in zeros for what is missing.
+    if len(segments) < math.prod(key.chunked) or max(map(sum, segments)) > handle.size:
+        raise ValueError("some of its pixel data is missing")
+    if key.compression in _EMBEDDED:
+        for offset, length in segments:
+            handle.seek(offset)
+            _check_embedded(handle.read(length), key.compression, max_pixels)
+    return page.asarray(maxworkers=1)
+
+
+def _check_embedded(segment: bytes, compression: int, max_pixels: int) -> None:
+    try:
+        width, height = _EMBEDDED[compression](BytesIO(segment)).size
+    except (SyntaxError, OSError):
+        # Empty tiles and 12-bit JPEG are valid, though Pillow does not know them.
+        return
+    check_size((height, width), max_pixels)
+
+
+def _interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
+    """Apply the photometric interpretation, and take alpha apart."""
+    bits, stretch, alpha = page.bitspersample, 1, None
+    if samples.dtype == bool:
+        samples = samples.astype(np.uint8)
+    if page.photometric == PHOTOMETRIC.PALETTE and samples.shape[2] == 1 and kind != "imagej":
+        colours = np.asarray(page.colormap).T
+        palette = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)
+        if samples.max() >= len(palette):
+            raise ValueError("its palette is too short")
+        return Raster(samples=samples, model="palette", palette=palette, format="TIFF")
+    if isinstance(bits, int) and bits < 8:
+        stretch = 255 // (2**bits - 1)
+        samples = samples * np.uint8(stretch)
+
+    marks = page.extrasamples if samples.shape[2] == page.samplesperpixel else ()
+    if len(marks) == 1 and marks[0] in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA):
+        # tifffile marks the last of any four channels as alpha unless it is told otherwise.
+        if kind == "shaped" and not _looks_like_alpha(samples[..., -1]):
+            note = "The last channel is marked as opacity, but was read as data."
+            return Raster(samples=samples, model="channels", format="TIFF", notes=(note,))
+        samples, alpha = split_alpha(samples, premultiplied=marks[0] == EXTRASAMPLE.ASSOCALPHA)
+
+    count = samples.shape[2]
+    model: Model = "grey" if count == 1 else "channels"
+    names: tuple[str, ...] = ()
+    if page.photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.kind == "u":
+        samples = (255 if bits < 8 else 2**bits - 1) - samples
+    elif page.photometric == PHOTOMETRIC.SEPARATED and count >= 4:
+        samples, model = samples[..., :4], "cmyk"
+    elif page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB) and count == 3:
+        samples, model = _lab(samples, signed=page.photometric == PHOTOMETRIC.CIELAB), "lab"
+    elif page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) and count == 3:
+        model = "rgb"
+        if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG:
+            samples = _from_ycbcr(samples)
+    elif page.photometric == PHOTOMETRIC.RGB and count == page.samplesperpixel:
+        names = (RGB_NAMES + numbered_names(count)[3:])[:count]
+    return Raster(
+        samples=samples,
+        model=model,
+        format="TIFF",
+        alpha=alpha,
+        stretch=stretch,
+        channel_names=names,
+    )
+
+
+def _looks_like_alpha(values: NDArray[Any]) -> bool:
+    opaque = values == full_scale(values.dtype)
+    return bool(opaque.mean() > 0.01 or (opaque | (values == 0)).all())
+
+
+def _lab(samples: NDArray[Any], *, signed: bool) -> NDArray[np.float32]:
+    lab = samples.astype(np.float32)
+    if samples.dtype.kind != "f":
+        steps = 256**samples.itemsize
+        lab[..., 0] = lab[..., 0] % steps * (100 / (steps - 1))
+        shifted = (lab[..., 1:] + steps // 2) % steps if signed else lab[..., 1:]
+        lab[..., 1:] = shifted * (256 / steps) - 128
+    return lab
+
+
+def _from_ycbcr(samples: NDArray[Any]) -> NDArray[Any]:
+    white = full_scale(samples.dtype)
+    matrix = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
+    rgb = (samples - np.array([0, 1, 1], np.float32) * (white + 1) / 2) @ matrix
+    return np.asarray(np.rint(rgb).clip(0, white), dtype=samples.dtype)

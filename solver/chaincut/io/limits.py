@@ -1,0 +1,62 @@
+"""What a file may ask of this process, and how a file that cannot be read is reported."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+MAX_PIXELS = 100_000_000
+MAX_JSON_DEPTH = 32
+
+# Four float32 channels. A file with more bytes to a pixel is allowed fewer pixels.
+BYTES_PER_PIXEL = 16
+MAX_CHANNELS = 1024
+
+
+class FileError(ValueError):
+    """A refusal whose message is already fit to show."""
+
+
+class LimitError(FileError):
+    """A file is over a limit. Raised before the memory is spent."""
+
+
+def describe_size(shape: tuple[int, ...]) -> str:
+    """Width × height, the way people read a picture's size."""
+    return f"{shape[1]} × {shape[0]}"
+
+
+def check_size(
+    shape: tuple[int, int], max_pixels: int, *, channels: int = 1, itemsize: int = 1
+) -> None:
+    """Refuse a picture that is empty or too large, going by its header."""
+    pixels = shape[0] * shape[1]
+    if min(*shape, channels) < 1:
+        raise FileError(f"The picture is empty: it has {describe_size(shape)} pixels.")
+    if pixels > max_pixels:
+        raise LimitError(
+            f"The picture has {describe_size(shape)} = {pixels:,} pixels, "
+            f"over the limit of {max_pixels:,} pixels."
+        )
+    if channels > MAX_CHANNELS:
+        raise LimitError(
+            f"The picture has {channels:,} channels, over the limit of {MAX_CHANNELS:,}."
+        )
+    needed, allowed = pixels * channels * itemsize, max_pixels * BYTES_PER_PIXEL
+    if needed > allowed:
+        raise LimitError(
+            f"The picture's {channels} channels take {needed:,} bytes, over the limit of "
+            f"{allowed:,} bytes that goes with a limit of {max_pixels:,} pixels."
+        )
+
+
+@contextmanager
+def reporting_damage(kind: str) -> Iterator[None]:
+    """Turn whatever a parser raises on a damaged file into one clear error."""
+    try:
+        yield
+    except FileError:
+        raise
+    except Exception as error:
+        # Third-party decoders promise no particular exception types.
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip()
+        detail = cause.partition("\n")[0][:200] or type(error).__name__
+        raise FileError(f"The {kind} file is damaged or truncated ({detail}).") from error

@@ -1,0 +1,53 @@
+"""Scribbles, or a full mask, as class ids."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chaincut.io.classes import MAX_ID, LabelClass, complete
+from chaincut.io.limits import FileError, describe_size
+
+
+@dataclass(frozen=True, eq=False)
+class Mask:
+    """What a file of scribbles or labels says.
+
+    Attributes
+    ----------
+    labels
+        A class id for each pixel; 0 is unpainted.
+    classes
+        Every class in `labels`, and any others that the file defines, in order of id.
+    notes
+        Sentences for the user on how the file was read.
+    """
+
+    labels: NDArray[np.uint8] = field(repr=False)
+    classes: tuple[LabelClass, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", np.require(self.labels, requirements="CW"))
+        object.__setattr__(self, "classes", complete(self.classes, self.labels))
+
+
+def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:
+    """Refuse a mask of another size than its picture."""
+    if expected is not None and found[:2] != tuple(expected[:2]):
+        turned = " It may have been drawn before the picture was turned upright."
+        raise FileError(
+            f"The mask is {describe_size(found)} pixels, but the picture is "
+            f"{describe_size(expected)}.{turned if found[:2] == tuple(expected[1::-1]) else ''}"
+        )
+
+
+def assign_ids(wishes: list[int | None]) -> list[int]:
+    """Grant each wish for an id from 1 to 255 once; the others get the lowest free ids."""
+    if len(wishes) > MAX_ID:
+        raise FileError(f"The mask has {len(wishes):,} classes, and at most {MAX_ID} are possible.")
+    free = (id for id in range(1, MAX_ID + 1) if id not in wishes)
+    return [
+        wish if wish and 1 <= wish <= MAX_ID and wish not in wishes[:place] else next(free)
+        for place, wish in enumerate(wishes)
+    ]

@@ -1,0 +1,194 @@
+"""Class ids from a picture of a mask: grey ids, palette indices, or colours on a ground."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from chaincut.io.classes import (
+    MAX_ID,
+    LabelClass,
+    default_class,
+    hex_colour,
+    ids_in,
+    read_class_table,
+)
+from chaincut.io.colour import to_srgb
+from chaincut.io.decoders.raster import Raster, to_bytes
+from chaincut.io.limits import FileError
+from chaincut.io.masks.colours import BLACK, CLEAR, WHITE, Colours, hue_order, pack, unpack
+from chaincut.io.masks.mask import Mask, assign_ids
+from chaincut.io.masks.soft_edges import harden, has_soft_edges, opaque_enough
+
+# Nobody paints in a grey this dark, so such values are ids.
+_DARK = 48
+_SOFT_NOTE = "The mask has soft edges; they were given to the nearest class or left unpainted."
+
+
+def from_raster(raster: Raster) -> Mask:
+    """Read decoded samples as classes."""
+    if raster.model == "channels":
+        raise FileError(
+            f"The mask has {raster.samples.shape[2]} channels; "
+            "expected one channel of class ids, or colours."
+        )
+    if raster.class_table and raster.samples.shape[2] == 1 and raster.samples.dtype == np.uint8:
+        # An editor may keep the table while it changes the pixels, so they are checked too.
+        classes = read_class_table(raster.class_table)
+        if _matches_table(raster, classes):
+            return Mask(raster.samples[..., 0], classes)
+    if raster.palette is not None and _indices_are_ids(raster, raster.palette):
+        return _from_palette(raster.samples[..., 0], raster.palette)
+
+    # A colour profile is for display, and would change the ids.
+    samples, _ = to_srgb(replace(raster, icc_profile=None))
+    if raster.lossy:
+        return _from_lossy(to_bytes(samples), raster)
+    is_grey = samples.shape[2] == 1 or bool((samples[..., 1:] == samples[..., :1]).all())
+    if is_grey and (samples.dtype != np.uint8 or raster.stretch > 1 or raster.format == "NumPy"):
+        values = samples[..., 0] // raster.stretch if raster.stretch > 1 else samples[..., 0]
+        return _from_numbers(values if raster.alpha is None else values * (raster.alpha > 0))
+    if samples.dtype != np.uint8:
+        fits = samples.dtype.kind in "iu" and samples.min() >= 0 and samples.max() <= 255
+        samples = samples.astype(np.uint8) if fits else to_bytes(samples)
+    return _from_paint(samples, raster.alpha)
+
+
+def _matches_table(raster: Raster, classes: tuple[LabelClass, ...]) -> bool:
+    used, palette = ids_in(raster.samples[..., 0]), raster.palette
+    colours = {c.id: c.rgb for c in classes}
+    return all(
+        id in colours and (palette is None or colours[id] == tuple(palette[id])) for id in used
+    )
+
+
+def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
+    """False for the palettes of paint programs and optimisers, whose order means nothing."""
+    indices = raster.samples[..., 0]
+    counts = np.bincount(indices.ravel(), minlength=len(palette))
+    used, colours = np.flatnonzero(counts), pack(palette)
+    if len(palette) > MAX_ID + 1 and used[-1] > MAX_ID:
+        return False
+    if (palette[used] == palette[used, :1]).all():
+        greys = palette[used, 0]
+        if len(set(greys)) == len(used) and ((greys > 0) & (greys < _DARK)).any():
+            return False
+    if raster.alpha is not None:
+        clear = raster.alpha == 0
+        if clear.any() and not np.array_equal(clear, indices == 0):
+            return False
+        if len(np.unique(raster.alpha[~clear])) > 2:
+            return False
+    elif counts[0] and colours[0] != BLACK:
+        # A black or white ground at another index shows that index 0 is paint.
+        grounds = (counts > indices.size / 2) & np.isin(colours, (BLACK, WHITE))
+        if grounds[1:].any():
+            return False
+    return not has_soft_edges(colours[indices], least=3)
+
+
+def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:
+    labels = indices.astype(np.uint8)
+    if (palette[ids_in(labels)] == palette[ids_in(labels), :1]).all():
+        return Mask(labels)
+    return Mask(labels, tuple(_coloured(id, palette[id]) for id in ids_in(labels)))
+
+
+def _coloured(id: int, rgb: NDArray[Any]) -> LabelClass:
+    # Colours such as (0, 0, 1) are codes, and would be invisible on the page.
+    return (
+        replace(default_class(id), colour=hex_colour(rgb))
+        if rgb.max() >= _DARK
+        else default_class(id)
+    )
+
+
+def _from_numbers(values: NDArray[Any]) -> Mask:
+    """Values that are ids, in any type."""
+    found = np.unique(values)
+    wrong = found[~np.isfinite(found) | (found < 0) | (found != np.floor(found))]
+    if wrong.size:
+        raise FileError(
+            f"The mask holds the value {wrong[0]:g}; expected whole class ids, and 0 for unpainted."
+        )
+    if int(found[-1]) <= MAX_ID:
+        return Mask(values.astype(np.uint8))
+    if values.dtype == np.uint16 and not (found % 257).any():
+        # This is what becomes of 8-bit ids when an editor saves them with 16 bits.
+        return _from_paint((values // 257).astype(np.uint8)[..., None], None)
+    numbers = [int(number) for number in found if number]
+    ids = assign_ids(list(numbers))
+    table = np.array([0] * (len(found) - len(ids)) + ids, np.uint8)
+    classes = (
+        replace(default_class(id), name=f"Class {n}") for id, n in zip(ids, numbers, strict=True)
+    )
+    note = f"Values above {MAX_ID} were given free ids; the class names keep the values."
+    return Mask(table[np.searchsorted(found, values)], tuple(classes), (note,))
+
+
+def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
+    """Only white on black survives lossy compression without doubt."""
+    darkest, brightest = samples.min(axis=2), samples.max(axis=2)
+    white = darkest >= 128
+    near_white = scipy.ndimage.maximum_filter(darkest, 7) >= 192
+    near_black = scipy.ndimage.minimum_filter(brightest, 7) < 64
+    plain = (darkest >= 224) | (brightest < 16)
+    # Ringing reaches across the codec's block, and no further.
+    ringing = (brightest < 64) & scipy.ndimage.maximum_filter(white, 33)
+    explained = (
+        plain | ringing | (near_white & near_black) | ((darkest >= 192) & ~plain & near_white)
+    )
+    grey = (brightest - darkest).max() < 32
+    if raster.alpha is not None or not (grey and white.any() and explained.all()):
+        raise FileError(
+            f"The mask was saved as {raster.format} with lossy compression, which mixes up the "
+            "values that tell its classes apart. Save it as PNG from the original."
+        )
+    note = f"The mask is a lossy {raster.format} file; it was read as one white class on black."
+    return Mask(white * np.uint8(MAX_ID), notes=(note,))
+
+
+def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> Mask:
+    """Eight-bit greys or colours, on a transparent, black or white ground."""
+    colours, ground, notes = pack(samples), BLACK, []
+    if alpha is not None and alpha.min() == 0:
+        painted = opaque_enough(alpha)
+        if np.count_nonzero(painted) < np.count_nonzero(alpha):
+            notes.append(_SOFT_NOTE)
+        colours[~painted], ground = CLEAR, CLEAR
+    found = _distinct(colours, ground)
+    is_grey = bool((unpack(found) == unpack(found)[:, :1]).all())
+    if ground == BLACK and not is_grey and np.mean(colours == WHITE) > 0.5:
+        ground = WHITE
+        notes.append("The mask is mostly white, so white was read as unpainted.")
+    if unpack(found).max(initial=0) >= _DARK and has_soft_edges(colours, least=3 if is_grey else 1):
+        colours = harden(colours, ground)
+        notes.append(_SOFT_NOTE)
+    found = _distinct(colours, ground)
+
+    if is_grey:
+        ids = assign_ids(unpack(found)[:, 0].tolist())
+        classes = []
+    else:
+        if len(found) > MAX_ID:
+            raise FileError(
+                f"The mask has {len(found):,} colours, and at most {MAX_ID} classes are possible. "
+                "Paint on an empty layer, and save that layer alone as PNG."
+            )
+        found = found[hue_order(found)]
+        defaults = {default_class(id).colour: id for id in range(MAX_ID, 0, -1)}
+        wishes = [defaults.get(hex_colour(rgb)) for rgb in unpack(found)]
+        ids = assign_ids(wishes)
+        classes = [_coloured(id, rgb) for id, rgb in zip(ids, unpack(found), strict=True)]
+    table = np.zeros(CLEAR + 1, np.uint8)
+    table[found] = ids
+    return Mask(table[colours], tuple(classes), tuple(dict.fromkeys(notes)))
+
+
+def _distinct(colours: Colours, ground: int) -> Colours:
+    seen = np.zeros(CLEAR + 1, bool)
+    seen[colours] = True
+    seen[ground] = False
+    return np.flatnonzero(seen).astype(np.uint32)

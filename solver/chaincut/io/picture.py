@@ -1,0 +1,74 @@
+"""A picture as the rest of the program sees it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+RGB_NAMES = ("Red", "Green", "Blue")
+
+
+@dataclass(frozen=True)
+class PixelSize:
+    """The physical height and width of one pixel, in `unit`."""
+
+    height: float
+    width: float
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Upright pixels at their full bit depth, with what the file says about them.
+
+    Attributes
+    ----------
+    pixels
+        Shape ``(rows, cols)`` or ``(rows, cols, channels)``. Colour is sRGB.
+    alpha
+        Opacity from 0 to 255, or None if the picture is opaque.
+    channel_names
+        One for each channel.
+    pixel_size
+        None unless the file is calibrated.
+    format
+        The kind of file, told from its content.
+    notes
+        Sentences for the user, such as which of several pages was opened.
+    """
+
+    pixels: NDArray[Any] = field(repr=False)
+    alpha: NDArray[np.uint8] | None = field(default=None, repr=False)
+    channel_names: tuple[str, ...] = ()
+    pixel_size: PixelSize | None = None
+    format: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.pixels.ndim not in (2, 3) or self.pixels.size == 0:
+            raise ValueError(
+                "Expected pixels of shape (rows, cols) or (rows, cols, channels), "
+                f"got {self.pixels.shape}."
+            )
+        count = self.planes.shape[2]
+        if not self.channel_names:
+            usual = {1: ("Grey",), 3: RGB_NAMES}
+            object.__setattr__(self, "channel_names", usual.get(count) or numbered_names(count))
+        if len(self.channel_names) != count:
+            raise ValueError(f"Expected {count} channel names, got {len(self.channel_names)}.")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns."""
+        return self.pixels.shape[0], self.pixels.shape[1]
+
+    @property
+    def planes(self) -> NDArray[Any]:
+        """The pixels with a channel axis, even if there is only one channel."""
+        return np.atleast_3d(self.pixels)
+
+
+def numbered_names(count: int) -> tuple[str, ...]:
+    """Names for channels that the file leaves unnamed."""
+    return tuple(f"Channel {number}" for number in range(1, count + 1))
