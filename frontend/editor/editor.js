@@ -1,0 +1,164 @@
+/** The editor: wires pointer → tools → session → server → frames → renderer, and the panels. */
+
+/** @import { Project, Server } from "../api.js" */
+
+import { showClasses } from "../panels/classes.js";
+import { showDisplay } from "../panels/display.js";
+import { showExports } from "../panels/exports.js";
+import { showHeader } from "../panels/header.js";
+import { showImports } from "../panels/imports.js";
+import { showOptions } from "../panels/options.js";
+import { showPlot } from "../panels/plot.js";
+import { showReplay } from "../panels/replay.js";
+import { showStatus } from "../panels/status.js";
+import { showToolbar } from "../panels/toolbar.js";
+import { showViewSettings } from "../panels/view.js";
+import { Renderer } from "../render/renderer.js";
+import { find, instantiate } from "../shell/elements.js";
+import { navigate } from "../shell/files.js";
+import { complain, sentence } from "../shell/toasts.js";
+import { Frames } from "../stream/frames.js";
+import { Session } from "../stream/session.js";
+import { showInk } from "./ink.js";
+import { listenToKeyboardPen } from "./keyboard-pen.js";
+import { Pointers } from "./pointers.js";
+import { listenToShortcuts } from "./shortcuts.js";
+import { Tools } from "./tools.js";
+import { ViewSettings } from "./view.js";
+import { Viewport } from "./viewport.js";
+
+/** The parts that the panels share. */
+export class Editor {
+  root = instantiate("editor");
+  view = new ViewSettings();
+
+  /**
+   * @param {Server} server
+   * @param {Project} project
+   * @param {AbortSignal} signal Aborted when the person leaves the project.
+   */
+  constructor(server, project, signal) {
+    this.server = server;
+    this.signal = signal;
+    this.surface = find(this.root, "#surface", HTMLElement);
+    this.viewport = new Viewport(project);
+    /** @type {Renderer} */
+    this.renderer = new Renderer(this.surface, project, (n) => this.session.acknowledge(n), signal);
+    /** @type {Frames} */
+    this.frames = new Frames(this.renderer);
+    /** @type {Session} */
+    this.session = new Session(
+      project,
+      {
+        opened: () => this.frames.reset(),
+        patched: (patch) => this.frames.receive(patch),
+        refused: (detail) => complain(sentence(detail)),
+        gone: () => navigate(project.id),
+      },
+      signal,
+    );
+    this.tools = new Tools(this.session, this.viewport, server);
+  }
+
+  /**
+   * Run `update` now, and once before the next paint whenever any source has changed.
+   * @param {EventTarget[]} sources
+   * @param {() => void} update
+   * @returns {() => void} Asks for an update.
+   */
+  follow(sources, update) {
+    let scheduled = false;
+    const schedule = () => {
+      if (scheduled) return;
+      scheduled = true;
+      requestAnimationFrame(() => {
+        scheduled = false;
+        if (!this.signal.aborted) update();
+      });
+    };
+    for (const source of sources) source.addEventListener("change", schedule);
+    update();
+    return schedule;
+  }
+}
+
+/**
+ * @param {HTMLElement} screen
+ * @param {Server} server
+ * @param {Project} project
+ * @param {AbortSignal} signal
+ */
+export function showEditor(screen, server, project, signal) {
+  const editor = new Editor(server, project, signal);
+  screen.replaceChildren(editor.root);
+  feedRenderer(editor);
+  trackStageSize(editor);
+  new Pointers(editor.surface, editor.viewport, editor.tools);
+  listenToKeyboardPen(editor);
+  listenToShortcuts(editor);
+  for (const show of [
+    showInk,
+    showHeader,
+    showImports,
+    showExports,
+    showToolbar,
+    showStatus,
+    showClasses,
+    showOptions,
+    showViewSettings,
+    showDisplay,
+    showPlot,
+    showReplay,
+  ]) {
+    show(editor);
+  }
+}
+
+/** @param {Editor} editor */
+function feedRenderer({ session, viewport, renderer, frames, view }) {
+  const update = () => {
+    const { classes, display, revision } = session.project;
+    const { overlay, opacity, outlines, strokes, doubt, hint } = view;
+    frames.expect(revision, session.resultPending);
+    renderer.setDisplay(display);
+    renderer.setLook({
+      classes: overlay ? classes : [],
+      doubt: overlay && doubt,
+      opacity,
+      outlines,
+      strokes,
+    });
+    session.watch(doubt || hint);
+  };
+  session.addEventListener("change", update);
+  view.addEventListener("change", update);
+  viewport.addEventListener("change", () => renderer.send({ type: "view", view: viewport.view }));
+  update();
+}
+
+/**
+ * Keep one pixel of each canvas on one pixel of the device.
+ * @param {Editor} editor
+ */
+function trackStageSize({ surface, viewport, signal }) {
+  const measure = () => {
+    const box = surface.getBoundingClientRect();
+    const ratio = devicePixelRatio;
+    const [width, height] = [box.width, box.height].map((side) => Math.ceil(side * ratio) || 1);
+    for (const { style } of surface.querySelectorAll("canvas")) {
+      style.width = `${width / ratio}px`;
+      style.height = `${height / ratio}px`;
+    }
+    viewport.resize({ width, height, ratio });
+  };
+  // Moving the window to another monitor changes the ratio but no size.
+  const followRatio = () => {
+    measure();
+    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
+    query.addEventListener("change", followRatio, { once: true, signal });
+  };
+  const observer = new ResizeObserver(measure);
+  observer.observe(surface);
+  signal.addEventListener("abort", () => observer.disconnect());
+  followRatio();
+}

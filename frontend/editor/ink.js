@@ -1,0 +1,119 @@
+/** Vector marks above the picture: shapes that the server has yet to paint, the cursor and the hint. */
+
+/**
+ * @import { Edit, Shape } from "../stream/messages.js"
+ * @import { Editor } from "./editor.js"
+ * @import { ImagePoint } from "./viewport.js"
+ */
+
+import { createSvg, find, setAttributes } from "../shell/elements.js";
+import { clamp } from "./viewport.js";
+
+const ERASER_COLOR = "#ffffff";
+/** CSS pixels. */
+const SMALLEST_HINT = 14;
+const CORNER_SIZE = 8;
+
+/** @type {(edit: Edit) => edit is Shape & { id: string }} */
+const isShape = (edit) => "points" in edit;
+/** @type {(point: ImagePoint) => ImagePoint} */
+const pixelCentre = ([x, y]) => [Math.floor(x) + 0.5, Math.floor(y) + 0.5];
+
+/** @param {Editor} editor */
+export function showInk(editor) {
+  const { root, session, viewport, tools, renderer, frames, view } = editor;
+  const group = find(root, "#shapes", SVGGElement);
+  const corners = find(root, "#corners", SVGPathElement);
+  const cursor = find(root, "#cursor", HTMLElement);
+  const hint = find(root, "#hint", HTMLElement);
+  const surface = find(root, "#surface", HTMLElement);
+  /** @type {Map<string, { path: SVGPathElement, finished?: boolean, dryAt?: number }>} */
+  const marks = new Map();
+
+  function drawShapes() {
+    const { left, top } = viewport.toStage([0, 0]);
+    group.setAttribute("transform", `translate(${left} ${top}) scale(${viewport.zoom})`);
+    const wet = [...session.unsaved.filter(isShape), ...(tools.shape ? [tools.shape] : [])];
+    for (const shape of wet) drawShape(shape);
+    for (const [id, mark] of marks) {
+      if (wet.some((shape) => shape.id === id)) continue;
+      // It stays until the worker has drawn the server's version, or it would blink.
+      mark.dryAt ??= renderer.ordersSent;
+      if (renderer.drawing.ordersDone < mark.dryAt) continue;
+      mark.path.remove();
+      marks.delete(id);
+    }
+    const placed = tools.tool === "polygon" ? (tools.shape?.points ?? []) : [];
+    setAttributes(corners, {
+      d: placed.map((point) => `M${point}h0`).join(""),
+      "stroke-width": CORNER_SIZE / viewport.zoom,
+    });
+  }
+
+  /** @param {Shape & { id: string }} shape */
+  function drawShape(shape) {
+    const mark = marks.get(shape.id) ?? { path: createSvg("path", {}) };
+    if (!marks.has(shape.id)) corners.before(mark.path);
+    marks.set(shape.id, mark);
+    if (mark.finished) return;
+    mark.finished = shape !== tools.shape;
+    const reaching = !mark.finished && tools.tool === "polygon" ? tools.cursor : null;
+    setAttributes(mark.path, {
+      class: shape.type,
+      color: session.project.classes.find(({ id }) => id === shape.class)?.color ?? ERASER_COLOR,
+      d: outline(shape, reaching, session.project),
+      ...(shape.type === "brush" && { "stroke-width": shape.size }),
+    });
+  }
+
+  function drawCursor() {
+    const round = tools.tool === "brush" || tools.tool === "eraser";
+    surface.dataset.tool = tools.panning ? "pan" : tools.tool;
+    cursor.hidden = !tools.cursor || tools.panning;
+    if (!tools.cursor) return;
+    const single = round && tools.size < 2;
+    cursor.classList.toggle("square", single);
+    cursor.style.color = (tools.tool !== "eraser" && tools.activeClass?.color) || ERASER_COLOR;
+    const diameter = round ? tools.size * viewport.zoom : 0;
+    place(cursor, single ? pixelCentre(tools.cursor) : tools.cursor, diameter);
+  }
+
+  function drawHint() {
+    const spot = view.hint && frames.current?.final && !tools.shape ? frames.hint : null;
+    hint.hidden = !spot;
+    if (spot)
+      place(hint, [spot.x, spot.y], 2 * Math.max(spot.radius * viewport.zoom, SMALLEST_HINT));
+  }
+
+  /**
+   * @param {HTMLElement} ring
+   * @param {ImagePoint} centre
+   * @param {number} diameter
+   */
+  function place(ring, centre, diameter) {
+    const { left, top } = viewport.toStage(centre);
+    ring.style.translate = `calc(${left}px - 50%) calc(${top}px - 50%)`;
+    ring.style.width = ring.style.height = `${diameter}px`;
+  }
+
+  const draw = editor.follow([session, viewport, renderer, frames, view], () => {
+    drawShapes();
+    drawCursor();
+    drawHint();
+  });
+  tools.addEventListener("move", draw);
+}
+
+/**
+ * @param {Shape} shape
+ * @param {ImagePoint | null} reaching Where a polygon's next corner would go.
+ * @param {{ width: number, height: number }} picture
+ */
+function outline(shape, reaching, { width, height }) {
+  if (shape.type === "brush") {
+    return `M${(shape.size < 2 ? shape.points.map(pixelCentre) : shape.points).join(" ")}h0`;
+  }
+  if (shape.type === "polygon") return `M${shape.points.join(" ")} ${reaching ?? ""}z`;
+  const [from, to = from] = shape.points.map(([x, y]) => [clamp(x, 0, width), clamp(y, 0, height)]);
+  return `M0,0H${width}V${height}H0z M${from}H${to[0]}V${to[1]}H${from[0]}z`;
+}

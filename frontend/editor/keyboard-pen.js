@@ -1,0 +1,68 @@
+/** Painting without a pointer: the arrow keys move the cursor, and Enter lowers and lifts it. */
+
+/**
+ * @import { Editor } from "./editor.js"
+ * @import { ImagePoint } from "./viewport.js"
+ */
+
+import { clamp } from "./viewport.js";
+
+/** CSS pixels. */
+const STEP = 8;
+const LONG_STEP = 48;
+/** @type {Record<string, [number, number] | undefined>} */
+const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+/** @param {Editor} editor */
+export function listenToKeyboardPen({ surface, tools, viewport }) {
+  const { width, height } = viewport.picture;
+  const position = () => tools.cursor ?? viewport.toImage(viewport.centre);
+  /** @param {boolean} steering */
+  const steer = (steering) => surface.classList.toggle("steered", steering);
+
+  /**
+   * @param {[number, number]} direction
+   * @param {number} step
+   */
+  function move([right, down], step) {
+    if (tools.panning) return viewport.panBy(-right * LONG_STEP, -down * LONG_STEP);
+    const pixels = Math.max(step / viewport.zoom, 1);
+    const [x, y] = position();
+    /** @type {ImagePoint} */
+    const point = [
+      clamp(x + right * pixels, 0.5, width - 0.5),
+      clamp(y + down * pixels, 0.5, height - 0.5),
+    ];
+    if (tools.tool !== "polygon") tools.drag([point]);
+    tools.hover(point);
+    viewport.reveal(point);
+  }
+
+  surface.addEventListener("keydown", (event) => {
+    const direction = DIRECTIONS[event.key];
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if (direction) {
+      steer(true);
+      move(direction, event.shiftKey ? LONG_STEP : STEP);
+    } else if (event.key === "Enter" && surface.classList.contains("steered")) {
+      if (event.repeat) return event.preventDefault();
+      if (tools.shape && tools.tool !== "polygon") tools.release();
+      else tools.press(position());
+    } else {
+      return;
+    }
+    event.preventDefault();
+  });
+  surface.addEventListener("keyup", ({ key }) => {
+    if (key !== "Tab") return;
+    steer(true);
+    tools.hover(position());
+  });
+  surface.addEventListener("pointermove", () => steer(false));
+  surface.addEventListener("blur", () => {
+    if (!surface.classList.contains("steered")) return;
+    steer(false);
+    tools.release();
+    tools.hover(null);
+  });
+}

@@ -1,0 +1,160 @@
+/** Decides what each mouse, pen and finger on the stage is doing: painting, moving it, or resting. */
+
+/**
+ * @import { StagePoint, Viewport } from "./viewport.js"
+ * @import { Tools } from "./tools.js"
+ */
+
+/** A contact wider than this many CSS pixels is a palm. */
+const PALM_SIZE = 70;
+/** For this many milliseconds after a pen was near, a touch is the hand that holds it. */
+const PEN_NEARBY = 600;
+const PEN_ERASER_BUTTON = 5;
+const WHEEL_LINE = 32;
+
+export class Pointers {
+  /** @type {{ id: number, type: string, at: StagePoint } | null} */
+  #painter = null;
+  /** @type {Map<number, StagePoint>} */
+  #movers = new Map();
+  /** Once a pen has been used, fingers only move the picture, as on paper. */
+  #penSeenAt = Number.NEGATIVE_INFINITY;
+  #surface;
+  #viewport;
+  #tools;
+
+  /**
+   * @param {HTMLElement} surface
+   * @param {Viewport} viewport
+   * @param {Tools} tools
+   */
+  constructor(surface, viewport, tools) {
+    this.#surface = surface;
+    this.#viewport = viewport;
+    this.#tools = tools;
+    surface.addEventListener("pointerdown", (event) => this.#down(event));
+    surface.addEventListener("pointermove", (event) => this.#move(event));
+    surface.addEventListener("pointerup", (event) => this.#up(event));
+    surface.addEventListener("pointercancel", (event) => this.#up(event));
+    surface.addEventListener("pointerleave", () => tools.hover(null));
+    surface.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    surface.addEventListener("contextmenu", (event) => event.preventDefault());
+  }
+
+  /** @param {PointerEvent} event */
+  #down(event) {
+    const { pointerId: id, pointerType: type } = event;
+    const at = this.#locate(event);
+    if (type === "touch" && this.#isPalm(event)) return;
+    if (type === "pen") {
+      this.#penSeenAt = event.timeStamp;
+      this.#movers.clear();
+    }
+    if (this.#painter) {
+      // What the first finger began was the start of a pinch, or a palm that landed before the pen.
+      if (this.#painter.type !== "touch") return;
+      if (type === "touch") this.#movers.set(this.#painter.id, this.#painter.at);
+      this.#painter = null;
+      this.#tools.retract();
+    }
+    this.#surface.setPointerCapture(id);
+    const erasing = event.button === PEN_ERASER_BUTTON;
+    const moves =
+      this.#tools.panning ||
+      this.#movers.size > 0 ||
+      (event.button !== 0 && !erasing) ||
+      (type === "touch" && Number.isFinite(this.#penSeenAt));
+    if (moves) {
+      this.#movers.set(id, at);
+    } else {
+      this.#painter = { id, type, at };
+      this.#tools.press(this.#viewport.toImage(at), erasing);
+    }
+    this.#surface.classList.toggle("moving", moves);
+  }
+
+  /** @param {PointerEvent} event */
+  #move(event) {
+    const at = this.#locate(event);
+    if (event.pointerType === "pen") this.#penSeenAt = event.timeStamp;
+    if (this.#movers.has(event.pointerId)) {
+      this.#moveView(event.pointerId, at);
+    } else if (this.#painter?.id === event.pointerId) {
+      if (event.pointerType === "touch" && this.#isPalm(event)) {
+        this.#painter = null;
+        this.#tools.retract();
+        return;
+      }
+      this.#painter.at = at;
+      // Browsers offer coalesced events only to pages from loopback or over TLS.
+      const samples = event.getCoalescedEvents?.() ?? [];
+      const path = samples.length ? samples.map((sample) => this.#locate(sample)) : [at];
+      this.#tools.drag(path.map((point) => this.#viewport.toImage(point)));
+    }
+    if (event.pointerType !== "touch") this.#tools.hover(this.#viewport.toImage(at));
+  }
+
+  /** @param {PointerEvent} event */
+  #up(event) {
+    this.#movers.delete(event.pointerId);
+    this.#surface.classList.toggle("moving", this.#movers.size > 0);
+    if (this.#painter?.id !== event.pointerId) return;
+    this.#painter = null;
+    if (event.type === "pointerup") this.#tools.release();
+    else this.#tools.retract();
+  }
+
+  /** @param {WheelEvent} event */
+  #wheel(event) {
+    event.preventDefault();
+    const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE;
+    const at = this.#locate(event);
+    // A pinch on a touchpad arrives as small wheel steps with Ctrl held.
+    const pinch = event.ctrlKey && Math.abs(event.deltaY * unit) < 50;
+    if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
+      this.#viewport.panBy(-event.deltaX * unit, -event.deltaY * unit);
+    } else {
+      this.#viewport.zoomBy(Math.exp(-event.deltaY * unit * (pinch ? 0.01 : 0.002)), at);
+    }
+    this.#tools.hover(this.#viewport.toImage(at));
+  }
+
+  /**
+   * @param {number} id
+   * @param {StagePoint} at
+   */
+  #moveView(id, at) {
+    const before = grip([...this.#movers.values()]);
+    this.#movers.set(id, at);
+    const after = grip([...this.#movers.values()]);
+    this.#viewport.panBy(after.left - before.left, after.top - before.top);
+    if (before.span && after.span) this.#viewport.zoomBy(after.span / before.span, after);
+  }
+
+  /** @param {PointerEvent} touch */
+  #isPalm(touch) {
+    const penIsNear = touch.timeStamp - this.#penSeenAt < PEN_NEARBY;
+    return penIsNear || Math.max(touch.width, touch.height) > PALM_SIZE;
+  }
+
+  /**
+   * @param {MouseEvent} event
+   * @returns {StagePoint}
+   */
+  #locate(event) {
+    const { left, top } = this.#surface.getBoundingClientRect();
+    return { left: event.clientX - left, top: event.clientY - top };
+  }
+}
+
+/**
+ * The middle of the first two contacts, and how far apart they are.
+ * @param {StagePoint[]} contacts
+ */
+function grip([first, second = first]) {
+  return {
+    left: (first.left + second.left) / 2,
+    top: (first.top + second.top) / 2,
+    span: Math.hypot(first.left - second.left, first.top - second.top),
+  };
+}

@@ -1,0 +1,99 @@
+/** The keys that work anywhere in the editor. The help dialog in index.html lists them. */
+
+/** @import { Editor } from "./editor.js" */
+
+import { ask } from "../shell/dialogs.js";
+import { takesText } from "../shell/elements.js";
+
+export const ZOOM_STEP = Math.SQRT2;
+const SIZE_STEP = 1.25;
+
+/** @param {Editor} editor */
+export function listenToShortcuts({ session, tools, viewport, view, surface, signal }) {
+  /** @type {Record<string, () => void>} */
+  const actions = {
+    b: () => tools.choose("brush"),
+    e: () => tools.choose("eraser"),
+    l: () => tools.choose("lasso"),
+    p: () => tools.choose("polygon"),
+    x: () => tools.choose("box"),
+    m: () => tools.choose("pan"),
+    "[": () => tools.resize(Math.min(tools.size / SIZE_STEP, tools.size - 1)),
+    "]": () => tools.resize(Math.max(tools.size * SIZE_STEP, tools.size + 1)),
+    h: () => view.toggle("overlay"),
+    o: () => view.toggle("outlines"),
+    s: () => view.toggle("strokes"),
+    u: () => view.toggle("doubt"),
+    n: () => view.toggle("hint"),
+    "+": () => viewport.zoomBy(ZOOM_STEP),
+    "=": () => viewport.zoomBy(ZOOM_STEP),
+    "-": () => viewport.zoomBy(1 / ZOOM_STEP),
+    0: () => viewport.fit(),
+    "?": () => ask("help-dialog"),
+    escape: () => tools.cancel(),
+    backspace: () => tools.retract(),
+  };
+  for (let place = 1; place <= 9; place++) {
+    actions[place] = () => {
+      const entry = session.project.classes.at(place - 1);
+      if (entry) tools.chooseClass(entry.id);
+    };
+  }
+
+  /** Someone who reached a control with Tab means Space and Enter for that control. */
+  let tabbing = false;
+  /** @param {KeyboardEvent} event */
+  const meantForStage = ({ target }) => !tabbing || target === surface || target === document.body;
+
+  /** @param {KeyboardEvent} event */
+  function actionFor(event) {
+    const key = keyName(event);
+    // AltGr, with which many layouts type brackets, reports both Ctrl and Alt.
+    if ((event.ctrlKey && !event.altKey) || event.metaKey) {
+      if (key === "y" || (key === "z" && event.shiftKey)) return () => tools.redo();
+      return key === "z" ? () => tools.undo() : undefined;
+    }
+    if (key === " " && meantForStage(event)) return () => tools.holdSpace(true);
+    if (key === "enter" && tools.shape && meantForStage(event)) return () => tools.finish();
+    return event.altKey && /^\w$/.test(key) ? undefined : actions[key];
+  }
+
+  /** @param {KeyboardEvent} event */
+  function press(event) {
+    if (event.key === "Tab") tabbing = true;
+    if (event.defaultPrevented || takesText(event.target) || document.querySelector("dialog"))
+      return;
+    const action = actionFor(event);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+
+  /** @param {KeyboardEvent} event */
+  function lift(event) {
+    if (event.key !== " ") return;
+    if (!takesText(event.target) && meantForStage(event) && !document.querySelector("dialog")) {
+      event.preventDefault();
+    }
+    tools.holdSpace(false);
+  }
+
+  const usePointer = () => {
+    tabbing = false;
+  };
+  addEventListener("keydown", press, { signal });
+  addEventListener("keyup", lift, { signal });
+  addEventListener("blur", () => tools.holdSpace(false), { signal });
+  addEventListener("pointerdown", usePointer, { signal });
+  surface.addEventListener("pointermove", usePointer);
+}
+
+/**
+ * The character typed; on a layout without Latin letters, that of the key in the same place.
+ * @param {KeyboardEvent} event
+ */
+function keyName({ key = "", code }) {
+  if (/^[ -~]+$/.test(key)) return key.toLowerCase();
+  const brackets = /** @type {Record<string, string>} */ ({ BracketLeft: "[", BracketRight: "]" });
+  return brackets[code] ?? code?.replace(/^(Key|Digit)/, "").toLowerCase();
+}

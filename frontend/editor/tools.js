@@ -1,0 +1,262 @@
+/** What a press, a drag and a release do with each tool. A stroke's journey starts here. */
+
+/**
+ * @import { Server } from "../api.js"
+ * @import { Shape } from "../stream/messages.js"
+ * @import { Session } from "../stream/session.js"
+ * @import { ImagePoint, Viewport } from "./viewport.js"
+ * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan"} Tool
+ */
+
+import { announce, dismissComplaints } from "../shell/toasts.js";
+import { newId } from "../stream/messages.js";
+import { clamp } from "./viewport.js";
+
+/** Milliseconds. Each draft restarts the solve, which needs a moment to show anything. */
+const DRAFT_INTERVAL = 50;
+/** CSS pixels: how near a click must be to a polygon's first or last corner to close it. */
+const CLOSING_REACH = 8;
+
+/** @type {(a: ImagePoint, b: ImagePoint) => number} */
+const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+/** @type {(point: ImagePoint) => ImagePoint} Hundredths of a pixel keep the messages short. */
+const rounded = ([x, y]) => [Math.floor(x * 100) / 100, Math.floor(y * 100) / 100];
+
+/** Fires "change" when a choice changes, and "move" when the cursor or the shape in hand does. */
+export class Tools extends EventTarget {
+  /** @type {Tool} */
+  tool = "brush";
+  /** @type {ImagePoint | null} */
+  cursor = null;
+  /** @type {Shape & { id: string } | null} Being drawn. */
+  shape = null;
+  #spaceHeld = false;
+  #chosenClass = 0;
+  #outsideClass = 0;
+  #draftTimer = 0;
+  #session;
+  #viewport;
+  #mostPoints;
+
+  /**
+   * @param {Session} session
+   * @param {Viewport} viewport
+   * @param {Server} server
+   */
+  constructor(session, viewport, server) {
+    super();
+    this.#session = session;
+    this.#viewport = viewport;
+    this.#mostPoints = server.limits.max_stroke_points;
+    const { width, height } = session.project;
+    /** The brush's diameter, in pixels of the picture. */
+    this.size = Math.max(Math.round(Math.sqrt(width * height) / 45), 1);
+    this.largestSize = clamp(this.size * 16, 64, 2000);
+  }
+
+  get panning() {
+    return this.#spaceHeld || this.tool === "pan";
+  }
+
+  /** The class that the brush, the lasso and the polygon paint with. */
+  get activeClass() {
+    const { classes } = this.#session.project;
+    return classes.find(({ id }) => id === this.#chosenClass) ?? classes.at(0);
+  }
+
+  /** The class that the box gives to all outside it. */
+  get outsideClass() {
+    const { classes } = this.#session.project;
+    return (
+      classes.find(({ id }) => id === this.#outsideClass) ??
+      classes.find(({ name }) => /background/i.test(name)) ??
+      classes.at(1) ??
+      classes.at(0)
+    );
+  }
+
+  /** @param {Tool} tool */
+  choose(tool) {
+    this.cancel();
+    this.tool = tool;
+    this.#changed();
+  }
+
+  /** @param {number} id Whoever picks a class means to paint with it. */
+  chooseClass(id) {
+    this.#chosenClass = id;
+    if (["eraser", "box", "pan"].includes(this.tool)) this.choose("brush");
+    if (this.tool === "polygon" && this.shape) this.shape.class = id;
+    this.#changed();
+  }
+
+  /** @param {number} id */
+  chooseOutsideClass(id) {
+    this.#outsideClass = id;
+    this.#changed();
+  }
+
+  /** @param {number} size */
+  resize(size) {
+    this.size = clamp(Math.round(size), 1, this.largestSize);
+    this.#changed();
+  }
+
+  /** @param {boolean} held */
+  holdSpace(held) {
+    this.#spaceHeld = held;
+    this.#changed();
+  }
+
+  /** @param {ImagePoint | null} point */
+  hover(point) {
+    this.cursor = point;
+    this.#moved();
+  }
+
+  /**
+   * @param {ImagePoint} point
+   * @param {boolean} [erasing] The pen is turned over.
+   */
+  press(point, erasing = false) {
+    const corners = this.tool === "polygon" && this.shape?.points;
+    if (!corners) this.#begin(rounded(point), erasing ? "eraser" : this.tool);
+    else if (this.#closes(corners, point)) this.finish();
+    else corners.push(rounded(point));
+    this.#moved();
+  }
+
+  /** @param {ImagePoint[]} path */
+  drag(path) {
+    for (const point of path.map(rounded)) {
+      const shape = this.shape;
+      if (!shape) return;
+      const last = shape.points.length - 1;
+      if (shape.type === "box") shape.points[1] = point;
+      else if (this.#placingCorners) shape.points[last] = point;
+      else if (distance(shape.points[last], point) * this.#viewport.zoom >= 0.5)
+        this.#extend(point);
+    }
+    this.#scheduleDraft();
+    this.#moved();
+  }
+
+  release() {
+    if (!this.#placingCorners) this.finish();
+  }
+
+  /** Take back the last press, which turned out to be a pinch or a palm, or was a mistake. */
+  retract() {
+    if (this.#placingCorners) this.shape?.points.pop();
+    if (!this.#placingCorners || !this.shape?.points.length) this.cancel();
+    this.#moved();
+  }
+
+  finish() {
+    const shape = this.shape;
+    if (!shape) return;
+    this.shape = null;
+    if (this.#isComplete(shape)) this.#session.edit(shape, shape.id);
+    this.#moved();
+  }
+
+  cancel() {
+    if (this.shape?.type === "brush") this.#session.command("discard");
+    this.shape = null;
+    this.#moved();
+  }
+
+  /** While a shape is in hand, that is what the person means to undo. */
+  undo() {
+    if (this.shape) this.retract();
+    else this.#session.edit({ type: "undo" });
+  }
+
+  redo() {
+    if (!this.shape) this.#session.edit({ type: "redo" });
+  }
+
+  get #placingCorners() {
+    return this.tool === "polygon" && this.shape?.type === "polygon";
+  }
+
+  /**
+   * @param {ImagePoint} point
+   * @param {Tool} tool
+   */
+  #begin(point, tool) {
+    if (tool === "pan") return;
+    const paint =
+      tool === "eraser" ? 0 : this.#usable(tool === "box" ? "outsideClass" : "activeClass");
+    if (paint === undefined) return;
+    dismissComplaints();
+    const start = { id: newId(), class: paint, points: [point] };
+    if (tool === "brush" || tool === "eraser")
+      this.shape = { ...start, type: "brush", size: this.size };
+    else this.shape = { ...start, type: tool === "box" ? "box" : "polygon" };
+    this.#scheduleDraft();
+  }
+
+  /**
+   * @param {"activeClass" | "outsideClass"} role
+   * @returns {number | undefined} Its id, unless it cannot be painted with.
+   */
+  #usable(role) {
+    const entry = this[role];
+    if (!entry || entry.locked) {
+      announce(
+        entry ? `${entry.name} is locked. Unlock it to paint with it.` : "Add a class first.",
+      );
+      return undefined;
+    }
+    if (!entry.visible) this.#session.edit({ type: "class", class: entry.id, visible: true });
+    return entry.id;
+  }
+
+  /** @param {ImagePoint} point */
+  #extend(point) {
+    const shape = this.shape;
+    if (!shape) return;
+    const full = shape.points.length >= this.#mostPoints;
+    if (full && shape.type === "brush") {
+      this.finish();
+      this.shape = { ...shape, id: newId(), points: shape.points.slice(-1) };
+    } else if (full) {
+      shape.points = shape.points.filter((_, index) => index % 2 === 0);
+    }
+    this.shape?.points.push(point);
+  }
+
+  /**
+   * @param {ImagePoint[]} corners
+   * @param {ImagePoint} point
+   */
+  #closes(corners, point) {
+    const ends = [corners[0], corners[corners.length - 1]];
+    const near = ends.some((end) => distance(end, point) * this.#viewport.zoom < CLOSING_REACH);
+    return near && corners.length >= 3;
+  }
+
+  /** @param {Shape} shape A stray click must not make a box that paints the whole picture. */
+  #isComplete({ type, points }) {
+    if (type !== "box") return points.length >= (type === "polygon" ? 3 : 1);
+    const [from, to = from] = points;
+    return Math.min(Math.abs(from[0] - to[0]), Math.abs(from[1] - to[1])) * this.#viewport.zoom > 3;
+  }
+
+  #scheduleDraft() {
+    this.#draftTimer ||= setTimeout(() => {
+      this.#draftTimer = 0;
+      if (this.shape?.type === "brush") this.#session.draft(this.shape);
+    }, DRAFT_INTERVAL);
+  }
+
+  #changed() {
+    this.dispatchEvent(new Event("change"));
+    this.#moved();
+  }
+
+  #moved() {
+    this.dispatchEvent(new Event("move"));
+  }
+}

@@ -1,0 +1,49 @@
+/** The first screen: open a picture, go back to a project, or try a sample. */
+
+/** @import { Server, Summary } from "../api.js" */
+
+import { address, openSample } from "../api.js";
+import { find, instantiate, onClick } from "../shell/elements.js";
+import { acceptDropAndPaste, filePicker, navigate, openFiles } from "../shell/files.js";
+import { toggleTheme } from "../shell/theme.js";
+import { attempt } from "../shell/toasts.js";
+import { showProjects } from "./projects.js";
+
+/**
+ * @param {HTMLElement} screen
+ * @param {Server} server
+ * @param {Summary[]} projects
+ * @param {AbortSignal} signal
+ */
+export function showHome(screen, server, projects, signal) {
+  const home = instantiate("home");
+  /** @param {File[]} files */
+  const open = (files) => openFiles(files, server, signal);
+  onClick(home, "#open", filePicker(home, open));
+  onClick(home, "#theme", toggleTheme);
+  acceptDropAndPaste(home, open, signal);
+  showProjects(find(home, "#projects", HTMLElement), projects);
+  find(home, "#samples .cards", HTMLElement).append(...server.samples.map(sampleCard));
+  find(home, "#version", HTMLElement).textContent = server.version;
+  document.title = "Chaincut";
+  screen.replaceChildren(home);
+}
+
+/** @param {Server["samples"][number]} sample */
+function sampleCard({ name, title, credit }) {
+  const card = instantiate("sample-card");
+  find(card, "img", HTMLImageElement).src = address("samples", name, "thumbnail").href;
+  const caption = find(card, ".muted", HTMLElement);
+  caption.textContent = credit;
+  card.title = credit;
+  const button = onClick(card, ".open", async () => {
+    button.disabled = true;
+    const project = await attempt(`Opening ${title}`, `Could not open ${title}.`, (transfer) =>
+      openSample(name, transfer),
+    );
+    if (project) navigate(project.id);
+    else button.disabled = false;
+  });
+  button.textContent = title;
+  return card;
+}

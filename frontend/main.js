@@ -1,0 +1,54 @@
+/** Shows the screen that the address names: the home screen, or a project at #/projects/ID. */
+
+import { describeServer, getProject, listProjects, Refusal } from "./api.js";
+import { showEditor } from "./editor/editor.js";
+import { showHome } from "./home/home.js";
+import { find, instantiate, onClick } from "./shell/elements.js";
+import { applyTheme } from "./shell/theme.js";
+
+const RETRY_DELAY = 2000;
+const screen = find(document, "#screen", HTMLElement);
+let visit = new AbortController();
+
+async function route() {
+  visit.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  const id = location.hash.match(/^#\/projects\/([\w-]+)/)?.[1];
+  try {
+    const [server, content] = await Promise.all([
+      describeServer(),
+      id ? getProject(id) : listProjects(),
+    ]);
+    if (signal.aborted) return;
+    if (Array.isArray(content)) showHome(screen, server, content, signal);
+    else showEditor(screen, server, content, signal);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    if (!signal.aborted) showFailure(error, signal);
+  }
+}
+
+/**
+ * @param {Refusal} refusal
+ * @param {AbortSignal} signal
+ */
+function showFailure({ status, message }, signal) {
+  const notice = instantiate("failure");
+  const gone = status === 404;
+  document.title = "Chaincut";
+  find(notice, "h1", HTMLElement).textContent = gone
+    ? "This project is not here"
+    : "Chaincut could not load this page";
+  find(notice, "p", HTMLElement).textContent = gone
+    ? "It has been deleted, or the link belongs to another server."
+    : message;
+  onClick(notice, "button", route).hidden = gone;
+  screen.replaceChildren(notice);
+  if (status === 0 || status > 500) setTimeout(() => signal.aborted || route(), RETRY_DELAY);
+}
+
+applyTheme();
+addEventListener("hashchange", route);
+route();

@@ -1,0 +1,55 @@
+/** Brightness, contrast and channels. They change what is seen, never the result. */
+
+/**
+ * @import { Display } from "../api.js"
+ * @import { Editor } from "../editor/editor.js"
+ */
+
+import { create, find, onClick, setText } from "../shell/elements.js";
+
+/** @type {Display} */
+const UNCHANGED = { brightness: 0, contrast: 0, channels: null };
+
+/** @param {Editor} editor */
+export function showDisplay(editor) {
+  const { root, session } = editor;
+  const { channels: names, width, height } = session.project;
+  /** @param {Partial<Display>} changes */
+  const set = (changes) => {
+    session.edit({ type: "display", display: { ...session.project.display, ...changes } });
+  };
+
+  for (const name of /** @type {const} */ (["brightness", "contrast"])) {
+    const slider = find(root, `#${name}`, HTMLInputElement);
+    slider.addEventListener("input", () => set({ [name]: slider.valueAsNumber / 100 }));
+    slider.addEventListener("dblclick", () => set({ [name]: 0 }));
+    editor.follow([session], () => {
+      slider.valueAsNumber = session.project.display[name] * 100;
+      setText(find(root, `#${name} + .value`, HTMLElement), slider.value);
+    });
+  }
+
+  const list = find(root, "#channels", HTMLElement);
+  const boxes = names.map((name) => {
+    const box = create("input", { type: "checkbox", onchange: chooseChannels });
+    const text = create("span", { className: "truncated", title: name }, name);
+    list.append(create("label", { className: "check" }, box, text));
+    return box;
+  });
+  function chooseChannels() {
+    const chosen = [...boxes.keys()].filter((index) => boxes[index].checked);
+    if (chosen.length) set({ channels: chosen.length < boxes.length ? chosen : null });
+    else refresh();
+  }
+
+  const reset = onClick(root, "#reset-display", () => set(UNCHANGED));
+  list.hidden = names.length < 2;
+  setText(find(root, "#dimensions", HTMLElement), `${width} × ${height} pixels`);
+  // Many channels mean microscopy, where these controls are the first that one needs.
+  find(root, "#picture-panel", HTMLDetailsElement).open = names.length === 2 || names.length > 3;
+  const refresh = editor.follow([session], () => {
+    const { brightness, contrast, channels } = session.project.display;
+    for (const [index, box] of boxes.entries()) box.checked = channels?.includes(index) ?? true;
+    reset.disabled = !brightness && !contrast && !channels;
+  });
+}

@@ -1,0 +1,126 @@
+/** A control for each option, made from the server's descriptions, so a new option needs no code. */
+
+/**
+ * @import { Option } from "../api.js"
+ * @import { Editor } from "../editor/editor.js"
+ * @typedef {Option["default"]} Value
+ * @typedef {{ element: HTMLElement, show: (value: Value) => void }} Control
+ * @typedef {(option: Option, set: (value: Value) => void) => Control} Maker
+ */
+
+import { create, find, setText } from "../shell/elements.js";
+
+/** These change how the optimum is reached, not what it is, so they sit beside the plot. */
+const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
+const SLIDER_STEPS = 100;
+/** The characters that fit across the panel. */
+const SEGMENTS_ROOM = 34;
+
+/** @param {Editor} editor */
+export function showOptions(editor) {
+  const { root, session, server } = editor;
+  for (const option of server.options) {
+    const { name } = option;
+    const { element, show } = makerFor(option)(option, (value) => {
+      session.edit({ type: "options", options: { [name]: value } });
+    });
+    const panel = SOLVER_OPTIONS.includes(name) ? "#solver-options" : "#model-options";
+    find(root, panel, HTMLElement).append(element);
+    /** @type {Value | undefined} */
+    let shown;
+    editor.follow([session], () => {
+      if (shown === session.project.options[name]) return;
+      shown = session.project.options[name];
+      show(shown);
+    });
+  }
+}
+
+/** @param {Option} option */
+function makerFor({ choices, limits, kind, default: usual }) {
+  if (choices) return Object.values(choices).join("").length <= SEGMENTS_ROOM ? segments : menu;
+  return kind === "float" && usual !== null && limits ? slider : numberField;
+}
+
+/** @type {Maker} */
+function segments({ name, title, help, choices }, set) {
+  const element = create("fieldset", { className: "segments", ariaLabel: title });
+  const radios = Object.entries(choices ?? {}).map(([value, text]) => {
+    const radio = create("input", { type: "radio", name, value, onchange: () => set(value) });
+    element.append(create("label", {}, radio, text));
+    return radio;
+  });
+  return {
+    element: create(
+      "div",
+      { className: "stack" },
+      element,
+      create("p", { className: "note" }, help),
+    ),
+    show(value) {
+      for (const radio of radios) radio.checked = radio.value === value;
+    },
+  };
+}
+
+/** @type {Maker} */
+function menu({ title, help, choices }, set) {
+  const entries = Object.entries(choices ?? {}).map(([value, text]) =>
+    create("option", { value }, text),
+  );
+  const select = create(
+    "select",
+    { ariaLabel: title, onchange: () => set(select.value) },
+    ...entries,
+  );
+  return {
+    element: create("label", { className: "field menu", title: help }, title, select),
+    show(value) {
+      select.value = String(value);
+    },
+  };
+}
+
+/** @type {Maker} */
+function slider({ title, help, limits, default: usual }, set) {
+  const [low, high] = limits ?? [0, 1];
+  // A power curve puts the default in the middle, however lopsided the limits are.
+  const middle = (Number(usual) - low) / (high - low);
+  const power = middle > 0 && middle < 1 ? Math.log(middle) / Math.log(0.5) : 1;
+  /** @param {number} step */
+  const valueAt = (step) =>
+    Number((low + (high - low) * (step / SLIDER_STEPS) ** power).toPrecision(3));
+  const output = create("span", { className: "value", ariaHidden: "true" });
+  const input = create("input", {
+    type: "range",
+    max: String(SLIDER_STEPS),
+    oninput: () => set(valueAt(input.valueAsNumber)),
+    ondblclick: () => set(usual),
+  });
+  return {
+    element: create("label", { className: "field", title: help }, title, input, output),
+    show(value) {
+      input.valueAsNumber = ((Number(value) - low) / (high - low)) ** (1 / power) * SLIDER_STEPS;
+      input.ariaValueText = Number(value).toFixed(2);
+      setText(output, input.ariaValueText);
+    },
+  };
+}
+
+/** @type {Maker} */
+function numberField({ title, help, kind, limits, default: usual }, set) {
+  const input = create("input", {
+    type: "number",
+    step: kind === "int" ? "1" : "any",
+    min: String(limits?.[0] ?? ""),
+    max: String(limits?.[1] ?? ""),
+    placeholder: String(usual ?? "Automatic"),
+    onchange: () => input.reportValidity() && set(input.value ? input.valueAsNumber : null),
+  });
+  return {
+    element: create("label", { className: "field", title: help }, title, input),
+    show(value) {
+      input.value = String(value ?? "");
+    },
+  };
+}

@@ -1,0 +1,113 @@
+/** The line at the foot of the stage: what the solver is doing, or what to do next. */
+
+/**
+ * @import { Editor } from "../editor/editor.js"
+ * @typedef {{ state: string, title: string, detail?: string }} Status
+ */
+
+import { find, onClick, setText } from "../shell/elements.js";
+import { sentence } from "../shell/toasts.js";
+
+/** @param {Editor} editor */
+export function showStatus(editor) {
+  const { root, session, frames, renderer, view } = editor;
+  const line = find(root, "#status", HTMLElement);
+  const stop = onClick(line, "#stop", () => session.command("stop"));
+  const resume = onClick(line, "#resume", () => session.command("resume"));
+
+  editor.follow([session, frames, renderer, view, editor.tools], () => {
+    const { state, title, detail = "" } = trouble(editor) ?? advice(editor) ?? progress(editor);
+    line.dataset.state = state;
+    setText(find(line, "strong", HTMLElement), title);
+    setText(find(line, ".muted", HTMLElement), detail);
+    stop.hidden = state !== "solving" && state !== "preview";
+    resume.hidden = state !== "stopped" && state !== "failed";
+  });
+}
+
+/**
+ * @param {Editor} editor
+ * @returns {Status | undefined}
+ */
+function trouble({ session: { link, obstacle, status } }) {
+  if (link === "connecting") return { state: "preparing", title: "Connecting" };
+  if (link === "lost") {
+    const detail = "Keep painting: your strokes are sent when the server is back.";
+    return {
+      state: "offline",
+      title: "Reconnecting",
+      detail: obstacle ? sentence(obstacle) : detail,
+    };
+  }
+  if (obstacle) {
+    const detail = `${sentence(obstacle)} Your edits are kept here and sent again.`;
+    return { state: "offline", title: "Not saved yet", detail };
+  }
+  if (status.state === "failed") return { ...status, title: "Could not segment" };
+  if (status.state === "compiling") return { ...status, title: "Getting ready" };
+  return undefined;
+}
+
+/**
+ * @param {Editor} editor
+ * @returns {Status | undefined}
+ */
+function advice({ session, renderer, tools, frames }) {
+  const { classes } = session.project;
+  const painted = classes.filter(({ id, locked }) => locked || renderer.drawing.painted?.[id]);
+  const { state } = session.status;
+  if (session.resultPending || frames.current?.draft) return undefined;
+  if (state === "empty") {
+    const detail = "A short stroke on what you want to pick out is enough.";
+    return { state, title: classes.length ? "Paint on the picture" : "Add a class", detail };
+  }
+  if (state !== "settled" || painted.length !== 1) return undefined;
+  const others = classes.filter((entry) => entry !== painted[0]);
+  const next = others.find((entry) => entry === tools.activeClass) ?? others.at(0);
+  if (!next)
+    return { state: "one-class", title: "Add a second class", detail: "Then paint with it." };
+  const key = classes.indexOf(next) + 1;
+  const choose = key <= 9 ? `Press ${key} or pick it in the list, then add` : "Pick it, then add";
+  const chosen = next === tools.activeClass && tools.tool !== "box";
+  const detail = `${chosen ? "Add" : choose} a stroke or two.`;
+  return { state: "one-class", title: `Now paint ${next.name}`, detail };
+}
+
+/**
+ * @param {Editor} editor
+ * @returns {Status}
+ */
+function progress({ session, frames, view }) {
+  const { current, replayed, shown } = frames;
+  const { state } = session.status;
+  const coarse = shown && shown.scale > 1 ? `at 1/${shown.scale} resolution` : "";
+  const preview = coarse && `Preview ${coarse}`;
+  if (replayed) {
+    return {
+      state: "replay",
+      title: "Replay",
+      detail: preview || `Iteration ${replayed.iteration}`,
+    };
+  }
+  if (state === "stopped") {
+    return { state, title: "Stopped", detail: preview || "This is not the final result." };
+  }
+  if (state === "preparing") return { state, title: "Reading the picture" };
+  if (coarse) return { state: "preview", title: "Preview", detail: coarse };
+  if (!current?.final || current.draft || state !== "settled") {
+    return {
+      state: "solving",
+      title: "Solving",
+      detail: current && `Iteration ${current.iteration}`,
+    };
+  }
+  if (!current.converged) {
+    const detail = "Raise it under Solver to let the result settle.";
+    return { state: "unsettled", title: "Iteration limit reached", detail };
+  }
+  const notes = [
+    !view.overlay && "The overlay is hidden; H shows it.",
+    view.hint && frames.hint === null && "No doubtful region is left.",
+  ];
+  return { state, title: "Settled", detail: notes.find(Boolean) || "" };
+}

@@ -1,0 +1,61 @@
+/** The controls that float over the stage: tools, the chosen tool's settings, and zoom. */
+
+/**
+ * @import { Editor } from "../editor/editor.js"
+ * @import { Tool } from "../editor/tools.js"
+ */
+
+import { ZOOM_STEP } from "../editor/shortcuts.js";
+import { create, find, onClick, setText } from "../shell/elements.js";
+
+/** @param {Editor} editor */
+export function showToolbar(editor) {
+  const { root, session, tools, viewport } = editor;
+  const buttons = [...find(root, "#tools", HTMLElement).querySelectorAll("button")];
+  const settings = find(root, "#tool-settings", HTMLElement);
+  const size = find(root, "#size", HTMLInputElement);
+  const outside = find(root, "#outside", HTMLSelectElement);
+  const chip = find(root, "#active-class", HTMLElement);
+
+  for (const button of buttons) {
+    button.addEventListener("click", () => tools.choose(/** @type {Tool} */ (button.value)));
+  }
+  // Each step of the slider is a size, and they lie closer at the fine end.
+  const sizes = [1];
+  for (let last = 1; last < tools.largestSize; sizes.push(last)) {
+    last = Math.min(Math.max(Math.round(last * 1.1), last + 1), tools.largestSize);
+  }
+  size.max = String(sizes.length - 1);
+  size.addEventListener("input", () => tools.resize(sizes[size.valueAsNumber]));
+  outside.addEventListener("change", () => tools.chooseOutsideClass(Number(outside.value)));
+
+  let listed = "";
+  editor.follow([tools, session], () => {
+    for (const button of buttons) button.ariaPressed = String(button.value === tools.tool);
+    for (const part of settings.querySelectorAll("[data-tools]")) {
+      part.toggleAttribute("hidden", !part.getAttribute("data-tools")?.includes(tools.tool));
+    }
+    size.valueAsNumber = sizes.findIndex((step) => step >= tools.size);
+    size.ariaValueText = `${tools.size} px`;
+    setText(find(root, "#size-value", HTMLElement), size.ariaValueText);
+    setText(find(chip, "span", HTMLElement), tools.activeClass?.name ?? "No class");
+    chip.style.setProperty("--color", tools.activeClass?.color ?? "transparent");
+
+    const { classes } = session.project;
+    if (listed !== JSON.stringify(classes)) {
+      listed = JSON.stringify(classes);
+      outside.replaceChildren(
+        ...classes.map(({ id, name }) => create("option", { value: String(id) }, name)),
+      );
+    }
+    outside.value = String(tools.outsideClass?.id);
+  });
+
+  onClick(root, "#zoom-in", () => viewport.zoomBy(ZOOM_STEP));
+  onClick(root, "#zoom-out", () => viewport.zoomBy(1 / ZOOM_STEP));
+  onClick(root, "#fit", () => viewport.fit());
+  const zoom = onClick(root, "#zoom", () => viewport.actualSize());
+  editor.follow([viewport], () =>
+    setText(zoom, `${Math.max(Math.round(viewport.zoom * 100), 1)}%`),
+  );
+}

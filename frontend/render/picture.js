@@ -1,0 +1,162 @@
+/** The picture as a pyramid of tiles, of which only those in view are fetched and drawn. */
+
+/**
+ * @import { View } from "../editor/viewport.js"
+ * @typedef {{ step: number, column: number, row: number }} Place `step` pixels make one of the tile's.
+ */
+
+const TILE = 512;
+const MOST_TILES = 192;
+const MOST_REQUESTS = 4;
+const RETRY_DELAY = 2000;
+/** From this many device pixels to a picture pixel, pixels show as the squares that get labelled. */
+const BLOCKY_SCALE = 2;
+
+/** @type {(place: Place) => string} */
+const keyOf = ({ step, column, row }) => `${step}/${column}/${row}`;
+
+/**
+ * The part of the stage that the picture covers, in whole device pixels.
+ * @param {View} view
+ * @param {{ width: number, height: number }} size
+ */
+export function coveredArea({ x, y, scale, width, height }, size) {
+  const left = Math.max(x, 0);
+  const top = Math.max(y, 0);
+  const right = Math.min(x + Math.max(Math.round(size.width * scale), 1), width);
+  const bottom = Math.min(y + Math.max(Math.round(size.height * scale), 1), height);
+  return { left, top, width: Math.max(right - left, 0), height: Math.max(bottom - top, 0) };
+}
+
+export class Picture {
+  /** The display settings, as a query. Tiles with an older one stay on show until replaced. */
+  query = "";
+  /** @type {Map<string, { bitmap: ImageBitmap, query: string }>} Least recently drawn first. */
+  #tiles = new Map();
+  /** @type {Set<string>} */
+  #requests = new Set();
+  #url;
+  #onArrival;
+  #coarsest = 1;
+
+  /**
+   * @param {string} url
+   * @param {{ width: number, height: number }} size
+   * @param {() => void} onArrival
+   */
+  constructor(url, size, onArrival) {
+    this.#url = url;
+    this.size = size;
+    this.#onArrival = onArrival;
+    while (this.#coarsest * TILE < Math.max(size.width, size.height)) this.#coarsest *= 2;
+  }
+
+  /**
+   * @param {OffscreenCanvasRenderingContext2D} context
+   * @param {View} view
+   * @returns {boolean} Whether every tile in view has arrived.
+   */
+  draw(context, view) {
+    const area = coveredArea(view, this.size);
+    const places = this.#placesIn(area, view);
+    context.clearRect(0, 0, view.width, view.height);
+    context.save();
+    context.beginPath();
+    context.rect(area.left, area.top, area.width, area.height);
+    context.clip();
+    context.fillStyle = "#80808040";
+    context.fill();
+    context.imageSmoothingEnabled = view.scale < BLOCKY_SCALE;
+    for (const place of places) this.#drawPlace(context, view, place);
+    context.restore();
+
+    const missing = places.filter((place) => !this.#isFresh(place));
+    // The one tile at the top stands in for whatever a pan or zoom uncovers.
+    const top = { step: this.#coarsest, column: 0, row: 0 };
+    for (const place of missing.length || this.#isFresh(top) ? missing : [top]) this.#fetch(place);
+    this.#evict(places.length, keyOf(top));
+    return missing.length === 0;
+  }
+
+  /**
+   * @param {ReturnType<typeof coveredArea>} area
+   * @param {View} view
+   */
+  #placesIn({ left, top, width, height }, { x, y, scale }) {
+    const step = Math.min(2 ** Math.max(Math.floor(-Math.log2(scale)), 0), this.#coarsest);
+    const side = TILE * step * scale;
+    const places = [];
+    for (let row = Math.floor((top - y) / side); row * side < top + height - y; row++) {
+      for (let column = Math.floor((left - x) / side); column * side < left + width - x; column++) {
+        const inside =
+          column * TILE * step < this.size.width && row * TILE * step < this.size.height;
+        if (inside) places.push({ step, column, row });
+      }
+    }
+    return places;
+  }
+
+  /**
+   * Draw a tile, or else its part of the nearest coarser one.
+   * @param {OffscreenCanvasRenderingContext2D} context
+   * @param {View} view
+   * @param {Place} place
+   */
+  #drawPlace(context, { x, y, scale }, { step, column, row }) {
+    const side = TILE * step * scale;
+    for (let up = 1; up * step <= this.#coarsest; up *= 2) {
+      const key = keyOf({
+        step: step * up,
+        column: Math.floor(column / up),
+        row: Math.floor(row / up),
+      });
+      const tile = this.#tiles.get(key);
+      if (!tile) continue;
+      this.#tiles.delete(key);
+      this.#tiles.set(key, tile);
+      const part = TILE / up;
+      const source = /** @type {const} */ ([(column % up) * part, (row % up) * part, part, part]);
+      context.drawImage(tile.bitmap, ...source, x + column * side, y + row * side, side, side);
+      return;
+    }
+  }
+
+  /** @param {Place} place */
+  #isFresh(place) {
+    return this.#tiles.get(keyOf(place))?.query === this.query;
+  }
+
+  /** @param {Place} place */
+  async #fetch(place) {
+    const key = keyOf(place);
+    if (this.#requests.has(key) || this.#requests.size >= MOST_REQUESTS) return;
+    this.#requests.add(key);
+    const { query } = this;
+    const side = TILE * place.step;
+    const region = `x=${place.column * side}&y=${place.row * side}&width=${side}&height=${side}`;
+    try {
+      const response = await fetch(`${this.#url}?${region}&scale=${place.step}&${query}`);
+      const bitmap = await createImageBitmap(await response.blob());
+      this.#tiles.get(key)?.bitmap.close();
+      this.#tiles.set(key, { bitmap, query });
+    } catch {
+      // The server is away or busy, which the status line says already.
+      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
+    }
+    this.#requests.delete(key);
+    this.#onArrival();
+  }
+
+  /**
+   * @param {number} inView
+   * @param {string} spared
+   */
+  #evict(inView, spared) {
+    for (const [key, { bitmap }] of this.#tiles) {
+      if (this.#tiles.size <= Math.max(MOST_TILES, 2 * inView)) return;
+      if (key === spared) continue;
+      bitmap.close();
+      this.#tiles.delete(key);
+    }
+  }
+}
