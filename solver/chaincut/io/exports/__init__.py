@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import PurePath
 
-from chaincut.io.exports import label_images
+from chaincut.io.exports import json_formats, label_images, measurements, pictures
 from chaincut.io.exports.segmentation import Segmentation, base_name
 
 
@@ -63,6 +63,13 @@ EXPORT_FORMATS = {
             "application/octet-stream",
             label_images.label_array,
         ),
+        ("coco", "COCO JSON", "-coco.json", _JSON, json_formats.coco),
+        ("labelme", "LabelMe JSON", ".json", _JSON, json_formats.labelme),
+        ("geojson", "GeoJSON for QuPath", ".geojson", "application/geo+json", json_formats.geojson),
+        ("overlay", "Overlay picture", "-overlay.png", _PNG, pictures.overlay),
+        ("cutout", "Transparent cut-out", "-cutout.png", _PNG, pictures.cutout),
+        ("classes-csv", "Measurements per class", "-classes.csv", _CSV, measurements.per_class),
+        ("regions-csv", "Measurements per region", "-regions.csv", _CSV, measurements.per_region),
     )
 }
 

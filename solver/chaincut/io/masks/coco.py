@@ -1,0 +1,119 @@
+"""COCO annotations as class ids."""
+
+from dataclasses import replace
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chaincut.io import rle
+from chaincut.io.classes import MAX_ID, LabelClass, default_class, hex_colour
+from chaincut.io.limits import FileError
+from chaincut.io.masks.canvas import Canvas, as_points
+from chaincut.io.masks.mask import Mask, assign_ids, check_fit
+
+_CROSSINGS_AT_ONCE = 1 << 22
+
+
+def from_coco(
+    document: dict[str, Any], shape: tuple[int, ...] | None, max_pixels: int, image_name: str | None
+) -> Mask:
+    """Draw the annotations of one image, with the smaller ones on top."""
+    image = _choose_image(document["images"], image_name)
+    canvas = Canvas(image.get("height"), image.get("width"), shape, max_pixels)
+    # Some tools write an id as a number in one place and as text in another.
+    annotations = [a for a in document["annotations"] if str(a["image_id"]) == str(image["id"])]
+    drawn = [a for a in annotations if a.get("segmentation")]
+    classes = _classes(document.get("categories") or [], {str(a["category_id"]) for a in drawn})
+    for annotation in sorted(drawn, key=lambda a: -float(a.get("area") or 0)):
+        outline, id = annotation["segmentation"], classes[str(annotation["category_id"])].id
+        if isinstance(outline, dict):
+            _draw_runs(canvas, outline, id)
+            continue
+        for polygon in outline if isinstance(outline[0], list) else [outline]:
+            if polygon:
+                _draw_polygon(canvas, as_points(polygon), id)
+
+    notes = []
+    if len(drawn) < len(annotations):
+        notes.append(
+            f"Annotations that have only a box were left out: {len(annotations) - len(drawn)}."
+        )
+    moved = [f"{key} is now {c.id}" for key, c in classes.items() if key != str(c.id)]
+    if moved:
+        notes.append(f"Class ids run from 1 to {MAX_ID}, so category {', '.join(moved)}.")
+    return Mask(canvas.labels, tuple(classes.values()), tuple(notes))
+
+
+def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
+    if len(images) == 1:
+        return images[0]
+    paths = [PureWindowsPath(image.get("file_name", "")) for image in images]
+    # Windows paths compare without regard to case.
+    for part in ("name", "stem") if name else ():
+        wanted = getattr(PureWindowsPath(name or ""), part).casefold()
+        found = [
+            i for i, p in zip(images, paths, strict=True) if getattr(p, part).casefold() == wanted
+        ]
+        if len(found) == 1:
+            return found[0]
+    examples = ", ".join(repr(path.name) for path in paths[:3])
+    problem = (
+        f"{name!r} is not the name of exactly one" if name else "no name was given to choose by"
+    )
+    raise FileError(f"The COCO file describes {len(images)} images ({examples}), and {problem}.")
+
+
+def _classes(categories: list[dict[str, Any]], used: set[str]) -> dict[str, LabelClass]:
+    """The class of each category id."""
+    by_key = {key: {} for key in sorted(used)} | {str(c["id"]): c for c in categories}
+    if len(by_key) > MAX_ID:
+        by_key = {key: category for key, category in by_key.items() if key in used}
+    ids = assign_ids([int(key) if key.isdecimal() else None for key in by_key])
+    classes = {}
+    for (key, category), id in zip(by_key.items(), ids, strict=True):
+        label_class = replace(default_class(id), name=str(category.get("name", f"Class {key}")))
+        colour = category.get("color")
+        try:
+            colour = hex_colour(colour) if isinstance(colour, list) else str(colour)
+            classes[key] = replace(label_class, colour=colour)
+        except (ValueError, TypeError):
+            # Colour is not part of the standard, so tools spell it in many ways.
+            classes[key] = label_class
+    return classes
+
+
+def _draw_runs(canvas: Canvas, encoded: dict[str, Any], id: int) -> None:
+    check_fit(tuple(int(side) for side in encoded["size"]), canvas.shape)
+    counts = encoded["counts"]
+    counts = rle.expand(counts) if isinstance(counts, str) else counts
+    rows, cols = canvas.shape
+    if sum(counts) != rows * cols or min(counts) < 0:
+        raise ValueError(f"an annotation's runs cover {sum(counts):,} of {rows * cols:,} pixels")
+    # Skip the empty columns on either side, which is most of them for a small object.
+    lengths = np.array(counts, np.intp)
+    first = int(lengths[0]) // rows
+    lengths[0] %= rows
+    if len(lengths) % 2:
+        lengths[-1] = -lengths[:-1].sum() % rows
+    canvas.spend(int(lengths.sum()))
+    filled = np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
+    canvas.paste(filled.reshape(-1, rows).T, 0, first, id)
+
+
+def _draw_polygon(canvas: Canvas, points: NDArray[np.float64], id: int) -> None:
+    """Fill the pixels whose centres are inside, by the even-odd rule."""
+    rows, cols = canvas.box_around(points)
+    (x0, y0), (x1, y1) = points.T, np.roll(points, 1, axis=0).T
+    step, width = max(_CROSSINGS_AT_ONCE // len(points), 1), cols.stop - cols.start
+    for top in range(rows.start, rows.stop, step):
+        centres = np.arange(top, min(top + step, rows.stop)) + 0.5
+        row, edge = np.nonzero((y0 <= centres[:, None]) != (y1 <= centres[:, None]))
+        # A crossing takes far longer than filling a pixel does.
+        canvas.spend(50 * len(row))
+        x = x0[edge] + (centres[row] - y0[edge]) / (y1[edge] - y0[edge]) * (x1[edge] - x0[edge])
+        flips = np.zeros((len(centres), width + 1), np.uint8)
+        np.add.at(flips, (row, np.ceil(x - 0.5 - cols.start).clip(0, width).astype(np.intp)), 1)
+        inside = np.cumsum(flips[:, :-1], axis=1, dtype=np.uint8) % 2 == 1
+        canvas.paste(inside, top, cols.start, id)

@@ -1,0 +1,77 @@
+"""LabelMe annotations as class ids, drawn the way LabelMe's own converter draws them."""
+
+import math
+from base64 import b64decode
+from dataclasses import replace
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, default_class, read_class_table
+from chaincut.io.decoders import decode
+from chaincut.io.limits import FileError
+from chaincut.io.masks.canvas import Canvas, as_points
+from chaincut.io.masks.mask import Mask, assign_ids
+
+_LINE_WIDTH = 10
+_POINT_RADIUS = 5
+_IGNORED = "__ignore__"
+
+
+def from_labelme(document: dict[str, Any], shape: tuple[int, ...] | None, max_pixels: int) -> Mask:
+    """Draw the shapes in order, with the later ones on top."""
+    canvas = Canvas(document.get("imageHeight"), document.get("imageWidth"), shape, max_pixels)
+    table = read_class_table(document[CLASS_TABLE_KEY]) if CLASS_TABLE_KEY in document else ()
+    classes = _classes(table, {str(item["label"]) for item in document["shapes"]})
+    names = {c.id: c.name for c in classes}
+    ids = {c.name: c.id for c in classes} | {_IGNORED: 0}
+    for item in document["shapes"]:
+        # Our own id tells classes of one name apart, unless the shape has been relabelled since.
+        label, id = str(item["label"]), item.get("class_id")
+        _draw(canvas, item, int(id) if names.get(id) == label else ids[label], max_pixels)
+    return Mask(canvas.labels, classes)
+
+
+def _classes(table: tuple[LabelClass, ...], labels: set[str]) -> tuple[LabelClass, ...]:
+    """The file's own classes, then the other labels: a number as that id, names alphabetically."""
+    names = sorted(labels - {c.name for c in table} - {_IGNORED})
+    numbers = [name.removeprefix("Class ") for name in names]
+    wishes = [int(number) if number.isdecimal() else None for number in numbers]
+    ids = assign_ids([*(c.id for c in table), *wishes])[len(table) :]
+    return table + tuple(
+        replace(default_class(id), name=name) for id, name in zip(ids, names, strict=True)
+    )
+
+
+def _draw(canvas: Canvas, item: dict[str, Any], id: int, max_pixels: int) -> None:
+    kind, points = item.get("shape_type") or "polygon", as_points(item["points"])
+    if kind == "mask":
+        bitmap = decode(BytesIO(b64decode(item["mask"])), max_pixels).samples
+        # Decoding a pixel takes longer than filling one.
+        canvas.spend(5 * bitmap.size)
+        left, top = points[0].astype(int).tolist()
+        canvas.paste(bitmap.any(axis=2), top, left, id)
+        return
+
+    radius = math.dist(points[0], points[-1]) if kind == "circle" else _POINT_RADIUS
+    rows, cols = canvas.box_around(points, max(radius, _LINE_WIDTH))
+    layer = Image.new("1", (cols.stop - cols.start, rows.stop - rows.start))
+    pen = ImageDraw.Draw(layer)
+    points -= (cols.start, rows.start)
+    if kind in ("polygon", "oriented_rectangle", "rotation") and len(points) > 2:
+        pen.polygon(points.ravel().tolist(), fill=1, outline=1)
+    elif kind == "rectangle":
+        pen.rectangle([*points.min(axis=0), *points.max(axis=0)], fill=1)
+    elif kind in ("line", "linestrip"):
+        pen.line(points.ravel().tolist(), fill=1, width=_LINE_WIDTH)
+    elif kind in ("circle", "point"):
+        canvas.spend(int(100 * radius))
+        pen.ellipse([*(points[0] - radius), *(points[0] + radius)], fill=1, outline=1)
+    else:
+        raise FileError(
+            f"The LabelMe shape {item['label']!r} is a {kind!r} of {len(points)} points, "
+            "which cannot be drawn."
+        )
+    canvas.paste(np.asarray(layer), rows.start, cols.start, id)
