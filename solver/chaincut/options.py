@@ -40,6 +40,14 @@ def _option(**description: Any) -> Any:
 class Options:
     """A checked value for every option."""
 
+    mode: str = _option(
+        title="Find",
+        help="Objects are near and connected to your strokes. Materials look like them, anywhere. "
+        "Colour density is the data term of Nieuwenhuis and Cremers, for comparison.",
+        kind=str,
+        default="objects",
+        choices={"objects": "Objects", "materials": "Materials", "density": "Colour density"},
+    )
     smoothing: float = _option(
         title="Smoothing",
         help="How much a boundary costs. More gives rounder regions and drops specks.",
@@ -73,6 +81,13 @@ class Options:
         default=10_000,
         limits=(1, 10_000_000),
     )
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> "Options":
+        """As the constructor, with an error that lists the options if a name is not one."""
+        for name in keywords.keys() - OPTIONS.keys():
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(OPTIONS)}")
+        return cls(**keywords)
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():

@@ -1,0 +1,45 @@
+"""How kernels are compiled, and the arrays that they work on."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Bytes = NDArray[np.uint8]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_CACHE_LINE = 64
+
+# Kernels never allocate, so Numba's runtime is off: its atomic reference counts would make
+# threads fight over every array that they share.
+_SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and keep its machine code on disk."""
+    try:
+        return cast(_Function, numba.njit(cache=True, **_SETTINGS)(function))
+    except RuntimeError:
+        # No cache folder is writable: compile in every process rather than not run at all.
+        return cast(_Function, numba.njit(**_SETTINGS)(function))
+
+
+def inline(function: _Function) -> _Function:
+    """Compile a function that only kernels call, into each of them."""
+    return cast(
+        _Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_SETTINGS)(function)
+    )
+
+
+def aligned(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    """An uninitialised array that starts on a cache line, so that no row of lanes spans two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -memory.__array_interface__["data"][0] % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)

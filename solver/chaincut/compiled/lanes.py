@@ -1,0 +1,202 @@
+"""Sixteen float32 values as one Numba value, so that kernels are SIMD by construction.
+
+LLVM's loop vectoriser gives up on recurrences, `exp` and arrays that may overlap, and does so
+silently. Here a kernel says what is a vector, and LLVM only picks the instructions: one register
+on AVX-512, two on AVX2, four on NEON. Arithmetic and comparisons work as on numbers, and a plain
+number beside lanes is spread over all of them.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 16
+
+Lanes: TypeAlias = Any
+
+_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_LANES = _VectorType("Lanes")
+_MASK = _VectorType("Mask")
+
+register_model(_VectorType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS if kind == _LANES else _BITS)
+)
+
+
+def _generator(emit: Callable[..., Any]) -> Any:
+    """Code generation that calls `emit` on the arguments, with numbers spread over lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = []
+        for value, kind in zip(values, signature.args, strict=True):
+            if not isinstance(kind, _VectorType):
+                number = context.cast(builder, value, kind, types.float32)
+                first = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
+                value = builder.shuffle_vector(first, first, _INTEGERS(None))
+            operands.append(value)
+        return emit(builder, *operands)
+
+    return generate
+
+
+def _operation(result: Any, emit: Callable[..., Any]) -> Any:
+    generate = _generator(emit)
+    by_count = {
+        1: lambda typing, a: (result(a), generate),
+        2: lambda typing, a, b: (result(a, b), generate),
+        3: lambda typing, a, b, c: (result(a, b, c), generate),
+    }
+    return intrinsic(by_count[emit.__code__.co_argcount - 1])
+
+
+def _operator(symbols: list[Any], result: Any, emit: Callable[..., Any]) -> None:
+    vector, number = _VectorType, types.Number
+    for symbol in symbols:
+        type_callable(symbol)(
+            lambda context: lambda a, b: result if vector in (type(a), type(b)) else None
+        )
+        for operands in ((vector, vector), (vector, number), (number, vector)):
+            lower_builtin(symbol, *operands)(_generator(emit))
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    signature = ir.FunctionType(_FLOATS, [_FLOATS])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v16f32")
+    return builder.call(function, [value])
+
+
+def _shuffle(builder: Any, a: Any, b: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, _INTEGERS(picks))
+
+
+def _fold(builder: Any, value: Any, combine: Callable[..., Any]) -> Any:
+    """Combine the lanes in a fixed order, so that the result is the same on every run."""
+    for half in (8, 4, 2, 1):
+        turned = _shuffle(builder, value, value, [lane ^ half for lane in range(WIDTH)])
+        value = combine(builder, value, turned)
+    return builder.extract_element(value, ir.IntType(32)(0))
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+_FUSE = ("contract",)
+_operator([operator.add, operator.iadd], _LANES, lambda to, a, b: to.fadd(a, b, flags=_FUSE))
+_operator([operator.sub, operator.isub], _LANES, lambda to, a, b: to.fsub(a, b, flags=_FUSE))
+_operator([operator.mul, operator.imul], _LANES, lambda to, a, b: to.fmul(a, b, flags=_FUSE))
+_operator([operator.truediv], _LANES, lambda to, a, b: to.fdiv(a, b))
+_operator([operator.gt], _MASK, lambda to, a, b: to.fcmp_ordered(">", a, b))
+_operator([operator.ge], _MASK, lambda to, a, b: to.fcmp_ordered(">=", a, b))
+_operator([operator.lt], _MASK, lambda to, a, b: to.fcmp_ordered("<", a, b))
+_operator([operator.eq], _MASK, lambda to, a, b: to.fcmp_ordered("==", a, b))
+_operator([operator.ne], _MASK, lambda to, a, b: to.fcmp_unordered("!=", a, b))
+_operator([operator.and_], _MASK, lambda to, a, b: to.and_(a, b))
+_operator([operator.or_], _MASK, lambda to, a, b: to.or_(a, b))
+
+spread = _operation(_LANES, lambda to, a: a)
+where = _operation(_LANES, lambda to, mask, a, b: to.select(mask, a, b))
+maximum = _operation(_LANES, _larger)
+minimum = _operation(_LANES, lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
+absolute = _operation(_LANES, lambda to, a: _call(to, "fabs", a))
+sqrt = _operation(_LANES, lambda to, a: _call(to, "sqrt", a))
+floor = _operation(_LANES, lambda to, a: _call(to, "floor", a))
+total = _operation(types.float32, lambda to, a: _fold(to, a, ir.IRBuilder.fadd))
+largest = _operation(types.float32, lambda to, a: _fold(to, a, _larger))
+
+# `previous(a, b)` is b moved up one lane, with the last lane of a coming in; `following(a, b)` is
+# a moved down one lane, with the first lane of b coming in.
+previous = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, list(range(15, 31))))
+following = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, list(range(1, 17))))
+
+# `doubled(a)` has each of the first eight lanes twice.
+doubled = _operation(_LANES, lambda to, a: _shuffle(to, a, a, [n // 2 for n in range(WIDTH)]))
+
+# A float's bits read as an integer, and back: the exponent tricks of `exp` and `log`.
+to_bits = _operation(_LANES, lambda to, a: to.sitofp(to.bitcast(a, _INTEGERS), _FLOATS))
+from_bits = _operation(_LANES, lambda to, a: to.bitcast(to.fptosi(a, _INTEGERS), _FLOATS))
+
+
+def _address(context: Any, builder: Any, kind: Any, value: Any, index: Any) -> Any:
+    """A pointer to sixteen elements. An index that is too short is completed with zeros."""
+    array = context.make_array(kind)(context, builder, value)
+    index = [*index, *[context.get_constant(types.intp, 0)] * (kind.ndim - len(index))]
+    element = cgutils.get_item_pointer(context, builder, kind, array, index)
+    vector = ir.VectorType(context.get_data_type(kind.dtype), WIDTH)
+    return builder.bitcast(element, vector.as_pointer())
+
+
+def _as_index(index: Any) -> Any:
+    return types.UniTuple(types.intp, len(index))
+
+
+def _load(typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = cgutils.unpack_tuple(builder, values[1])
+        value = builder.load(_address(context, builder, array, values[0], place), align=1)
+        if array.dtype == types.float32:
+            return value
+        return (builder.sitofp if array.dtype.signed else builder.uitofp)(value, _FLOATS)
+
+    return (_LANES(array, _as_index(index)), generate) if array.layout == "C" else None
+
+
+def _store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = cgutils.unpack_tuple(builder, values[1])
+        address, value = _address(context, builder, array, values[0], place), values[2]
+        if array.dtype != types.float32:
+            narrow = ir.VectorType(ir.IntType(array.dtype.bitwidth), WIDTH)
+            value = builder.trunc(builder.fptosi(value, _INTEGERS), narrow)
+        builder.store(value, address, align=1)
+
+    return (types.void(array, _as_index(index), _LANES), generate) if array.layout == "C" else None
+
+
+def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def rows(kind: Any, array: Any, index: Any) -> list[Any]:
+            place = cgutils.unpack_tuple(builder, index)
+            outer, first, inner = (
+                place[: kind.ndim - 2],
+                place[kind.ndim - 2],
+                place[kind.ndim - 1 :],
+            )
+            places = [[*outer, builder.add(first, first.type(n)), *inner] for n in range(WIDTH)]
+            return [_address(context, builder, kind, array, place) for place in places]
+
+        block = [builder.load(row, align=1) for row in rows(source, *values[:2])]
+        # Four perfect shuffles of a 16 by 16 block transpose it.
+        weave = [lane // 2 + WIDTH * (lane % 2) for lane in range(WIDTH)]
+        for _ in range(4):
+            block = [
+                _shuffle(builder, block[row], block[row + 8], [pick + half for pick in weave])
+                for row in range(8)
+                for half in (0, 8)
+            ]
+        for value, row in zip(block, rows(target, *values[2:]), strict=True):
+            builder.store(value, row, align=1)
+
+    return types.void(source, _as_index(origin), target, _as_index(destination)), generate
+
+
+# `load(array, index)` and `store(array, index, lanes)` move sixteen consecutive elements of a
+# C-ordered array of float32 or of 8- or 16-bit integers. The index is a tuple and is not checked.
+load = intrinsic(_load)
+store = intrinsic(_store)
+
+# `transpose(source, origin, target, destination)` moves the sixteen rows that start at an index.
+transpose = intrinsic(_transpose)

@@ -1,0 +1,118 @@
+"""Runs a kernel on all cores.
+
+The kernels are serial and release the GIL. Numba's own `parallel=True` is avoided because its
+fallback threading layer aborts the process when two threads enter it, as a server's do.
+"""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core.imputils import RefType, iternext_impl
+from numba.extending import intrinsic, lower_builtin, models, register_model
+from numpy.typing import NDArray
+
+from chaincut.compiled.jit import aligned
+from chaincut.compiled.lanes import WIDTH
+
+Queue = NDArray[np.int64]
+
+# Waking a thread takes about as long as one pass over this many values.
+_WORTH_SHARING = 60_000
+_QUOTA_FILES = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
+
+
+def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
+    """The cores that this process may use, within a container's CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    for names in _QUOTA_FILES:
+        try:
+            quota, period = map(int, " ".join((cgroup / n).read_text() for n in names).split())
+        except (OSError, ValueError):
+            continue
+        if quota > 0:
+            return min(cores or 1, math.ceil(quota / period))
+    return cores or 1
+
+
+@cache
+def thread_count() -> int:
+    """The threads that one kernel runs on: CHAINCUT_THREADS, or else every usable core."""
+    setting = os.environ.get("CHAINCUT_THREADS", "").strip()
+    if not setting:
+        return usable_cores()
+    if not setting.isdecimal() or int(setting) < 1:
+        raise ValueError(f"CHAINCUT_THREADS must be a whole number from 1 up; got {setting!r}")
+    return int(setting)
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(max(thread_count() - 1, 1), thread_name_prefix="chaincut")
+
+
+if hasattr(os, "register_at_fork"):
+    # A forked child inherits the pool but none of its threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+class _ClaimsType(types.SimpleIteratorType):  # type: ignore[misc]
+    pass
+
+
+_CLAIMS = _ClaimsType("Claims", types.int64)
+register_model(_ClaimsType)(
+    lambda manager, kind: models.StructModel(
+        manager, kind, [("counter", types.CPointer(types.int64)), ("stop", types.int64)]
+    )
+)
+
+
+def _start_claims(typing: Any, queue: Any, stop: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        state = context.make_helper(builder, _CLAIMS)
+        state.counter = context.make_array(queue)(context, builder, values[0]).data
+        state.stop = values[1]
+        return state._getvalue()
+
+    return _CLAIMS(queue, types.int64), generate
+
+
+def _next_claim(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+    state = context.make_helper(builder, _CLAIMS, values[0])
+    number = builder.atomic_rmw("add", state.counter, state.stop.type(1), "monotonic")
+    result.set_valid(builder.icmp_signed("<", number, state.stop))
+    result.yield_(number)
+
+
+lower_builtin("iternext", _ClaimsType)(iternext_impl(RefType.UNTRACKED)(_next_claim))
+
+# `for piece in claims(queue, stop)` is `range(stop)`, less the pieces that other threads take.
+claims = intrinsic(_start_claims)
+
+
+def share(task: Callable[..., None], *arguments: Any, size: int, scratch: int = 0) -> None:
+    """Call ``task(queue, *arguments)`` on every thread, and wait until the work is done.
+
+    The task claims pieces of work from the queue. Each piece writes only its own results, so they
+    do not depend on the number of threads. `size` is roughly the number of values touched. With
+    `scratch`, each call also gets that many rows of lanes to itself, as its last argument.
+    """
+    queue = np.zeros(1, np.int64)
+
+    def run() -> None:
+        task(queue, *arguments, *([aligned(scratch, WIDTH)] if scratch else []))
+
+    helpers = min(thread_count() - 1, size // _WORTH_SHARING)
+    futures = [_pool().submit(run) for _ in range(helpers)]
+    run()
+    for future in futures:
+        # A helper still busy with another solve has nothing left to do for this one.
+        if not future.cancel():
+            future.result()

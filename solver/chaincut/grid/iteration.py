@@ -1,0 +1,43 @@
+"""The loop around every grid method, and when it stops."""
+
+from collections.abc import Callable, Iterator
+
+from chaincut.grid.log_domain import LogDomainChains
+from chaincut.grid.method import Method
+from chaincut.grid.pdhg import ChainPdhg, DiagonalPdhg, Pdhg
+from chaincut.grid.problem import Problem
+from chaincut.grid.tiles import TILE
+from chaincut.options import Options
+from chaincut.results import Progress
+
+METHODS: dict[str, Callable[[Problem, Method | None], Method]] = {
+    "chains": LogDomainChains,
+    "pdhg_chains": ChainPdhg,
+    "pdhg_diagonal": DiagonalPdhg,
+    "pdhg": Pdhg,
+}
+
+_RESTLESS_SHARE = 2e-4
+_SETTLED_GAP = 0.01
+
+
+def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
+    """Iterate until the gap is within the tolerance or, without one, the labels have settled.
+
+    They have settled when hardly any changed in `patience` iterations running. A wide region can
+    drift for a while before it flips, so the gap must also be small beside a typical edge weight.
+    """
+    problem = method.problem
+    covered = min(len(problem.layout.corners) * TILE**2 / method.pixels, 1)
+    small_gap = _SETTLED_GAP * problem.typical_weight * covered
+    quiet = 0
+    for iteration in range(1, options.max_iterations + 1):
+        method.step()
+        quiet = quiet + 1 if method.primal.changes.sum() <= _RESTLESS_SHARE * method.pixels else 0
+        if options.tolerance is None:
+            converged = method.gap == 0 or (quiet >= patience and method.gap <= small_gap)
+        else:
+            converged = method.gap <= options.tolerance
+        yield Progress(iterations=iteration, gap=method.gap, converged=converged)
+        if converged or method.stalled:
+            return

@@ -1,0 +1,66 @@
+"""What every grid algorithm shares: its state, and how that is measured."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from chaincut.compiled.threads import share
+from chaincut.grid.duals import start_duals
+from chaincut.grid.gap import measure_edges, recover_primal, start_primal
+from chaincut.grid.problem import Problem
+from chaincut.grid.tiles import TILE
+
+
+class Method(ABC):
+    """One solve of one problem, starting from the duals of a `warm` solve on the same grid."""
+
+    def __init__(self, problem: Problem, warm: "Method | None", softness: float) -> None:
+        self.problem = problem
+        self.duals = start_duals(problem, (warm.problem.layout, warm.duals) if warm else None)
+        self.primal = start_primal(problem)
+        self.pixels = math.prod(problem.shape)
+        self.score_rows = TILE * int(np.diff(problem.layout.first).max(initial=1))
+        self.softness = softness
+        """The entropy at which shares are taken from the flux; never below the problem's."""
+        self.stalled = False
+        """Set once float32 rounding keeps the gap from falling any further."""
+        self.recover_primal()
+        self.measure_gap()
+
+    @abstractmethod
+    def step(self) -> None:
+        """Run one iteration, and bring the labels, `primal.changes` and `gap` up to date."""
+
+    @property
+    def awake_size(self) -> int:
+        """About how many values a pass over the awake tiles touches."""
+        awake = self.primal.awake
+        return self.problem.costs.size * int(np.count_nonzero(awake)) // len(awake)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory reserved, some of which may never be touched."""
+        problem = self.problem
+        arrays = (problem.costs, problem.weights, problem.labels, *self.duals, *self.primal)
+        return sum(array.nbytes for array in arrays)
+
+    def recover_primal(self) -> None:
+        """Take shares and labels from the flux."""
+        problem = self.problem
+        share(
+            recover_primal,
+            *(problem.layout, problem.costs, problem.entropy, self.softness),
+            problem.classes[0] if problem.mirrored else -1,
+            *(self.duals, self.primal, problem.labels),
+            size=self.awake_size,
+            scratch=self.score_rows,
+        )
+
+    def measure_gap(self) -> None:
+        """Set `gap`, the primal-dual gap per pixel."""
+        problem = self.problem
+        arguments = (problem.layout, problem.weights, self.duals, self.primal)
+        share(measure_edges, *arguments, size=self.awake_size // 2)
+        edges = self.primal.gaps.sum() * (2 if problem.mirrored else 1)
+        self.gap = float(edges + self.primal.divergences.sum()) / self.pixels

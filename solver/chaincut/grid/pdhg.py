@@ -1,0 +1,254 @@
+"""Accelerated PDHG with the three preconditioners of Möllenhoff et al. 2018, section 4.2.
+
+The step sizes start as the paper's, and follow Algorithm 2 of Chambolle and Pock 2011. The energy
+is ε-strongly convex; the paper's text has 1/ε, which is the same at its ε = 1.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chaincut.compiled.elementary import VANISHING, exp, log
+from chaincut.compiled.jit import Floats, aligned, inline, kernel
+from chaincut.compiled.lanes import (
+    Lanes,
+    absolute,
+    largest,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    total,
+)
+from chaincut.compiled.threads import Queue, claims, share
+from chaincut.grid.duals import Duals, close_seam, enliven, outflow, write_scores
+from chaincut.grid.gap import Primal, difference, pixel_gap, soft_maximum, write_labels
+from chaincut.grid.lines import EXACT, scratch_rows, solve_line
+from chaincut.grid.method import Method
+from chaincut.grid.problem import Problem
+from chaincut.grid.tiles import TILE, Layout
+
+_NEWTON_STEPS = 40
+
+
+class Pdhg(Method):
+    """No preconditioner: both step sizes are 1 / ‖K‖, for K = diag(w) D."""
+
+    def __init__(self, problem: Problem, warm: Method | None) -> None:
+        super().__init__(problem, warm, problem.entropy)
+        _enliven_all(self.duals)
+        self.leading = aligned(*problem.costs.shape)
+        """The extrapolated shares."""
+        self.leading[:] = self.primal.shares
+        self.stiffness = aligned(len(problem.layout.corners), TILE, TILE)
+        """The inverse of each pixel's primal step size, at the start."""
+        self.precondition()
+        self.boost = 1.0
+        """The factor by which the dual steps have grown, and the primal steps shrunk."""
+        self._stiffest = max(float(self.stiffness.max(initial=0)), 1e-30)
+
+    def precondition(self) -> None:
+        """Set `stiffness`, and whatever `ascend` needs."""
+        weights = self.problem.weights.astype(np.float64)
+        # Gershgorin's bound on ‖K‖, which is tight where weights are even over a few pixels.
+        norm = math.sqrt(2 * self.sum_over_edges(weights**2).max(initial=0))
+        self.stiffness[:] = norm
+        self.rates = (weights**2 / max(norm, 1e-30)).astype(np.float32)
+
+    def sum_over_edges(self, values: NDArray[Any]) -> NDArray[Any]:
+        """At each pixel, the sum of a value shaped like the weights over the edges that meet it."""
+        layout = self.problem.layout
+        axes, tiles = layout.order.shape
+        sums: NDArray[Any] = values[:tiles].sum(axis=1)
+        for axis in range(axes):
+            before = np.full(tiles, tiles)
+            np.minimum.at(before, layout.tiles[:-1], layout.tiles[layout.before[axis]])
+            entering = values[before, axis]
+            if axis >= axes - 2:
+                along = axis - axes
+                joined = np.concatenate([entering, values[:tiles, axis]], axis=along)
+                entering = joined.take(np.arange(TILE - 1, 2 * TILE - 1), axis=along)
+            sums += entering
+        return sums
+
+    def ascend(self) -> None:
+        """The dual step."""
+        problem = self.problem
+        arguments = (problem.layout, problem.weights, self.rates, self.boost, self.leading)
+        share(_ascend_edges, *arguments, self.duals, size=problem.costs.size)
+
+    def step(self) -> None:
+        problem = self.problem
+        self.ascend()
+        lead = 1 / math.sqrt(1 + 2 * problem.entropy / (self._stiffest * self.boost))
+        share(
+            _descend,
+            *(problem.layout, problem.costs, problem.entropy, self.duals, self.primal),
+            *(self.stiffness, self.boost, lead, self.leading, problem.labels),
+            size=4 * problem.costs.size,
+            scratch=3 * self.score_rows,
+        )
+        # The cap only matters when the weights are next to nothing, and keeps the steps finite.
+        self.boost = min(self.boost / lead, 1e6)
+        self.measure_gap()
+
+
+class DiagonalPdhg(Pdhg):
+    """The diagonal preconditioner of Pock and Chambolle 2011, with α = 1."""
+
+    def precondition(self) -> None:
+        self.stiffness[:] = self.sum_over_edges(self.problem.weights)
+        self.rates = self.problem.weights / 2
+
+
+class ChainPdhg(Pdhg):
+    """The chain preconditioner: the dual step is an exact TV prox along every axis."""
+
+    def precondition(self) -> None:
+        self._balance = math.sqrt(len(self.problem.shape))
+        self.stiffness[:] = self._balance
+        self._targets = aligned(*self.problem.costs.shape)
+
+    def ascend(self) -> None:
+        problem = self.problem
+        for axis in range(len(problem.layout.before)):
+            share(
+                _ascend_chains,
+                *(problem.layout, problem.weights, self.boost / self._balance, self.leading),
+                *(self.duals, self._targets, axis, EXACT),
+                size=10 * problem.costs.size,
+                scratch=scratch_rows(problem.shape),
+            )
+
+
+@kernel
+def _enliven_all(duals: Duals) -> None:
+    for cell in range(len(duals.slots) - 1):
+        enliven(duals, cell)
+
+
+@kernel
+def _ascend_edges(
+    queue: Queue,
+    layout: Layout,
+    weights: Floats,
+    rates: Floats,
+    boost: float,
+    leading: Floats,
+    duals: Duals,
+) -> None:
+    axes, cells = layout.after.shape
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        start = layout.first[layout.lines[-1, line]]
+        for cell in range(start, layout.first[layout.lines[-1, line + 1]]):
+            tile, slot = layout.tiles[cell], duals.slots[cell]
+            for axis in range(axes):
+                after = layout.after[axis, cell]
+                for row in range(TILE):
+                    push = boost * difference(leading, axes, axis, cell, after, row)
+                    p = load(duals.flux, (slot, axis, row)) + push * load(rates, (tile, axis, row))
+                    w = load(weights, (tile, axis, row))
+                    store(duals.flux, (slot, axis, row), maximum(minimum(p, w), 0.0 - w))
+                if after == cells:
+                    close_seam(duals.flux, slot, axis)
+
+
+@kernel
+def _ascend_chains(
+    queue: Queue,
+    layout: Layout,
+    weights: Floats,
+    rate: float,
+    leading: Floats,
+    duals: Duals,
+    targets: Floats,
+    axis: int,
+    steps: int,
+    scratch: Floats,
+) -> None:
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
+            tile = layout.order[axis, position]
+            for cell in range(layout.first[tile], layout.first[tile + 1]):
+                slot, before = duals.slots[cell], duals.slots[layout.before[axis, cell]]
+                for row in range(TILE):
+                    flow = outflow(duals.flux, slot, before, axis, row)
+                    store(targets, (cell, row), rate * load(leading, (cell, row)) - flow)
+        solve_line(layout, weights, duals, targets, axis, line, steps, scratch)
+
+
+@inline
+def _entropy_prox(pull: Floats, logs: Floats, shares: Floats, s: Lanes, entropy: float) -> None:
+    """Minimise Σ_c (s/2 u_c² − pull_c u_c + ε u_c log u_c) on the simplex, one row per class.
+
+    Newton's method on log u and the simplex's multiplier, from the `shares` given.
+    """
+    count = len(pull)
+    for c in range(count):
+        store(logs, (c,), log(maximum(load(shares, (c,)), 1e-20)))
+    for _ in range(_NEWTON_STEPS):
+        mass = drift = give = spread(0)
+        for c in range(count):
+            u = load(shares, (c,))
+            slope = u / (entropy + s * u)
+            mass += u
+            give += slope
+            drift += slope * (load(pull, (c,)) - entropy * load(logs, (c,)) - s * u)
+        multiplier = (drift + mass - 1.0) / maximum(give, 1e-30)
+        moved = spread(0)
+        for c in range(count):
+            u, z = load(shares, (c,)), load(logs, (c,))
+            z += (load(pull, (c,)) - entropy * z - s * u - multiplier) / (entropy + s * u)
+            z = minimum(maximum(z, VANISHING + 1), 0.0)
+            store(logs, (c,), z)
+            store(shares, (c,), exp(z))
+            moved = maximum(moved, absolute(exp(z) - u))
+        if largest(moved) < 1e-4:
+            break
+
+
+@kernel
+def _descend(
+    queue: Queue,
+    layout: Layout,
+    costs: Floats,
+    entropy: float,
+    duals: Duals,
+    primal: Primal,
+    stiffness: Floats,
+    boost: float,
+    lead: float,
+    leading: Floats,
+    labels: NDArray[Any],
+    scratch: Floats,
+) -> None:
+    """The primal step and its extrapolation, with the pixels' part of the gap."""
+    for tile in claims(queue, len(layout.corners)):
+        start, count = layout.first[tile], layout.first[tile + 1] - layout.first[tile]
+        scores, rest = scratch[: count * TILE], scratch[count * TILE :]
+        pull, logs, shares = rest[:count], rest[count : 2 * count], rest[2 * count : 3 * count]
+        for c in range(count):
+            write_scores(layout, costs, duals, start + c, scores, c * TILE)
+        divergence = spread(0)
+        for row in range(TILE):
+            level = soft_maximum(scores, count, row, entropy)
+            s = boost * load(stiffness, (tile, row))
+            for c in range(count):
+                u = load(primal.shares, (start + c, row))
+                store(pull, (c,), load(scores, (c * TILE + row,)) - level + s * u)
+                store(shares, (c,), u)
+            _entropy_prox(pull, logs, shares, s, entropy)
+            mass = spread(0)
+            for c in range(count):
+                mass += load(shares, (c,))
+            for c in range(count):
+                u, old = load(shares, (c,)) / mass, load(primal.shares, (start + c, row))
+                store(primal.shares, (start + c, row), u)
+                store(leading, (start + c, row), u + lead * (u - old))
+            divergence += pixel_gap(scores, row, entropy, primal.shares[start : start + count])
+        primal.divergences[tile] = max(total(divergence), 0.0)
+        rows = primal.shares[start : start + count].reshape(count * TILE, TILE)
+        primal.changes[tile] = write_labels(layout, tile, -1, rows, labels)
