@@ -1,0 +1,1 @@
+"""Open projects: their solves, and the frames that stream from them."""

@@ -1,0 +1,46 @@
+"""The memory budget: idle things make way, and solves that do not fit wait their turn."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+
+def solve_bytes(shape: tuple[int, int], classes: int) -> int:
+    """A generous estimate of a solve's peak."""
+    return shape[0] * shape[1] * (80 + 20 * classes)
+
+
+class Budget:
+    """Counts what rests in memory, and what running solves have reserved."""
+
+    def __init__(self, limit: int, resting: Callable[[], int], evict: Callable[[], bool]) -> None:
+        self._limit, self._resting, self._evict = limit, resting, evict
+        self._reserved: list[int] = []
+        self._released = asyncio.Event()
+
+    @property
+    def used(self) -> int:
+        return self._resting() + sum(self._reserved)
+
+    def make_room(self, nbytes: int) -> bool:
+        """Evict until so much more fits, and say whether it does."""
+        while self.used + nbytes > self._limit:
+            if not self._evict():
+                return False
+        return True
+
+    @asynccontextmanager
+    async def reserve(self, nbytes: int) -> AsyncIterator[None]:
+        # A solve waits only for others of about its size. So a picture too large for the budget
+        # still runs, and neither holds up small ones nor is held up by a stream of them.
+        while not self.make_room(nbytes) and any(
+            nbytes / 8 <= other <= nbytes * 8 for other in self._reserved
+        ):
+            self._released.clear()
+            await self._released.wait()
+        self._reserved.append(nbytes)
+        try:
+            yield
+        finally:
+            self._reserved.remove(nbytes)
+            self._released.set()

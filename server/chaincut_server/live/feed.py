@@ -1,0 +1,147 @@
+"""What one client is yet to be told. It stays bounded however slowly the client reads."""
+
+import asyncio
+import json
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+
+from chaincut_server.live.patches import Mirror
+from chaincut_server.live.scheduler import SMALL_PIXELS
+from chaincut_server.live.updates import Layer, Status
+from chaincut_server.projects.canvas import Canvas, Raster, Window
+from chaincut_server.projects.project import ProjectState
+from chaincut_server.refusals import Refusal
+
+UNCONFIRMED_PATCHES = 16
+UNCONFIRMED_BYTES = 4_000_000
+_WAITING_FRAME_BYTES = 16_000_000
+_WAITING_REPLIES = 256
+
+
+class Feed:
+    """Lives on the event loop. One task calls `next_message` and sends what it returns."""
+
+    def __init__(self, state: ProjectState, canvas: Canvas) -> None:
+        self.wants_doubt = False
+        self._canvas, self._revision = canvas, state.revision
+        self._news = asyncio.Event()
+        self._ended: Refusal | None = None
+
+        self._state: ProjectState | None = state
+        self._repainted: Window | None = canvas.window
+        self._replies: asyncio.Queue[Mapping[str, object]] = asyncio.Queue(_WAITING_REPLIES)
+        self._status: Status | None = None
+        self._frames: deque[Layer] = deque(maxlen=UNCONFIRMED_PATCHES)
+        self._doubt: Layer | None = None
+        self._answering = False
+
+        self._mirrors: dict[tuple[str, int], Mirror] = {}
+        self._sequence = 0
+        self._unconfirmed: deque[int] = deque()
+
+    @property
+    def nbytes(self) -> int:
+        return sum(mirror.nbytes for mirror in self._mirrors.values())
+
+    def show_edit(self, state: ProjectState, window: Window) -> None:
+        if state.revision != self._revision:
+            self._frames.clear()
+            self._doubt = None
+        self._state, self._revision = state, state.revision
+        if not window.is_empty:
+            self._repainted = window.joined(self._repainted or Window())
+        self._news.set()
+
+    def offer(self, update: Layer | Status) -> None:
+        if isinstance(update, Status):
+            self._status = update
+        elif update.name == "doubt":
+            self._doubt = update if self.wants_doubt else None
+        else:
+            waiting = sum(frame.cells.nbytes for frame in self._frames)
+            if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
+                self._frames.clear()
+            self._frames.append(update)
+        self._news.set()
+
+    async def reply(self, message: Mapping[str, object]) -> None:
+        await self._replies.put(message)
+        self._news.set()
+
+    @contextmanager
+    def answering(self) -> Iterator[None]:
+        """Hold frames back, so that an edit's answer comes before the frames that it causes."""
+        self._answering = True
+        try:
+            yield
+        finally:
+            self._answering = False
+            self._news.set()
+
+    def confirm(self, sequence: int) -> bool:
+        """Take an acknowledgement, and say whether it confirmed anything new."""
+        before = len(self._unconfirmed)
+        while len(self._unconfirmed) > max(self._sequence - sequence, 0):
+            self._unconfirmed.popleft()
+        self._news.set()
+        return len(self._unconfirmed) < before
+
+    def end(self, reason: Refusal) -> None:
+        self._ended = reason
+        self._news.set()
+
+    async def next_message(self) -> str | bytes:
+        while True:
+            self._news.clear()
+            if self._ended:
+                raise self._ended
+            if (message := await self._take()) is not None:
+                return message
+            await self._news.wait()
+
+    @property
+    def _may_patch(self) -> bool:
+        sizes = self._unconfirmed
+        return len(sizes) < UNCONFIRMED_PATCHES and sum(sizes) < UNCONFIRMED_BYTES
+
+    async def _take(self) -> str | bytes | None:
+        """The most urgent message. The order here is the one that the protocol promises."""
+        if state := self._state:
+            self._state = None
+            return f'{{"type": "project", "project": {state.model_dump_json()}}}'
+        if self._repainted is not None and self._may_patch:
+            window, self._repainted = self._repainted, None
+            fields = {"revision": self._revision}
+            return await self._patch("scribbles", 1, self._canvas.scribbles, window, fields)
+        if not self._replies.empty():
+            return json.dumps(self._replies.get_nowait())
+
+        frames_due = bool(self._frames) and self._may_patch and not self._answering
+        if (status := self._status) and not (frames_due and status.state in ("settled", "empty")):
+            self._status = None
+            return json.dumps({"type": "status", "state": status.state, "detail": status.detail})
+        if frames_due:
+            layer = self._frames.popleft()
+        elif self._doubt and self._may_patch and not self._frames:
+            layer, self._doubt = self._doubt, None
+        else:
+            return None
+        header = {"revision": layer.revision, **layer.fields}
+        whole = Window(0, 0, *layer.cells.shape)
+        return await self._patch(layer.name, layer.scale, layer.cells, whole, header)
+
+    async def _patch(
+        self, layer: str, scale: int, cells: Raster, window: Window, fields: Mapping[str, object]
+    ) -> bytes:
+        if (layer, scale) not in self._mirrors:
+            self._mirrors[layer, scale] = Mirror(cells.shape)
+        header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
+        encode = partial(self._mirrors[layer, scale].patch, cells, window, header)
+        # A small patch takes less time than the trip to a thread.
+        small = window.shape[0] * window.shape[1] <= SMALL_PIXELS // 4
+        message = encode() if small else await asyncio.to_thread(encode)
+        self._sequence += 1
+        self._unconfirmed.append(len(message))
+        return message

@@ -1,0 +1,42 @@
+"""What a client may send over the socket: an edit, or one of the messages here."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from chaincut_server.projects import edits
+from chaincut_server.refusals import explain_invalid
+
+
+class Draft(edits.Path):
+    type: Literal["draft"]
+
+
+class Discard(edits.Model):
+    type: Literal["discard"]
+
+
+class Ack(edits.Model):
+    type: Literal["ack"]
+    sequence: int = Field(ge=0, strict=True)
+
+
+class Watch(edits.Model):
+    type: Literal["watch"]
+    doubt: bool
+
+
+class Switch(edits.Model):
+    type: Literal["stop", "resume"]
+
+
+Message = edits.Edit | Draft | Discard | Ack | Watch | Switch
+
+_MESSAGE: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="type")])
+
+
+def parse_message(content: object) -> Message:
+    try:
+        return _MESSAGE.validate_python(content)
+    except ValidationError as error:
+        raise explain_invalid(error.errors(include_input=False)) from error

@@ -1,0 +1,99 @@
+"""Who runs when. Solves take turns an iteration at a time, and large pictures wait apart."""
+
+import asyncio
+import logging
+import os
+import threading
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+from chaincut_server import metrics
+from chaincut_server.refusals import Busy, name_limit
+from chaincut_server.settings import Settings
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+SMALL_PIXELS = 2_500_000
+
+
+async def finish(work: Awaitable[T]) -> T:
+    """Await `work`, and let it end before passing a cancellation on.
+
+    A thread cannot be interrupted, so whatever guards its data must be held until it is done.
+    """
+    task = asyncio.ensure_future(work)
+    try:
+        return await asyncio.shield(task)
+    except asyncio.CancelledError:
+        await asyncio.gather(task, return_exceptions=True)
+        raise
+
+
+class Lane:
+    """Threads that serve their queue in order."""
+
+    def __init__(self, name: str, threads: int, jobs: int) -> None:
+        self._threads = ThreadPoolExecutor(threads, f"chaincut-{name}")
+        self._waiting = metrics.QUEUED_STEPS.labels(name)
+        self.jobs = asyncio.Semaphore(jobs)
+        """Held for a whole upload, one-off solve or export, so that few hold memory at once."""
+
+    async def run(self, work: Callable[[], T]) -> T:
+        with self._waiting.track_inprogress():
+            return await finish(asyncio.get_running_loop().run_in_executor(self._threads, work))
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+
+
+class Scheduler:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        threads = min(max(os.cpu_count() or 1, 2), 8)
+        self.small = Lane("small", threads + 1, jobs=threads)
+        self.large = Lane("large", 2, jobs=1)
+        self.display = Lane("display", threads, jobs=threads)
+        self.compiled = asyncio.Event()
+        self.jobs = 0
+
+    def lane(self, shape: tuple[int, int]) -> Lane:
+        return self.small if shape[0] * shape[1] <= SMALL_PIXELS else self.large
+
+    @contextmanager
+    def admit(self) -> Iterator[None]:
+        """Count one REST job for as long as it waits or runs."""
+        if self.jobs >= self._settings.max_queued_solves:
+            limit = name_limit(self._settings, "max_queued_solves")
+            raise Busy(f"Too many solves are queued: {limit}. Try again shortly.")
+        self.jobs += 1
+        try:
+            with metrics.QUEUED_SOLVES.track_inprogress():
+                yield
+        finally:
+            self.jobs -= 1
+
+    def start_compiling(self) -> None:
+        loop = asyncio.get_running_loop()
+
+        def compile_kernels() -> None:
+            started = time.perf_counter()
+            try:
+                from chaincut.segmentation.warmup import warm_up
+
+                warm_up()
+                log.info("kernels ready in %.1f s", time.perf_counter() - started)
+            except Exception:
+                log.exception("the kernels could not be prepared; each solve will try again")
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(self.compiled.set)
+
+        # A daemon, so that stopping the server does not wait for the compiler.
+        threading.Thread(target=compile_kernels, name="chaincut-compile", daemon=True).start()
+
+    def close(self) -> None:
+        for lane in (self.small, self.large, self.display):
+            lane.close()

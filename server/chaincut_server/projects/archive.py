@@ -1,0 +1,120 @@
+"""The portable project file: a zip of `project.json`, `picture` and `masks/<step>`.
+
+Members are read by these fixed names into memory. Nothing is unpacked to disk, and nothing is run.
+"""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from typing import BinaryIO, Literal, NamedTuple
+
+from pydantic import ValidationError
+
+from chaincut.io import parse_json
+from chaincut_server.projects import edits
+from chaincut_server.projects.canvas import Canvas, Record, Step, Window
+from chaincut_server.projects.document import Document, check_class_count, check_options
+from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
+from chaincut_server.settings import Settings
+
+VERSION = 1
+# Parsed JSON takes some twenty times its size. This holds well over a million points.
+_MAX_MANIFEST_BYTES = 64_000_000
+
+
+class Manifest(edits.Model):
+    format: Literal["chaincut-project"] = "chaincut-project"
+    version: int = VERSION
+    document: Document
+    steps: list[Record]
+
+
+class Contents(NamedTuple):
+    """All that a project is made from."""
+
+    document: Document
+    steps: Sequence[Step]
+    source: bytes
+
+
+def write_archive(contents: Contents) -> bytes:
+    manifest = Manifest(document=contents.document, steps=[step.record for step in contents.steps])
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("project.json", manifest.model_dump_json())
+        archive.writestr("picture", contents.source)
+        for position, step in enumerate(contents.steps):
+            if step.mask is not None:
+                archive.writestr(f"masks/{position}", step.mask)
+    return buffer.getvalue()
+
+
+def is_archive(file: BinaryIO) -> bool:
+    file.seek(0)
+    return file.read(4) == b"PK\x03\x04"
+
+
+def read_archive(file: BinaryIO, settings: Settings) -> Contents:
+    members = _unzip(file, settings)
+    manifest = _parse_manifest(members["project.json"], settings)
+    document = manifest.document
+    check_limit(settings, "max_pixels", document.width * document.height, "pixels")
+    if document.position > len(manifest.steps):
+        raise Refusal("The project file is damaged: its history is incomplete.")
+
+    steps = []
+    for position, record in enumerate(manifest.steps):
+        if isinstance(record.edit, edits.Shape):
+            points = len(record.edit.points)
+            check_limit(settings, "max_stroke_points", points, "points in one stroke")
+        steps.append(Step.of(record, document.shape, members.get(f"masks/{position}")))
+    # Replaying finds a damaged mask now, not at some later redo.
+    canvas = Canvas(Window(0, 0, *document.shape), steps[: document.position])
+    used = {*canvas.painted_classes(), *canvas.locked}
+    for step in steps[document.position :]:
+        canvas.apply(step)
+    document = document.with_class_ids(used).changed(
+        options=check_options(document.options, settings)
+    )
+    classes = {*canvas.painted_classes(), *(style.id for style in document.classes)}
+    check_class_count(len(classes), document.shape, settings)
+    return Contents(document, steps, members["picture"])
+
+
+def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            entries = {entry.filename: entry for entry in archive.infolist()}
+            if not {"project.json", "picture"} <= entries.keys():
+                raise Refusal("This zip file is neither a picture nor a Chaincut project.")
+            size = sum(entry.file_size for entry in entries.values())
+            check_limit(settings, "max_archive_bytes", size, "unpacked bytes")
+            if entries["project.json"].file_size > _MAX_MANIFEST_BYTES:
+                raise TooLarge(f"The project's history is over {_MAX_MANIFEST_BYTES:,} bytes.")
+            return {name: _read_member(archive, entry) for name, entry in entries.items()}
+    except Refusal:
+        raise
+    except Exception as error:  # zipfile reports damage through a dozen exception types.
+        raise Refusal(f"The project file is damaged: {error}") from error
+
+
+def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    # Only these two methods stop unpacking at the size asked for, whatever the data holds.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Refusal("A project file must be compressed with deflate.")
+    with archive.open(entry) as member:
+        return member.read(entry.file_size)
+
+
+def _parse_manifest(data: bytes, settings: Settings) -> Manifest:
+    content = parse_json(data, max_depth=settings.max_json_depth)
+    if isinstance(content, dict) and content.get("version", VERSION) != VERSION:
+        raise Refusal(
+            f"The project file has format version {content['version']!r:.20}, and this release "
+            f"reads version {VERSION}. Upgrade Chaincut."
+        )
+    try:
+        return Manifest.model_validate(content)
+    except ValidationError as error:
+        problem = explain_invalid(error.errors()).detail
+        raise Refusal(f"The project file is damaged: {problem}") from error

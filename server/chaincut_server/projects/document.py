@@ -1,0 +1,110 @@
+"""Everything that is saved about a project, apart from its picture and its history."""
+
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from chaincut.io import LabelClass, default_class
+from chaincut.options import OPTIONS
+from chaincut_server.projects.edits import ClassId, Color, Display, Model, Name, OptionValue
+from chaincut_server.refusals import Refusal, check_limit, refusing_bad_input
+from chaincut_server.settings import Settings
+
+Timestamp = Annotated[str, Field(max_length=40, json_schema_extra={"format": "date-time"})]
+
+
+class ClassStyle(Model):
+    id: ClassId
+    name: Name
+    color: Color
+    visible: bool = True
+
+    @classmethod
+    def of(cls, source: LabelClass) -> Self:
+        return cls(id=source.id, name=source.name[:255], color=source.colour)
+
+    @classmethod
+    def default(cls, class_id: int, name: str = "") -> Self:
+        style = cls.of(default_class(class_id))
+        return style.model_copy(update={"name": name or style.name})
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+class Document(Model):
+    """Immutable, so that a change which cannot be saved leaves no trace."""
+
+    name: Name
+    filename: Name
+    width: int = Field(ge=1)
+    height: int = Field(ge=1)
+    created: Timestamp = Field(default_factory=now)
+    modified: Timestamp = Field(default_factory=now)
+    classes: tuple[ClassStyle, ...] = (
+        ClassStyle.default(1, "Object"),
+        ClassStyle.default(2, "Background"),
+    )
+    options: dict[Name, OptionValue] = Field(default_factory=dict)
+    """Only those that were set, so that the others follow each release's defaults."""
+    display: Display = Display.model_validate({})
+    revision: int = Field(default=0, ge=0, le=2**50)
+    position: int = Field(default=0, ge=0)
+    """How many steps of the history are in effect. The rest can be redone."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def label_classes(self) -> tuple[LabelClass, ...]:
+        return tuple(LabelClass(style.id, style.name, style.color) for style in self.classes)
+
+    def changed(self, **fields: object) -> Self:
+        return self.model_copy(update=fields)
+
+    def find_class(self, class_id: int) -> ClassStyle | None:
+        return next((style for style in self.classes if style.id == class_id), None)
+
+    def with_classes(self, styles: Iterable[ClassStyle]) -> Self:
+        """Add these classes, or replace those with the same ids."""
+        classes = {style.id: style for style in (*self.classes, *styles)}
+        return self.changed(classes=tuple(classes[class_id] for class_id in sorted(classes)))
+
+    def with_class_ids(self, class_ids: Iterable[int]) -> Self:
+        """Add those of these classes that are missing, in their default styles."""
+        missing = (class_id for class_id in class_ids if class_id and not self.find_class(class_id))
+        return self.with_classes(map(ClassStyle.default, missing))
+
+    def without_class(self, class_id: int) -> Self:
+        return self.changed(classes=tuple(style for style in self.classes if style.id != class_id))
+
+
+def check_options(options: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """Refuse bad options, and drop those that are unset."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in options:
+        if name not in OPTIONS:
+            raise Refusal(f"There is no option {name!r}; there are {', '.join(OPTIONS)}.")
+        if name in given:
+            with refusing_bad_input():
+                OPTIONS[name].check(name, given[name])
+    check_limit(settings, "max_iterations", given.get("max_iterations", 0), "iterations")
+    return given
+
+
+def complete_options(options: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """The value of every option, within this server's limit on iterations."""
+    values: dict[str, Any] = {
+        name: options.get(name, option.default) for name, option in OPTIONS.items()
+    }
+    values["max_iterations"] = min(values["max_iterations"], settings.max_iterations)
+    return values
+
+
+def check_class_count(classes: int, shape: tuple[int, int], settings: Settings) -> None:
+    amount = classes * shape[0] * shape[1]
+    check_limit(settings, "max_pixel_classes", amount, "pixels times classes")

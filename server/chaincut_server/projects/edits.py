@@ -1,0 +1,109 @@
+"""The edits that a client can make to a project."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+ClassId = Annotated[int, Field(ge=1, le=255, strict=True)]
+Paint = Annotated[int, Field(ge=0, le=255, strict=True, alias="class", description="0 erases")]
+Coordinate = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
+Point = tuple[Coordinate, Coordinate]
+Name = Annotated[str, Field(max_length=255)]
+Color = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
+Adjustment = Annotated[float, Field(ge=-1, le=1)]
+OptionValue = Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | Name
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, serialize_by_alias=True
+    )
+
+
+class Display(Model):
+    """How the picture is shown. It has no effect on the segmentation."""
+
+    brightness: Adjustment = 0
+    contrast: Adjustment = 0
+    channels: list[Annotated[int, Field(ge=0)]] | None = Field(None, min_length=1, max_length=1024)
+
+
+class Identified(Model):
+    id: str = Field(min_length=1, max_length=64, description="An id is applied only once")
+
+
+class Path(Identified):
+    paint: Paint
+    size: float = Field(gt=0, le=100_000, strict=True, description="The diameter in pixels")
+    points: list[Point] = Field(min_length=1)
+
+
+class Brush(Path):
+    type: Literal["brush"]
+
+
+class Polygon(Identified):
+    type: Literal["polygon"]
+    paint: Paint
+    points: list[Point] = Field(min_length=3)
+
+
+class Box(Identified):
+    """Paints everything outside the box."""
+
+    type: Literal["box"]
+    paint: Paint
+    points: list[Point] = Field(min_length=2, max_length=2)
+
+
+class Clear(Identified):
+    type: Literal["clear"]
+    class_id: ClassId | None = Field(None, alias="class")
+
+
+class Lock(Identified):
+    type: Literal["lock"]
+    class_id: ClassId = Field(alias="class")
+    locked: bool
+
+
+class RemoveClass(Identified):
+    type: Literal["remove_class"]
+    class_id: ClassId = Field(alias="class")
+
+
+class SetClass(Identified):
+    type: Literal["class"]
+    class_id: ClassId = Field(alias="class")
+    name: Name | None = None
+    color: Color | None = None
+    visible: bool | None = None
+
+
+class SetOptions(Identified):
+    type: Literal["options"]
+    options: dict[Name, OptionValue | None]
+
+
+class SetDisplay(Identified):
+    type: Literal["display"]
+    display: Display
+
+
+class Undo(Identified):
+    type: Literal["undo"]
+
+
+class Redo(Identified):
+    type: Literal["redo"]
+
+
+class Import(Identified):
+    """Paints a raster. It comes from an uploaded file, never from a message."""
+
+    type: Literal["import"] = "import"
+
+
+Shape = Brush | Polygon | Box
+Undoable = Shape | Clear | Lock | RemoveClass | Import
+Edit = Shape | Clear | Lock | RemoveClass | SetClass | SetOptions | SetDisplay | Undo | Redo

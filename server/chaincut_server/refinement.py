@@ -1,0 +1,44 @@
+"""Scribbles from a finished mask, which leave its boundaries for the solver to redraw."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+from skimage.measure import label
+
+from chaincut.io import LabelClass, Mask, default_class
+
+
+def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
+    """Unpaint a band of 1% of the longer side, at least 3 pixels, each side of every boundary.
+
+    Every region keeps a core, however thin it is. Unpainted pixels become a background class:
+    the one of that name among the mask's classes and the `known` ones, or else a new one.
+    """
+    labels, classes = mask.labels, mask.classes
+    if labels.any() and not labels.all():
+        background = _background(mask, tuple(known))
+        labels = np.where(labels, labels, np.uint8(background.id))
+        classes = (*(other for other in classes if other.id != background.id), background)
+
+    interior = ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3)
+    if interior.all():
+        return mask
+    depth = ndimage.distance_transform_cdt(interior)
+    regions = label(labels, connectivity=2)
+    deepest = np.zeros(regions.max() + 1, depth.dtype)
+    np.maximum.at(deepest, regions.ravel(), depth.ravel())
+    band = np.minimum((deepest + 1) // 2, max(3, max(labels.shape) // 100))
+    return replace(mask, labels=labels * (depth >= band[regions]), classes=classes)
+
+
+def _background(mask: Mask, known: tuple[LabelClass, ...]) -> LabelClass:
+    in_mask = {entry.id for entry in mask.classes}
+    for entry in (*mask.classes, *(other for other in known if other.id not in in_mask)):
+        if entry.name.casefold() == "background":
+            return entry
+    free = set(range(1, 256)) - in_mask - {entry.id for entry in known}
+    if not free:
+        raise ValueError("All 255 classes are taken, so none is left for the mask's background.")
+    return replace(default_class(min(free)), name="Background")

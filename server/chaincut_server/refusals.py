@@ -1,0 +1,92 @@
+"""The ways in which the server says no, the same over REST and the socket."""
+
+import errno
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from starlette.exceptions import HTTPException
+
+from chaincut.io import LimitError
+from chaincut_server.settings import Settings, flag
+
+
+class Refusal(HTTPException):
+    """An HTTPException, because FastAPI hides the cause of any other raised by reading a body."""
+
+    status = 422
+    code = "invalid"
+
+    def __init__(self, detail: str) -> None:
+        # Details quote the user's input, which may hold halves of surrogate pairs.
+        super().__init__(self.status, detail.encode(errors="replace").decode())
+
+    def describe(self) -> dict[str, str]:
+        return {"error": self.code, "detail": self.detail}
+
+
+class Unauthorized(Refusal):
+    status, code = 401, "unauthorized"
+
+    def __init__(self) -> None:
+        super().__init__("Sign in, or send the header 'Authorization: Bearer TOKEN'.")
+        self.headers = {"WWW-Authenticate": "Bearer"}
+
+
+class Forbidden(Refusal):
+    status, code = 403, "forbidden"
+
+
+class NotFound(Refusal):
+    status, code = 404, "not_found"
+
+
+class TooLarge(Refusal):
+    status, code = 413, "too_large"
+
+
+class Busy(Refusal):
+    status, code = 503, "busy"
+
+    def __init__(self, detail: str) -> None:
+        super().__init__(detail)
+        self.headers = {"Retry-After": "2"}
+
+
+class StorageFailure(Refusal):
+    status, code = 507, "storage"
+
+    def __init__(self, cause: Exception) -> None:
+        full = getattr(cause, "errno", None) == errno.ENOSPC or "is full" in str(cause)
+        reason = getattr(cause, "strerror", None) or cause
+        problem = "is full" if full else f"may be full or failing ({reason})"
+        super().__init__(f"The server's disk {problem}. What was saved before is unharmed.")
+
+
+def name_limit(settings: Settings, limit: str) -> str:
+    return f"this server's limit is {settings.limits[limit]:,} ({flag(limit)})"
+
+
+def check_limit(settings: Settings, limit: str, amount: int, noun: str) -> None:
+    if amount > settings.limits[limit]:
+        raise TooLarge(f"Too many {noun}: {amount:,}, and {name_limit(settings, limit)}.")
+
+
+def explain_invalid(errors: Iterable[Mapping[str, Any]]) -> Refusal:
+    """Name the first of Pydantic's complaints, without repeating the input."""
+    error = next(iter(errors))
+    place = ".".join(str(part) for part in error["loc"] if part != "body")
+    return Refusal(f"{place or 'message'}: {error['msg']}"[:500])
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """Turn the library's errors, whose messages are fit to show, into refusals."""
+    try:
+        yield
+    except LimitError as error:
+        raise TooLarge(str(error)) from error
+    except ValueError as error:
+        raise Refusal(str(error)) from error
+    except MemoryError as error:
+        raise TooLarge("The server has too little memory for this picture.") from error

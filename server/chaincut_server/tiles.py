@@ -1,0 +1,70 @@
+"""Parts of a picture, shrunk and windowed for the screen."""
+
+import io
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from chaincut.io import Picture, render
+from chaincut.io.display import quick_png
+from chaincut_server.projects.canvas import Raster, Window
+from chaincut_server.projects.edits import Display
+from chaincut_server.refusals import Refusal
+
+_JPEG_MAX_SIDE = 65_500
+
+
+def render_tile(
+    picture: Picture,
+    windows: list[tuple[float, float]],
+    region: Window,
+    scale: int,
+    display: Display,
+) -> Raster:
+    """Averages before it windows, so that no step loses the file's bit depth."""
+    pixels = _shrink(picture.pixels[region.slices], scale)
+    alpha = None if picture.alpha is None else _shrink(picture.alpha[region.slices], scale)
+    adjusted = [_adjust(low, high, display) for low, high in windows]
+    part = replace(picture, pixels=pixels, alpha=alpha)
+    return render(part, channels=display.channels, window=adjusted)
+
+
+def encode_tile(tile: Raster, format: str) -> bytes:
+    if format == "png":
+        return quick_png(tile)
+    if max(tile.shape) > _JPEG_MAX_SIDE:
+        raise Refusal(f"A JPEG has at most {_JPEG_MAX_SIDE:,} pixels a side. Ask for a PNG.")
+    image = Image.fromarray(tile)
+    if image.mode == "RGBA":
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
+    file = io.BytesIO()
+    image.save(file, "JPEG", quality=92, subsampling=0)
+    return file.getvalue()
+
+
+def thumbnail(picture: Picture) -> bytes:
+    return encode_tile(render(picture, max_side=320), "jpeg")
+
+
+def _adjust(low: float, high: float, display: Display) -> tuple[float, float]:
+    """Full contrast narrows the window sixteen times; full brightness centres it on its end."""
+    if not (display.brightness or display.contrast):
+        return low, high
+    half = (high - low) / 2
+    centre = low + half * (1 - display.brightness)
+    half /= 16**display.contrast
+    return centre - half, max(centre + half, float(np.nextafter(centre, np.inf)))
+
+
+def _shrink(values: NDArray[Any], scale: int) -> NDArray[Any]:
+    if scale == 1:
+        return values
+    if values.dtype == np.uint8 and values.shape[2:] in ((), (3,)):
+        return np.asarray(Image.fromarray(values).reduce(scale))
+    if values.ndim == 3:
+        return np.dstack([_shrink(plane, scale) for plane in np.moveaxis(values, 2, 0)])
+    with np.errstate(over="ignore"):
+        return np.asarray(Image.fromarray(values.astype(np.float32)).reduce(scale))

@@ -1,0 +1,67 @@
+"""The web application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import JSONResponse
+
+from chaincut_server.live.workspace import Workspace
+from chaincut_server.projects.store import Store
+from chaincut_server.refusals import Refusal, StorageFailure, explain_invalid
+from chaincut_server.settings import Settings
+from chaincut_server.web import about, downloads, projects, segment, stream
+from chaincut_server.web.guard import Guard, refuse
+from chaincut_server.web.pages import add_pages
+
+
+def create_app(settings: Settings, store: Store) -> FastAPI:
+    workspace = Workspace(settings, store)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        # Saving a stroke must not wait for a free thread behind other projects' work.
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(32, "chaincut-edit"))
+        workspace.scheduler.start_compiling()
+        yield
+        workspace.close()
+
+    app = FastAPI(
+        title="Chaincut",
+        version=version("chaincut"),
+        summary="Scribble segmentation. Projects also have a WebSocket; see docs/protocol.md.",
+        servers=[{"url": "."}],
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=lifespan,
+    )
+    app.state.workspace = workspace
+    for module in (segment, projects, downloads, about, stream):
+        app.include_router(module.router)
+    app.include_router(about.health)
+    add_pages(app)
+    for kind in (HTTPException, RequestValidationError, ClientDisconnect):
+        app.add_exception_handler(kind, _explain)
+    app.add_middleware(Guard, settings=settings, scheduler=workspace.scheduler)
+    return app
+
+
+async def _explain(_: Request, error: Exception) -> Response:
+    if isinstance(error, Refusal):
+        return refuse(error)
+    if isinstance(error, RequestValidationError):
+        return refuse(explain_invalid(error.errors()))
+    if isinstance(error.__cause__, OSError) and getattr(error, "status_code", None) == 400:
+        return refuse(StorageFailure(error.__cause__))  # Large uploads are spooled to the disk.
+    if isinstance(error, HTTPException):
+        code = "not_found" if error.status_code == 404 else "invalid"
+        problem = {**Refusal(error.detail).describe(), "error": code}
+        return JSONResponse(problem, error.status_code, error.headers)
+    return Response(status_code=499)  # The client has gone, so only the log sees this.

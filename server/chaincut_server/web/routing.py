@@ -1,0 +1,113 @@
+"""What the REST routes share: their context, their JSON reader and their kinds of answer."""
+
+import asyncio
+import re
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Annotated, Any, TypeVar
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import BaseModel, Field
+from starlette.requests import ClientDisconnect, HTTPConnection
+
+from chaincut.io import EXPORT_FORMATS, ExportFormat, parse_json
+from chaincut_server.live.workspace import Workspace
+from chaincut_server.refusals import Refusal, refusing_bad_input
+
+T = TypeVar("T")
+
+ClassList = Annotated[
+    str | None,
+    Field(
+        pattern=r"^([0-9]{1,3}(,[0-9]{1,3})*)?$",
+        description="The ids of the classes that a cut-out keeps, such as 1,3",
+    ),
+]
+
+
+class Problem(BaseModel):
+    error: str
+    detail: str
+
+
+async def _workspace(connection: HTTPConnection) -> Workspace:
+    workspace: Workspace = connection.app.state.workspace
+    return workspace
+
+
+Context = Annotated[Workspace, Depends(_workspace)]
+
+
+class _JsonRequest(Request):
+    async def json(self) -> Any:
+        depth = self.app.state.workspace.settings.max_json_depth
+        body = await self.body()
+        with refusing_bad_input():
+            return parse_json(body, max_depth=depth)
+
+
+class _Route(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_with_limits(request: Request) -> Response:
+            return await handle(_JsonRequest(request.scope, request.receive))
+
+        return handle_with_limits
+
+
+def api_router(tag: str) -> APIRouter:
+    return APIRouter(
+        prefix="/api/v1",
+        tags=[tag],
+        route_class=_Route,
+        generate_unique_id_function=lambda route: route.name,
+        responses={
+            "4XX": {"model": Problem, "description": "Refused; `detail` names the cause"},
+            503: {"model": Problem, "description": "Busy; try again after `Retry-After` seconds"},
+            507: {"model": Problem, "description": "The disk is full"},
+        },
+    )
+
+
+def binary(*media_types: str) -> dict[str, Any]:
+    """The route arguments that describe a file as the answer."""
+    content: dict[str, object] = {kind.split(";")[0]: {} for kind in media_types}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
+
+
+def download(content: bytes, media_type: str, filename: str) -> Response:
+    plain = re.sub(r"[^A-Za-z0-9 ._()+-]", "_", filename)
+    encoded = quote(filename, safe="", errors="replace")
+    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def find_export(name: str) -> ExportFormat:
+    if name not in EXPORT_FORMATS:
+        raise Refusal(f"There is no export {name!r:.50}; there are {', '.join(EXPORT_FORMATS)}.")
+    return EXPORT_FORMATS[name]
+
+
+def numbers(text: str | None) -> tuple[int, ...] | None:
+    return tuple(map(int, text.split(","))) if text else None
+
+
+async def while_connected(request: Request, work: Awaitable[T]) -> T:
+    """Await `work`, but drop it if the client goes away. The body must have been read."""
+
+    async def disconnection() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+
+    task, watcher = asyncio.ensure_future(work), asyncio.create_task(disconnection())
+    try:
+        await asyncio.wait([task, watcher], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        task.cancel()
+        watcher.cancel()
+        await asyncio.gather(task, watcher, return_exceptions=True)
+    if task.cancelled():
+        raise ClientDisconnect
+    return task.result()
