@@ -30,7 +30,7 @@ def read_picture(source: Source, *, max_pixels: int = MAX_PIXELS) -> Picture:
     with reporting_damage(raster.format):
         pixels, notes = to_srgb(raster)
     return Picture(
-        np.require(pixels[..., 0] if pixels.shape[2] == 1 else pixels, requirements="CW"),
+        np.require(pixels[..., 0] if pixels.shape[2] == 1 else pixels, requirements=["C", "W"]),
         alpha=raster.alpha,
         channel_names=raster.channel_names,
         pixel_size=raster.pixel_size,

@@ -14,7 +14,8 @@ def decode(file: BinaryIO, max_pixels: int) -> Raster:
     container = pi_heif.open_heif(file, convert_hdr_to_8bit=False)
     image = container[container.primary_index]
     check_size((image.size[1], image.size[0]), max_pixels)
-    samples, alpha = np.atleast_3d(np.asarray(image)), None
+    # A copy, because a view would not keep libheif's buffer from being freed.
+    samples, alpha = np.atleast_3d(np.asarray(image).copy()), None
     if image.has_alpha:
         samples, alpha = split_alpha(samples, premultiplied=image.premultiplied_alpha)
     count, opened = len(container), container.primary_index + 1

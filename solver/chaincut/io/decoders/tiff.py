@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 from io import BytesIO
 from typing import Any, BinaryIO
+from xml.etree.ElementTree import tostring
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,11 +35,13 @@ logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 def decode(file: BinaryIO, max_pixels: int) -> Raster:
     """Decode the first plane of the first series, and say what else the file holds."""
-    # The flags keep tifffile from opening other files that this one names.
-    with TiffFile(file, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
+    with _open(file) as tiff:
         if not tiff.pages:
             raise ValueError("it has no pages")
-        ome = tiff_metadata.ome_pixels(tiff)
+        tiff_metadata.check_description(tiff)
+        root = tiff_metadata.read_ome(tiff)
+    ome = None if root is None else root.find("{*}Image/{*}Pixels")
+    with _open(file, None if root is None else tostring(root, "unicode")) as tiff:
         series = tiff.series[0]
         page = series.keyframe
         axes, notes = _name_axes(series)
@@ -50,6 +53,8 @@ def decode(file: BinaryIO, max_pixels: int) -> Raster:
             notes = [f"The file holds {len(tiff.pages)} pages; page 1 was opened."]
         elif len(tiff.series) > 1:
             notes.append(f"The file holds {len(tiff.series)} pictures; the first was opened.")
+        if series.kind == "generic" and (tiff.is_ome or tiff.is_imagej):
+            notes.append("Some planes that the file lists are missing, or are in other files.")
         return replace(
             raster,
             channel_names=names,
@@ -60,6 +65,12 @@ def decode(file: BinaryIO, max_pixels: int) -> Raster:
             class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
             notes=(*notes, *raster.notes),
         )
+
+
+def _open(file: BinaryIO, ome_xml: str | None = None) -> TiffFile:
+    file.seek(0)
+    # The flags keep tifffile from opening other files that this one names.
+    return TiffFile(file, omexml=ome_xml, _multifile=False, is_mmstack=False, is_ndtiff=False)
 
 
 def _name_axes(series: TiffPageSeries) -> tuple[str, list[str]]:

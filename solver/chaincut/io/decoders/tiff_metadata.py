@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 from xml.etree import ElementTree
 
 from tifffile import RESUNIT, TiffFile, TiffPage
@@ -12,21 +13,46 @@ from chaincut.io.picture import PixelSize, numbered_names
 
 MAX_PLANES = 1_000_000
 
+_DESCRIPTION = 270
 _MICROMETRES = {"nm": 1e-3, "µm": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
 _SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
 
 
-def ome_pixels(tiff: TiffFile) -> ElementTree.Element | None:
-    """The OME description of the first image, if there is one."""
-    try:
-        images = ElementTree.fromstring(tiff.ome_metadata or "").findall("{*}Image/{*}Pixels")
-    except ElementTree.ParseError:
+def check_description(tiff: TiffFile) -> None:
+    """Refuse a file that has lost its description, since its channels would pass for pages.
+
+    OME puts the description last, so it is the first thing to go when a copy is cut short.
+    """
+    page, layout, handle = tiff.pages.first, tiff.tiff, tiff.filehandle
+    handle.seek(page.offset)
+    (count,) = struct.unpack(layout.tagnoformat, handle.read(layout.tagnosize))
+    codes = {handle.read(layout.tagsize)[:2] for _ in range(count)}
+    if struct.pack(f"{tiff.byteorder}H", _DESCRIPTION) in codes and _DESCRIPTION not in page.tags:
+        raise ValueError("its description is missing")
+
+
+def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
+    """The OME description, if there is one, made safe to hand back to tifffile."""
+    if not tiff.is_ome:
         return None
-    # tifffile sets aside a slot for every plane that the description claims.
-    planes = sum(math.prod(int(i.get(f"Size{axis}", 1)) for axis in "ZCT") for i in images)
+    try:
+        root = ElementTree.fromstring(tiff.pages.first.description)
+    except ElementTree.ParseError as error:
+        raise ValueError(f"its OME description is not XML: {error}") from error
+    # tifffile sets aside memory for every plane, and for every step that an annotation lists.
+    images = root.findall("{*}Image/{*}Pixels")
+    planes = max(
+        sum(math.prod(abs(int(image.get(f"Size{axis}", 1))) for axis in "ZCT") for image in images),
+        sum(abs(int(e.get(key, 0))) for e in root.iter() for key in ("PlaneCount", "NumPlanes")),
+    )
     if planes > MAX_PLANES:
         raise LimitError(f"The file lists {planes:,} planes, over the limit of {MAX_PLANES:,}.")
-    return images[0] if images else None
+    root[:] = root.findall("{*}Image")
+    # A file that names only one file means itself, though it may have been renamed since.
+    if len({uuid.get("FileName") for uuid in root.iterfind(".//{*}TiffData/{*}UUID")}) == 1:
+        for entry in root.iterfind(".//{*}TiffData"):
+            del entry[:]
+    return root
 
 
 def channel_names(tiff: TiffFile, ome: ElementTree.Element | None, count: int) -> tuple[str, ...]:

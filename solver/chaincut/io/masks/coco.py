@@ -67,7 +67,8 @@ def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, A
 
 def _classes(categories: list[dict[str, Any]], used: set[str]) -> dict[str, LabelClass]:
     """The class of each category id."""
-    by_key = {key: {} for key in sorted(used)} | {str(c["id"]): c for c in categories}
+    by_key = {str(category["id"]): category for category in categories}
+    by_key |= {key: {} for key in sorted(used - by_key.keys())}
     if len(by_key) > MAX_ID:
         by_key = {key: category for key, category in by_key.items() if key in used}
     ids = assign_ids([int(key) if key.isdecimal() else None for key in by_key])

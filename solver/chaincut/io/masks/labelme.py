@@ -52,7 +52,7 @@ def _draw(canvas: Canvas, item: dict[str, Any], id: int, max_pixels: int) -> Non
         # Decoding a pixel takes longer than filling one.
         canvas.spend(5 * bitmap.size)
         left, top = points[0].astype(int).tolist()
-        canvas.paste(bitmap.any(axis=2), top, left, id)
+        canvas.paste(bitmap.max(axis=2) > 0, top, left, id)
         return
 
     radius = math.dist(points[0], points[-1]) if kind == "circle" else _POINT_RADIUS

@@ -28,7 +28,7 @@ class Mask:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", np.require(self.labels, requirements="CW"))
+        object.__setattr__(self, "labels", np.require(self.labels, requirements=["C", "W"]))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
 
 

@@ -86,7 +86,7 @@ def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
         grounds = (counts > indices.size / 2) & np.isin(colours, (BLACK, WHITE))
         if grounds[1:].any():
             return False
-    return not has_soft_edges(colours[indices], least=3)
+    return not has_soft_edges(colours[indices], int(colours[counts.argmax()]), least=3)
 
 
 def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:
@@ -163,7 +163,9 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
     if ground == BLACK and not is_grey and np.mean(colours == WHITE) > 0.5:
         ground = WHITE
         notes.append("The mask is mostly white, so white was read as unpainted.")
-    if unpack(found).max(initial=0) >= _DARK and has_soft_edges(colours, least=3 if is_grey else 1):
+    if unpack(found).max(initial=0) >= _DARK and has_soft_edges(
+        colours, ground, least=3 if is_grey else 1
+    ):
         colours = harden(colours, ground)
         notes.append(_SOFT_NOTE)
     found = _distinct(colours, ground)

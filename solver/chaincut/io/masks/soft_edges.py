@@ -1,18 +1,20 @@
 """Telling a paint program's blended edges from classes of their own."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from chaincut.io.classes import MAX_ID
 from chaincut.io.limits import FileError
 from chaincut.io.masks.colours import CLEAR, Colours, unpack
 
-# Distances in RGB: colours nearer than the first are one paint, and a colour within the second
-# of a line between two paints is a blend of them.
+# Distances in RGB: between neighbours that differ only by noise, between two shades of one paint,
+# and from the line between two paints to a blend of them.
+_JITTER = 16.0
 _SAME_PAINT = 40.0
 _OFF_LINE = 24.0
-_MOST_THIN_PAINTS = 16
+_MOST_PAINTS = 32
 _MOST_COLOURS = 100_000
 _CHUNK = 1 << 20
 
@@ -34,26 +36,26 @@ def opaque_enough(alpha: NDArray[np.uint8]) -> NDArray[np.bool_]:
     return painted
 
 
-def has_soft_edges(colours: Colours, *, least: int) -> bool:
-    """Whether `least` or more colours occur almost only as steps between their neighbours."""
-    blends, on_ramps = np.unique(colours[_ramps(colours, 1)], return_counts=True)
-    if len(blends) < least:
+def has_soft_edges(colours: Colours, ground: int, *, least: int) -> bool:
+    """Whether many colours, and at least `least`, occur almost only as blends or as noise."""
+    strays, stray_counts = np.unique(
+        colours[_ramps(colours, 1) | _jitter(colours, ground)], return_counts=True
+    )
+    if len(strays) < least:
         return False
     found, counts = np.unique(colours, return_counts=True)
-    fringes = np.count_nonzero(on_ramps >= 0.75 * counts[np.searchsorted(found, blends)])
-    return bool(
-        fringes >= least
-        or len(found) > MAX_ID + 1
-        or len(blends) > 100 > _solid_share(colours) * 200
-    )
+    fringes = np.count_nonzero(stray_counts >= 0.75 * counts[np.searchsorted(found, strays)])
+    return bool(fringes >= max(least, len(found) / 5))
 
 
 def harden(colours: Colours, ground: int) -> Colours:
     """Replace each blended pixel by the paint that it belongs to, or by the ground."""
-    found, inverse, counts = np.unique(colours, return_inverse=True, return_counts=True)
+    found, counts = np.unique(colours, return_counts=True)
     if len(found) > _MOST_COLOURS:
         raise FileError(_NOT_A_MASK)
-    paints = _find_paints(colours, found, counts, ground)
+    inverse = np.searchsorted(found, colours).astype(np.int32)
+    solid = _solid_paints(colours, found, counts, ground)
+    paints = _with_thin_paints(solid, found)
     distances = np.stack([_distance(found, paint) for paint in paints], axis=1)
     nearest = distances.argmin(axis=1).astype(np.uint8)[inverse]
     # The edge of a bright stroke passes through the colour of a darker class on its way down.
@@ -66,22 +68,35 @@ def harden(colours: Colours, ground: int) -> Colours:
     )
     owner = nearest[tuple(closest)]
     owner[distances[inverse, owner] >= distances[inverse, 0]] = 0
-    return np.array(paints, np.uint32)[owner]
+    if any(_is_halo(owner, paint) for paint in range(len(solid), len(paints))):
+        raise FileError(_NOT_A_MASK)
+    return np.array(paints, np.uint32).take(owner)
 
 
-def _find_paints(
+def _is_halo(owner: NDArray[np.uint8], paint: int) -> bool:
+    """Whether a paint mostly hugs others, as the false colours of lossy compression do."""
+    own = owner == paint
+    beside_others = scipy.ndimage.maximum_filter((owner > 0) & ~own, 7)
+    return bool(np.count_nonzero(own & beside_others) > np.count_nonzero(own) / 2)
+
+
+def _solid_paints(
     colours: Colours, found: Colours, counts: NDArray[np.intp], ground: int
 ) -> list[int]:
-    """The ground, then the colours that fill an area, then those of thin strokes."""
+    """The ground, and then the colours that fill an area."""
     paints = [ground]
     solid, areas = np.unique(colours[_flat(colours)], return_counts=True)
     filling = areas >= 0.15 * counts[np.searchsorted(found, solid)]
     for colour in solid[filling][np.argsort(-areas[filling], kind="stable")].tolist():
         if _distance(np.array(paints, np.uint32), colour).min() > _SAME_PAINT:
             paints.append(colour)
+    return paints
 
-    rest, known = found, 0
-    for _ in range(_MOST_THIN_PAINTS):
+
+def _with_thin_paints(solid: list[int], found: Colours) -> list[int]:
+    """Add the strongest colour that no blend explains, until there is none."""
+    paints, rest, known = list(solid), found, 0
+    while len(paints) <= _MOST_PAINTS:
         for end in range(known, len(paints)):
             rest = rest[_distance(rest, paints[end]) > _SAME_PAINT]
             for start in paints[:end]:
@@ -90,7 +105,7 @@ def _find_paints(
         if rest.size == 0:
             return paints
         known = len(paints)
-        paints.append(int(rest[_distance(rest, ground).argmax()]))
+        paints.append(int(rest[_distance(rest, paints[0]).argmax()]))
     raise FileError(_NOT_A_MASK)
 
 
@@ -106,10 +121,6 @@ def _distance_to_blends(colours: Colours, start: int, end: int) -> NDArray[np.fl
     return np.asarray(np.linalg.norm(offsets - share[:, None] * line, axis=1))
 
 
-def _solid_share(colours: Colours) -> float:
-    return float(np.mean(_flat(colours)))
-
-
 def _flat(values: NDArray[np.uint8] | Colours) -> NDArray[np.bool_]:
     """The pixels that equal their four neighbours."""
     flat = np.ones(values.shape, bool)
@@ -120,14 +131,32 @@ def _flat(values: NDArray[np.uint8] | Colours) -> NDArray[np.bool_]:
     return flat
 
 
+def _jitter(colours: Colours, ground: int) -> NDArray[np.bool_]:
+    """The painted pixels beside another of nearly, but not quite, the same colour."""
+    jitter = np.zeros(colours.shape, bool)
+    for lines, marks in ((colours, jitter), (colours.T, jitter.T)):
+        here, after = lines[:-1], lines[1:]
+        for at in _in_chunks((here != after) & (here != ground) & (after != ground)):
+            close = np.linalg.norm(unpack(here[at]) - unpack(after[at]), axis=1) < _JITTER
+            marks[:-1][at] |= close
+            marks[1:][at] |= close
+    return jitter
+
+
+def _in_chunks(chosen: NDArray[np.bool_]) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+    """The rows and columns of the chosen pixels, a bounded number at a time."""
+    step = max(_CHUNK // max(chosen.shape[1], 1), 1)
+    for top in range(0, len(chosen), step):
+        rows, cols = np.nonzero(chosen[top : top + step])
+        yield rows + top, cols
+
+
 def _ramps(colours: Colours, reach: int, least_step: int = 0) -> NDArray[np.bool_]:
     """The pixels whose colour lies between those `reach` pixels to either side, along an axis."""
     ramps = np.zeros(colours.shape, bool)
     for lines, marks in ((colours, ramps), (colours.T, ramps.T)):
         before, here, after = lines[: -2 * reach], lines[reach:-reach], lines[2 * reach :]
-        rows, cols = np.nonzero((before != here) & (here != after) & (before != after))
-        for start in range(0, len(rows), _CHUNK):
-            at = rows[start : start + _CHUNK], cols[start : start + _CHUNK]
+        for at in _in_chunks((before != here) & (here != after) & (before != after)):
             rise, further = (
                 unpack(here[at]) - unpack(before[at]),
                 unpack(after[at]) - unpack(here[at]),
