@@ -29,7 +29,7 @@ def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     """
     problem = method.problem
     covered = min(len(problem.layout.corners) * TILE**2 / method.pixels, 1)
-    small_gap = _SETTLED_GAP * problem.typical_weight * covered
+    small_gap = (_SETTLED_GAP * problem.typical_weight + 1e-6 * problem.entropy) * covered
     quiet = 0
     for iteration in range(1, options.max_iterations + 1):
         method.step()
