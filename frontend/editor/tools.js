@@ -70,8 +70,7 @@ export class Tools extends EventTarget {
     return (
       classes.find(({ id }) => id === this.#outsideClass) ??
       classes.find(({ name }) => /background/i.test(name)) ??
-      classes.at(1) ??
-      classes.at(0)
+      classes.at(-1)
     );
   }
 

@@ -33,9 +33,7 @@ export function showHome(screen, server, projects, signal) {
 function sampleCard({ name, title, credit }) {
   const card = instantiate("sample-card");
   find(card, "img", HTMLImageElement).src = address("samples", name, "thumbnail").href;
-  const caption = find(card, ".muted", HTMLElement);
-  caption.textContent = credit;
-  card.title = credit;
+  find(card, ".muted", HTMLElement).textContent = credit;
   const button = onClick(card, ".open", async () => {
     button.disabled = true;
     const project = await attempt(`Opening ${title}`, `Could not open ${title}.`, (transfer) =>

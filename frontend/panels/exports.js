@@ -10,7 +10,7 @@ import { recall, remember } from "../shell/storage.js";
 import { attempt, dismissComplaints } from "../shell/toasts.js";
 
 const ARCHIVE = { name: "", title: "Whole project, to open again", suffix: ".chaincut" };
-const CUT_OUT = /cut.?out/;
+const CUT_OUT = "cutout";
 
 /** @param {Editor} editor */
 export function showExports(editor) {
@@ -59,7 +59,7 @@ function fill(form, { server, session, tools }) {
 
   /** @param {string} format A cut-out of every class would be the picture itself. */
   function suggestClasses(format) {
-    const ground = CUT_OUT.test(format) && boxes.length > 1 ? String(tools.outsideClass?.id) : "";
+    const ground = format === CUT_OUT && boxes.length > 1 ? String(tools.outsideClass?.id) : "";
     if (!touched) for (const box of boxes) box.checked = box.value !== ground;
     group.disabled = format === ARCHIVE.name;
     validate();

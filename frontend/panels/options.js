@@ -12,28 +12,43 @@ import { create, find, setText } from "../shell/elements.js";
 
 /** These change how the optimum is reached, not what it is, so they sit beside the plot. */
 const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
+/** These are for comparing with the literature, and are offered there too. */
+const SPECIALIST_CHOICES = ["density"];
 const SLIDER_STEPS = 100;
 /** The characters that fit across the panel. */
 const SEGMENTS_ROOM = 34;
 
 /** @param {Editor} editor */
 export function showOptions(editor) {
-  const { root, session, server } = editor;
-  for (const option of server.options) {
-    const { name } = option;
-    const { element, show } = makerFor(option)(option, (value) => {
-      session.edit({ type: "options", options: { [name]: value } });
-    });
-    const panel = SOLVER_OPTIONS.includes(name) ? "#solver-options" : "#model-options";
-    find(root, panel, HTMLElement).append(element);
-    /** @type {Value | undefined} */
-    let shown;
-    editor.follow([session], () => {
-      if (shown === session.project.options[name]) return;
-      shown = session.project.options[name];
-      show(shown);
-    });
+  for (const option of editor.server.options) {
+    if (SOLVER_OPTIONS.includes(option.name)) {
+      place(editor, "#solver-options", option, makerFor(option));
+      continue;
+    }
+    place(editor, "#model-options", option, makerFor(option));
+    if (SPECIALIST_CHOICES.some((choice) => option.choices?.[choice])) {
+      place(editor, "#solver-options", option, menu);
+    }
   }
+}
+
+/**
+ * @param {Editor} editor
+ * @param {string} panel
+ * @param {Option} option
+ * @param {Maker} make
+ */
+function place(editor, panel, option, make) {
+  const { root, session } = editor;
+  const { element, show } = make(option, (value) => {
+    session.edit({ type: "options", options: { [option.name]: value } });
+  });
+  find(root, panel, HTMLElement).append(element);
+  editor.follow([session], () => {
+    // A number that is half typed must not be overwritten.
+    if (element.querySelector("[type=number]:focus")) return;
+    show(session.project.options[option.name]);
+  });
 }
 
 /** @param {Option} option */
@@ -50,15 +65,18 @@ function segments({ name, title, help, choices }, set) {
     element.append(create("label", {}, radio, text));
     return radio;
   });
+  const note = create("p", { className: "note" });
   return {
-    element: create(
-      "div",
-      { className: "stack" },
-      element,
-      create("p", { className: "note" }, help),
-    ),
+    element: create("div", { className: "stack" }, element, note),
     show(value) {
-      for (const radio of radios) radio.checked = radio.value === value;
+      for (const radio of radios) {
+        radio.checked = radio.value === value;
+        const tucked = !radio.checked && SPECIALIST_CHOICES.includes(radio.value);
+        radio.parentElement?.toggleAttribute("hidden", tucked);
+      }
+      // Where the help has a sentence for each choice, that of the chosen one is enough.
+      const chosen = choices?.[String(value)] ?? "";
+      setText(note, help.split(/(?<=\.) /).find((part) => part.startsWith(chosen)) ?? help);
     },
   };
 }
@@ -76,7 +94,7 @@ function menu({ title, help, choices }, set) {
   return {
     element: create("label", { className: "field menu", title: help }, title, select),
     show(value) {
-      select.value = String(value);
+      if (select.value !== value) select.value = String(value);
     },
   };
 }
@@ -100,7 +118,8 @@ function slider({ title, help, limits, default: usual }, set) {
   return {
     element: create("label", { className: "field", title: help }, title, input, output),
     show(value) {
-      input.valueAsNumber = ((Number(value) - low) / (high - low)) ** (1 / power) * SLIDER_STEPS;
+      if (valueAt(input.valueAsNumber) !== value)
+        input.valueAsNumber = ((Number(value) - low) / (high - low)) ** (1 / power) * SLIDER_STEPS;
       input.ariaValueText = Number(value).toFixed(2);
       setText(output, input.ariaValueText);
     },

@@ -20,16 +20,24 @@
 
 import { coveredArea } from "./picture.js";
 
-/** @type {(color: string, alpha: number) => number} As a little-endian pixel of an ImageData. */
-const pack = (color, alpha) => {
-  const rgb = Number.parseInt(color.slice(1), 16);
-  return (Math.round(alpha * 255) << 24) | ((rgb & 255) << 16) | (rgb & 0xff00) | (rgb >> 16);
-};
+/**
+ * A colour as a little-endian pixel of an ImageData.
+ * @param {string} color
+ * @param {number} alpha
+ * @param {number} [tint] Towards white if positive, and towards black if negative.
+ */
+function pack(color, alpha, tint = 0) {
+  const [red, green, blue] = [1, 3, 5].map((start) => {
+    const value = Number.parseInt(color.slice(start, start + 2), 16);
+    return Math.round(value + tint * (tint > 0 ? 255 - value : value));
+  });
+  return (Math.round(alpha * 255) << 24) | (blue << 16) | (green << 8) | red;
+}
 
 /** A light rim sets a stroke apart from the region of its own colour. */
-const RIM = pack("#ffffff", 0.85);
+const RIM = pack("#ffffff", 0.5);
 /** Paint is denser than a region, yet a box or an imported mask must not hide the picture. */
-const PAINT_EMPHASIS = 0.35;
+const PAINT_EMPHASIS = 0.4;
 
 /** Dims what is sure; doubt glows from purple to yellow, rising in lightness all the way. */
 const GLOW = Int32Array.from({ length: 256 }, (_, chance) => {
@@ -98,19 +106,23 @@ function sampled(start, length, scale, limit) {
 
 /** @param {Look} look */
 function tabulate({ classes, opacity, outlines }) {
-  const [labelCodes, paintCodes, fill, edge, paint, solid] = Array.from(
-    { length: 6 },
-    () => new Int32Array(256),
-  );
-  for (const { id, color } of classes.filter(({ visible }) => visible)) {
-    labelCodes[id] = id;
-    paintCodes[id] = id << 8;
-    fill[id] = pack(color, opacity);
-    paint[id] = pack(color, Math.min(opacity + PAINT_EMPHASIS, 1));
-    solid[id] = pack(color, 1);
-    edge[id] = outlines ? solid[id] : 0;
-  }
-  return { labelCodes, paintCodes, fill, edge, paint, solid };
+  /** @param {(entry: Class) => number} valueFor Hidden classes get 0, as unlabelled pixels do. */
+  const table = (valueFor) => {
+    const values = new Int32Array(256);
+    for (const entry of classes) if (entry.visible) values[entry.id] = valueFor(entry);
+    return values;
+  };
+  return {
+    outlines,
+    labelCodes: table(({ id }) => id),
+    paintCodes: table(({ id }) => id << 8),
+    fill: table(({ color }) => pack(color, opacity)),
+    paint: table(({ color }) => pack(color, Math.min(opacity + PAINT_EMPHASIS, 1))),
+    solid: table(({ color }) => pack(color, 1)),
+    // An outline that is light on one side and dark on the other shows on any picture.
+    light: table(({ color }) => pack(color, 1, 0.7)),
+    dark: table(({ color }) => pack(color, 1, -0.45)),
+  };
 }
 
 /**
@@ -142,7 +154,7 @@ function mix(target, { columns, rows, stride }, { cells, width, scale }, table) 
  * @param {boolean} filled False to leave what `pixels` holds inside the regions.
  */
 function shade(pixels, codes, { columns, rows, stride }, colors, reach, filled) {
-  const { fill, edge, paint, solid } = colors;
+  const { outlines, fill, paint, solid, light, dark } = colors;
   const last = columns.length - 1;
   for (let y = 0; y < rows.length; y++) {
     const line = y * stride;
@@ -150,15 +162,16 @@ function shade(pixels, codes, { columns, rows, stride }, colors, reach, filled) 
     const below = Math.min(y + reach, rows.length - 1) * stride;
     for (let x = 0; x <= last; x++) {
       const code = codes[line + x];
-      const unlike =
-        (code ^ codes[above + x]) |
-        (code ^ codes[below + x]) |
-        (code ^ codes[line + Math.max(x - reach, 0)]) |
-        (code ^ codes[line + Math.min(x + reach, last)]);
+      const north = codes[above + x];
+      const south = codes[below + x];
+      const west = codes[line + Math.max(x - reach, 0)];
+      const east = codes[line + Math.min(x + reach, last)];
+      const unlike = (code ^ north) | (code ^ south) | (code ^ west) | (code ^ east);
       if (code > 255) pixels[line + x] = (unlike > 255 ? solid : paint)[code >> 8];
       else if (unlike > 255) pixels[line + x] = RIM;
-      else if (unlike && edge[code]) pixels[line + x] = edge[code];
-      else if (filled) pixels[line + x] = fill[code];
+      else if (unlike && code && outlines) {
+        pixels[line + x] = (Math.max(north, south, west, east) > code ? light : dark)[code];
+      } else if (filled) pixels[line + x] = fill[code];
     }
   }
 }

@@ -1,0 +1,123 @@
+"""The longest task on the page's main thread while drawing on, zooming and panning a 24 MP picture.
+
+    python -m benchmarks.page_tasks [--picture FILE] [--ratio 2]
+
+Tasks are read from Chromium's own trace. The exit status is 1 if one takes over 50 ms.
+"""
+
+import argparse
+import json
+import math
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Browser, Page
+from skimage import data
+
+from benchmarks.browser import chromium, serving, wait_for
+
+LIMIT_MS = 50
+CENTRE = 570, 480
+EVENT_INTERVAL_MS = 8
+
+
+def enlarged_photograph(folder: Path) -> Path:
+    """scikit-image's espresso at 6000 × 4000, with grain so that its tiles are not trivial."""
+    large = np.asarray(Image.fromarray(data.coffee()).resize((6000, 4000)), np.int16)
+    grain = np.random.default_rng(0).integers(-5, 6, large.shape, np.int16)
+    path = folder / "espresso.jpg"
+    Image.fromarray((large + grain).clip(0, 255).astype(np.uint8)).save(path, quality=90)
+    return path
+
+
+def circle(page: Page, radius: float, button: str = "left") -> None:
+    for step in range(120):
+        angle = step / 120 * math.tau
+        page.mouse.move(CENTRE[0] + radius * math.cos(angle), CENTRE[1] + radius * math.sin(angle))
+        if step == 0:
+            page.mouse.down(button=button)
+        page.wait_for_timeout(EVENT_INTERVAL_MS)
+    page.mouse.up(button=button)
+
+
+def draw(page: Page) -> None:
+    for key, radius in ("1", 90), ("2", 340), ("1", 150):
+        page.keyboard.press(key)
+        circle(page, radius)
+    wait_for(page)
+
+
+def zoom(page: Page) -> None:
+    page.mouse.move(*CENTRE)
+    for delta in [-40] * 60 + [40] * 30:
+        page.mouse.wheel(0, delta)
+        page.wait_for_timeout(EVENT_INTERVAL_MS)
+    wait_for(page)
+
+
+def pan(page: Page) -> None:
+    for radius in 200, 340:
+        circle(page, radius, "middle")
+    wait_for(page)
+
+
+def stall(page: Page) -> None:
+    page.evaluate(
+        """() => new Promise((done) => setTimeout(() => {
+            for (const end = performance.now() + 80; performance.now() < end; );
+            done();
+        }))"""
+    )
+    page.wait_for_timeout(100)
+
+
+def trace(browser: Browser, page: Page, action: Callable[[], None]) -> dict[str, list[float]]:
+    """The milliseconds that each task took during `action`, by the name of its thread."""
+    browser.start_tracing(page=page, categories=["disabled-by-default-devtools.timeline"])
+    action()
+    events = json.loads(browser.stop_tracing())["traceEvents"]
+    names = {(e["pid"], e["tid"]): e["args"]["name"] for e in events if e["name"] == "thread_name"}
+    tasks: dict[str, list[float]] = {}
+    for event in events:
+        if event["name"] == "RunTask" and "dur" in event:
+            thread = names.get((event["pid"], event["tid"]), "")
+            tasks.setdefault(thread, []).append(event["dur"] / 1000)
+    return tasks
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--picture", type=Path, help="by default, an enlarged sample")
+    parser.add_argument("--ratio", type=float, default=1, help="the device pixel ratio")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, serving() as url, chromium() as browser:
+        window = {"width": 1440, "height": 900}
+        page = browser.new_page(viewport=window, device_scale_factor=arguments.ratio)
+        page.goto(url)
+        picture = arguments.picture or enlarged_photograph(Path(folder))
+        page.set_input_files("input[type=file]", picture)
+        wait_for(page, "empty")
+        size = page.text_content("#dimensions")
+        print(f"{size}, Chromium {browser.version}, 1440 × 900 at ratio {arguments.ratio:g}\n")
+        print(
+            "| Action | Main-thread tasks | 99th percentile, ms | Longest, ms | Worker's longest |"
+        )
+        print("|---|---|---|---|---|")
+        longest = 0.0
+        for action in draw, zoom, pan:
+            tasks = trace(browser, page, partial(action, page))
+            own, worker = tasks["CrRendererMain"], tasks["DedicatedWorker thread"]
+            longest = max(longest, *own)
+            figures = [f"{value:.1f}" for value in (np.percentile(own, 99), max(own), max(worker))]
+            print(f"| {action.__name__} | {len(own)} | {' | '.join(figures)} |")
+        control = max(trace(browser, page, partial(stall, page))["CrRendererMain"])
+        print(f"\nAs a control, a task made to last 80 ms was measured at {control:.0f} ms.")
+    return int(longest > LIMIT_MS or control < LIMIT_MS)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
