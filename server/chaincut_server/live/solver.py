@@ -54,7 +54,7 @@ class LiveSolver:
 
         self._revision, self._edited_at = project.document.revision, 0.0
         self._drafts: tuple[DraftStroke, ...] = ()
-        self._watched = self._doubt_watched = self._stopped = self._drafts_changed = False
+        self._watched = self._doubt_watched = self._stopped = self._restart = False
         self._solves = self._resting_bytes = 0
 
         self.status = Status("preparing" if self._compiled.is_set() else "compiling")
@@ -80,8 +80,9 @@ class LiveSolver:
 
     def set_drafts(self, drafts: tuple[DraftStroke, ...]) -> None:
         if drafts or self._drafts:
-            self._drafts, self._drafts_changed, self._stopped = drafts, True, False
-            self._wake()
+            self._drafts = drafts
+            self._restart |= not (drafts and self._waiters)
+            self.resume()
 
     def supersede(self, window: Window) -> None:
         """The project has a new revision, whose scribbles differ only in `window`."""
@@ -122,7 +123,7 @@ class LiveSolver:
     @property
     def _needs_solve(self) -> bool:
         unfinished = self.frame is None or not self.frame.fields["final"]
-        return unfinished or self._drafts_changed or bool(self._waiters)
+        return unfinished or self._restart or bool(self._waiters)
 
     @property
     def _needs_doubt(self) -> bool:
@@ -173,7 +174,7 @@ class LiveSolver:
         async with self._editing:
             revision, options = self._revision, self._project.options
             drafts = () if self._waiters else self._drafts
-            self._drafts_changed = len(drafts) != len(self._drafts)
+            self._restart = False
             await finish(asyncio.to_thread(self._sketch.catch_up, self._project.canvas, drafts))
         self._solves += 1
         self.doubt = None
@@ -194,9 +195,9 @@ class LiveSolver:
                 self._conclude(layer, time.perf_counter() - started)
                 return
             # Drafts are looked at only after a frame, or steady drawing would never show one.
-            if bool(drafts) if self._waiters else self._drafts_changed:
+            if self._restart or (drafts and self._waiters):
                 break
-        self._drafts_changed = True
+        self._restart = True
         metrics.SOLVES.labels("superseded" if self._is_wanted else "abandoned").inc()
 
     def _conclude(self, layer: Layer, seconds: float) -> None:
@@ -205,6 +206,7 @@ class LiveSolver:
         log.debug("project %s settled in %.0f ms: %s", self._project.id, seconds * 1e3, layer)
         self._report(Status("settled" if layer.cells.flat[0] or layer.cells.any() else "empty"))
         if not layer.fields["draft"]:
+            self._restart |= bool(self._drafts)
             for waiter in self._take_waiters():
                 waiter.set_result(layer)
 
@@ -258,7 +260,7 @@ class LiveSolver:
             self._publish(status)
 
     def _halt(self, status: Status, reason: Refusal) -> None:
-        self._stopped = True
+        self._stopped = self._restart = True
         self._report(status)
         for waiter in self._take_waiters():
             waiter.set_exception(reason)
