@@ -1,0 +1,133 @@
+"""Seeded, generated input: whatever comes, the server answers and stays whole."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from chaincut.options import OPTIONS
+
+seeded = settings(
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+anything = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=4), inner),
+    max_leaves=6,
+)
+coordinate = st.floats(-50, 200) | st.floats(-1e9, 1e9)
+FIELDS = {
+    "class": st.integers(0, 4),
+    "size": st.floats(0, 1e5),
+    "points": st.lists(st.tuples(coordinate, coordinate), min_size=1, max_size=5),
+    "locked": st.booleans(),
+    "name": st.text(max_size=8),
+    "doubt": st.booleans(),
+    "sequence": st.integers(0, 99),
+    "options": st.fixed_dictionaries(
+        {},
+        optional={
+            "smoothing": st.floats(0, 10),
+            "mode": st.sampled_from(list(OPTIONS["mode"].choices)),
+            "max_iterations": st.integers(1, 30),
+        },
+    ),
+}
+KINDS = {
+    "brush": "id class size points",
+    "draft": "id class size points",
+    "polygon": "id class points",
+    "box": "id class points",
+    "clear": "id class",
+    "lock": "id class locked",
+    "remove_class": "id class",
+    "class": "id class name",
+    "options": "id options",
+    "undo": "id",
+    "redo": "id",
+    "watch": "doubt",
+    "ack": "sequence",
+    "discard": "",
+    "stop": "",
+    "resume": "",
+}
+
+
+@st.composite
+def messages(draw):
+    kind = draw(st.sampled_from(list(KINDS)))
+    fields = {**FIELDS, "id": st.integers(0, 99).map(str)}
+    message = {"type": kind, **{name: draw(fields[name]) for name in KINDS[kind].split()}}
+    if draw(st.integers(0, 4)) == 4:
+        message[draw(st.sampled_from([*message, "extra"]))] = draw(anything)
+    return json.dumps(message)
+
+
+def test_any_messages_leave_the_client_the_server_and_the_disk_agreeing(user, scene):
+    @seeded
+    @given(st.lists(messages() | anything.map(json.dumps) | st.binary(max_size=9), max_size=25))
+    def check(sent):
+        project = user.create(scene.png)
+        tab = user.tab(project)
+        for number, stroke in enumerate(scene.strokes):
+            tab.send("brush", id=f"first-{number}", **stroke)
+        for message in sent:
+            tab.socket.send(message)
+        tab.send("discard")
+        tab.edit("options", options={})
+        labels, scribbles = tab.settle(), tab.layers["scribbles"]
+        assert not [message for message in tab.messages if message.get("state") == "failed"]
+        assert np.array_equal(labels[scribbles > 0], scribbles[scribbles > 0])
+
+        copy = user.create(user.http.get(f"/projects/{project}/archive").content)
+        for each in (project, copy):
+            assert np.array_equal(user.image(f"/projects/{each}/scribbles"), scribbles)
+            user.http.delete(f"/projects/{each}")
+        tab.socket.close()
+
+    check()
+
+
+def test_a_corrupted_project_file_is_imported_or_refused(user, project, scene, images):
+    user.http.post(f"/projects/{project}/scribbles", files={"file": images.encode(scene.scribbles)})
+    user.paint(project, *scene.strokes)
+    archive = user.http.get(f"/projects/{project}/archive").content
+    # The headers and the directory are at the two ends.
+    changes = st.dictionaries(st.integers(-300, 600), st.integers(0, 255), min_size=1, max_size=4)
+
+    @settings(seeded, max_examples=200)
+    @given(changes)
+    def check(changed):
+        damaged = bytearray(archive)
+        for position, value in changed.items():
+            damaged[position] = value
+        answer = user.http.post("/projects", files={"file": bytes(damaged)})
+        assert answer.status_code in (201, 413, 422), answer.text
+
+    check()
+
+
+def test_schemathesis_finds_no_fault(start_server, visit, scene, tmp_path):
+    server = start_server()
+    user = visit(server)
+    project = user.create(scene.png)
+    user.paint(project, *scene.strokes)
+    # A real id takes the requests past the 404; deleting keeps to ids of its own.
+    (tmp_path / "schemathesis.toml").write_text(
+        f'[[operations]]\nexclude-method = "DELETE"\nparameters = {{ "path.id" = "{project}" }}\n'
+    )
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance"
+    flags = f"--checks {checks},response_schema_conformance --max-examples 15 --seed 0"
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
+    command += ["--url", server.url, "--suppress-health-check", "all", *flags.split()]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert f"'/api/v1/projects/{project}/edits' 200" in server.log
+    assert "Traceback" not in server.log
