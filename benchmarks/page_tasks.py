@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 from playwright.sync_api import Browser, Page
 from skimage import data
@@ -35,8 +36,8 @@ def enlarged_photograph(folder: Path) -> Path:
 
 
 def circle(page: Page, radius: float, button: str = "left") -> None:
-    for step in range(120):
-        angle = step / 120 * math.tau
+    for step in range(60):
+        angle = step / 60 * math.tau
         page.mouse.move(CENTRE[0] + radius * math.cos(angle), CENTRE[1] + radius * math.sin(angle))
         if step == 0:
             page.mouse.down(button=button)
@@ -75,18 +76,22 @@ def stall(page: Page) -> None:
     page.wait_for_timeout(100)
 
 
-def trace(browser: Browser, page: Page, action: Callable[[], None]) -> dict[str, list[float]]:
-    """The milliseconds that each task took during `action`, by the name of its thread."""
+def trace(browser: Browser, page: Page, action: Callable[[], None]) -> NDArray[np.float64]:
+    """Two rows of milliseconds for the main thread's tasks: on the clock, and on a core."""
     browser.start_tracing(page=page, categories=["disabled-by-default-devtools.timeline"])
     action()
     events = json.loads(browser.stop_tracing())["traceEvents"]
-    names = {(e["pid"], e["tid"]): e["args"]["name"] for e in events if e["name"] == "thread_name"}
-    tasks: dict[str, list[float]] = {}
-    for event in events:
-        if event["name"] == "RunTask" and "dur" in event:
-            thread = names.get((event["pid"], event["tid"]), "")
-            tasks.setdefault(thread, []).append(event["dur"] / 1000)
-    return tasks
+    main_threads = {
+        (event["pid"], event["tid"])
+        for event in events
+        if event["name"] == "thread_name" and event["args"]["name"] == "CrRendererMain"
+    }
+    tasks = [
+        (event.get("dur", 0), event.get("tdur", 0))
+        for event in events
+        if event["name"] == "RunTask" and (event["pid"], event["tid"]) in main_threads
+    ]
+    return np.array(tasks).T / 1000
 
 
 def main() -> int:
@@ -103,18 +108,15 @@ def main() -> int:
         wait_for(page, "empty")
         size = page.text_content("#dimensions")
         print(f"{size}, Chromium {browser.version}, 1440 × 900 at ratio {arguments.ratio:g}\n")
-        print(
-            "| Action | Main-thread tasks | 99th percentile, ms | Longest, ms | Worker's longest |"
-        )
+        print("| Action | Tasks | 99th percentile, ms | Longest, ms | Most time on a core, ms |")
         print("|---|---|---|---|---|")
         longest = 0.0
         for action in draw, zoom, pan:
-            tasks = trace(browser, page, partial(action, page))
-            own, worker = tasks["CrRendererMain"], tasks["DedicatedWorker thread"]
-            longest = max(longest, *own)
-            figures = [f"{value:.1f}" for value in (np.percentile(own, 99), max(own), max(worker))]
-            print(f"| {action.__name__} | {len(own)} | {' | '.join(figures)} |")
-        control = max(trace(browser, page, partial(stall, page))["CrRendererMain"])
+            clock, core = trace(browser, page, partial(action, page))
+            longest = max(longest, clock.max())
+            figures = [f"{ms:.1f}" for ms in (np.percentile(clock, 99), clock.max(), core.max())]
+            print(f"| {action.__name__} | {len(clock)} | {' | '.join(figures)} |")
+        control = trace(browser, page, partial(stall, page))[0].max()
         print(f"\nAs a control, a task made to last 80 ms was measured at {control:.0f} ms.")
     return int(longest > LIMIT_MS or control < LIMIT_MS)
 

@@ -19,6 +19,7 @@ import { navigate } from "../shell/files.js";
 import { complain, sentence } from "../shell/toasts.js";
 import { Frames } from "../stream/frames.js";
 import { Session } from "../stream/session.js";
+import { sendDrafts } from "./drafts.js";
 import { showInk } from "./ink.js";
 import { listenToKeyboardPen } from "./keyboard-pen.js";
 import { Pointers } from "./pointers.js";
@@ -94,6 +95,7 @@ export function showEditor(screen, server, project, signal) {
   feedRenderer(editor);
   trackStageSize(editor);
   new Pointers(editor.surface, editor.viewport, editor.tools);
+  sendDrafts(editor);
   listenToKeyboardPen(editor);
   listenToShortcuts(editor);
   for (const show of [

@@ -32,7 +32,7 @@ export function showInk(editor) {
 
   function drawShapes() {
     const { left, top } = viewport.toStage([0, 0]);
-    group.setAttribute("transform", `translate(${left} ${top}) scale(${viewport.zoom})`);
+    setAttributes(group, { transform: `translate(${left} ${top}) scale(${viewport.zoom})` });
     const wet = [...session.unsaved.filter(isShape), ...(tools.shape ? [tools.shape] : [])];
     for (const shape of wet) drawShape(shape);
     for (const [id, mark] of marks) {
@@ -68,7 +68,7 @@ export function showInk(editor) {
 
   function drawCursor() {
     const round = tools.tool === "brush" || tools.tool === "eraser";
-    surface.dataset.tool = tools.panning ? "pan" : tools.tool;
+    surface.classList.toggle("panning", tools.panning);
     cursor.hidden = !tools.cursor || tools.panning;
     if (!tools.cursor) return;
     const single = round && tools.size < 2;

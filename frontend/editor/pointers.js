@@ -10,7 +10,9 @@ const PALM_SIZE = 70;
 /** For this many milliseconds after a pen was near, a touch is the hand that holds it. */
 const PEN_NEARBY = 600;
 const PEN_ERASER_BUTTON = 5;
+/** The CSS pixels in a line of scrolling, and the milliseconds of rest that end a swipe. */
 const WHEEL_LINE = 32;
+const SCROLL_PAUSE = 150;
 
 export class Pointers {
   /** @type {{ id: number, type: string, at: StagePoint } | null} */
@@ -19,6 +21,7 @@ export class Pointers {
   #movers = new Map();
   /** Once a pen has been used, fingers only move the picture, as on paper. */
   #penSeenAt = Number.NEGATIVE_INFINITY;
+  #scroll = { at: Number.NEGATIVE_INFINITY, sideways: false };
   #surface;
   #viewport;
   #tools;
@@ -111,7 +114,12 @@ export class Pointers {
     const at = this.#locate(event);
     // A pinch on a touchpad arrives as small wheel steps with Ctrl held.
     const pinch = event.ctrlKey && Math.abs(event.deltaY * unit) < 50;
-    if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
+    // A swipe on a touchpad keeps the meaning that it began with, however it curves.
+    if (event.timeStamp - this.#scroll.at > SCROLL_PAUSE) {
+      this.#scroll.sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
+    }
+    this.#scroll.at = event.timeStamp;
+    if (event.shiftKey || (this.#scroll.sideways && !event.ctrlKey)) {
       this.#viewport.panBy(-event.deltaX * unit, -event.deltaY * unit);
     } else {
       this.#viewport.zoomBy(Math.exp(-event.deltaY * unit * (pinch ? 0.01 : 0.002)), at);

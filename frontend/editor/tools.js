@@ -12,8 +12,6 @@ import { announce, dismissComplaints } from "../shell/toasts.js";
 import { newId } from "../stream/messages.js";
 import { clamp } from "./viewport.js";
 
-/** Milliseconds. Each draft restarts the solve, which needs a moment to show anything. */
-const DRAFT_INTERVAL = 50;
 /** CSS pixels: how near a click must be to a polygon's first or last corner to close it. */
 const CLOSING_REACH = 8;
 
@@ -33,7 +31,6 @@ export class Tools extends EventTarget {
   #spaceHeld = false;
   #chosenClass = 0;
   #outsideClass = 0;
-  #draftTimer = 0;
   #session;
   #viewport;
   #mostPoints;
@@ -136,7 +133,6 @@ export class Tools extends EventTarget {
       else if (distance(shape.points[last], point) * this.#viewport.zoom >= 0.5)
         this.#extend(point);
     }
-    this.#scheduleDraft();
     this.#moved();
   }
 
@@ -193,7 +189,6 @@ export class Tools extends EventTarget {
     if (tool === "brush" || tool === "eraser")
       this.shape = { ...start, type: "brush", size: this.size };
     else this.shape = { ...start, type: tool === "box" ? "box" : "polygon" };
-    this.#scheduleDraft();
   }
 
   /**
@@ -241,13 +236,6 @@ export class Tools extends EventTarget {
     if (type !== "box") return points.length >= (type === "polygon" ? 3 : 1);
     const [from, to = from] = points;
     return Math.min(Math.abs(from[0] - to[0]), Math.abs(from[1] - to[1])) * this.#viewport.zoom > 3;
-  }
-
-  #scheduleDraft() {
-    this.#draftTimer ||= setTimeout(() => {
-      this.#draftTimer = 0;
-      if (this.shape?.type === "brush") this.#session.draft(this.shape);
-    }, DRAFT_INTERVAL);
   }
 
   #changed() {

@@ -14,11 +14,12 @@ export function showClasses(editor) {
   const list = find(root, "#classes", HTMLElement);
   /** @type {Map<number, ReturnType<typeof classRow>>} */
   const rows = new Map();
+  let highestSeen = 0;
 
   const add = onClick(root, "#add-class", () => {
     const taken = new Set(session.project.classes.map(({ id }) => id));
-    // Counting on keeps the order, and so the number keys, of the classes that are there.
-    let id = Math.max(0, ...taken) + 1;
+    // Counting on keeps the number keys as they are, and a removed class's id free for its undo.
+    let id = highestSeen + 1;
     if (id > server.colors.length) for (id = 1; taken.has(id); ) id++;
     session.edit({ type: "class", class: id, name: `Class ${id}`, color: server.colors[id - 1] });
     tools.chooseClass(id);
@@ -51,6 +52,7 @@ export function showClasses(editor) {
       const row = rows.get(entry.id) ?? classRow(editor, entry);
       if (!rows.has(entry.id)) list.insertBefore(row.element, list.children[index] ?? null);
       rows.set(entry.id, row);
+      highestSeen = Math.max(highestSeen, entry.id);
       row.update(entry, index, areas && total ? areas[entry.id] / total : undefined);
     }
     const active = tools.activeClass;

@@ -30,10 +30,11 @@ export function showDisplay(editor) {
   }
 
   const list = find(root, "#channels", HTMLElement);
-  const boxes = names.map((name) => {
+  const boxes = names.map((name, index) => {
     const box = create("input", { type: "checkbox", onchange: chooseChannels });
     const text = create("span", { className: "truncated", title: name }, name);
-    list.append(create("label", { className: "check" }, box, text));
+    const ondblclick = () => set({ channels: [index] });
+    list.append(create("label", { className: "check", ondblclick }, box, text));
     return box;
   });
   function chooseChannels() {
@@ -43,7 +44,7 @@ export function showDisplay(editor) {
   }
 
   const reset = onClick(root, "#reset-display", () => set(UNCHANGED));
-  list.hidden = names.length < 2;
+  list.hidden = find(root, "#channels + p", HTMLElement).hidden = names.length < 2;
   setText(find(root, "#dimensions", HTMLElement), `${width} × ${height} pixels`);
   // Many channels mean microscopy, where these controls are the first that one needs.
   find(root, "#picture-panel", HTMLDetailsElement).open = names.length === 2 || names.length > 3;

@@ -9,7 +9,7 @@ import { find, setAttributes, setText } from "../shell/elements.js";
 
 /** The drawing area, in the units of the plot's viewBox. */
 const AREA = { left: 36, right: 266, top: 8, bottom: 72 };
-/** A gap of zero, as with one class, has no logarithm. */
+/** A gap of zero has no logarithm. */
 const SMALLEST_GAP = 1e-9;
 
 /** @type {(frame: Frame) => number} */
@@ -25,7 +25,8 @@ export function showPlot(editor) {
   editor.follow([frames], () => {
     const { history } = frames;
     const marked = frames.replayed ?? history.at(-1);
-    const blank = !marked || marked.iteration === 0;
+    // With one class, or none, there is nothing to converge.
+    const blank = !marked || history.every(({ gap }) => !gap);
     plot.classList.toggle("blank", blank);
     setText(find(root, "#figures", HTMLElement), blank ? "" : describe(marked));
     if (blank) return;
@@ -50,6 +51,6 @@ export function showPlot(editor) {
 
 /** @param {Frame} frame */
 function describe({ iteration, gap, scale }) {
-  const preview = scale > 1 ? " (preview)" : "";
-  return `Iteration ${iteration} · gap ${gap?.toExponential(1) ?? "unknown"}${preview}`;
+  const step = `${scale > 1 ? "Preview" : "Iteration"} ${iteration}`;
+  return gap === null ? step : `${step} · gap ${gap.toExponential(1)}`;
 }

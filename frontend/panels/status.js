@@ -5,7 +5,7 @@
  * @typedef {{ state: string, title: string, detail?: string }} Status
  */
 
-import { find, onClick, setText } from "../shell/elements.js";
+import { find, onClick, setAttributes, setText } from "../shell/elements.js";
 import { sentence } from "../shell/toasts.js";
 
 /** @param {Editor} editor */
@@ -17,10 +17,10 @@ export function showStatus(editor) {
 
   editor.follow([session, frames, renderer, view, editor.tools], () => {
     const { state, title, detail = "" } = trouble(editor) ?? advice(editor) ?? progress(editor);
-    line.dataset.state = state;
+    setAttributes(line, { "data-state": state });
     setText(find(line, "strong", HTMLElement), title);
     setText(find(line, ".muted", HTMLElement), detail);
-    stop.hidden = state !== "solving" && state !== "preview";
+    stop.hidden = Boolean(editor.tools.shape) || (state !== "solving" && state !== "preview");
     resume.hidden = state !== "stopped" && state !== "failed";
   });
 }
@@ -58,7 +58,7 @@ function advice({ session, renderer, tools, frames }) {
   const { state } = session.status;
   if (session.resultPending || frames.current?.draft) return undefined;
   if (state === "empty") {
-    const detail = "A short stroke on what you want to pick out is enough.";
+    const detail = "Start with a stroke on your object.";
     return { state, title: classes.length ? "Paint on the picture" : "Add a class", detail };
   }
   if (state !== "settled" || painted.length !== 1) return undefined;

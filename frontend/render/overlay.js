@@ -16,6 +16,12 @@
  * @property {boolean} doubt Shown in place of the regions' colours.
  *
  * @typedef {{ labels?: Raster, scribbles?: Raster, doubt?: Raster }} Layers
+ * @typedef {ReturnType<typeof sampler>} Sampler
+ * @typedef {ReturnType<typeof tabulate>} Colors
+ *
+ * @typedef {object} Runs One line of the screen.
+ * @property {number[]} codes The class of each run and, in the high byte, its paint.
+ * @property {number[]} ends Where each stops. The last goes on for ever.
  */
 
 import { coveredArea } from "./picture.js";
@@ -38,6 +44,8 @@ function pack(color, alpha, tint = 0) {
 const RIM = pack("#ffffff", 0.5);
 /** Paint is denser than a region, yet a box or an imported mask must not hide the picture. */
 const PAINT_EMPHASIS = 0.4;
+/** Beyond any screen, yet a small integer, which engines handle faster than Infinity. */
+const FOR_EVER = 1 << 20;
 
 /** Dims what is sure; doubt glows from purple to yellow, rising in lightness all the way. */
 const GLOW = Int32Array.from({ length: 256 }, (_, chance) => {
@@ -56,8 +64,6 @@ const GLOW = Int32Array.from({ length: 256 }, (_, chance) => {
 export class Overlay {
   /** @type {ImageData | undefined} */
   #image;
-  /** For each pixel of the screen, the class that it gets and, in the high byte, its paint. */
-  #codes = new Uint16Array();
 
   /**
    * @param {OffscreenCanvasRenderingContext2D} context
@@ -72,26 +78,31 @@ export class Overlay {
     if (!area.width || !area.height) return;
     if (this.#image?.width !== view.width || this.#image.height !== view.height) {
       this.#image = new ImageData(view.width, view.height);
-      this.#codes = new Uint16Array(view.width * view.height);
     }
+    const pixels = new Int32Array(this.#image.data.buffer);
     const columns = sampled(area.left - view.x, area.width, view.scale, size.width);
     const rows = sampled(area.top - view.y, area.height, view.scale, size.height);
-    const screen = { columns, rows, stride: view.width };
-    const pixels = new Int32Array(this.#image.data.buffer);
-    const colors = tabulate(look);
+    const colors = tabulate(look, Boolean(look.doubt && layers.doubt));
+    const labels = sampler(layers.labels, columns);
+    const paint = sampler(look.strokes ? layers.scribbles : undefined, columns);
+    const doubt = look.doubt && layers.doubt ? sampler(layers.doubt, columns) : undefined;
 
-    this.#codes.fill(0);
-    if (layers.labels) mix(this.#codes, screen, layers.labels, colors.labelCodes);
-    if (layers.scribbles && look.strokes)
-      mix(this.#codes, screen, layers.scribbles, colors.paintCodes);
-    const glowing = look.doubt && layers.doubt;
-    if (glowing) mix(pixels.fill(0), screen, glowing, GLOW);
-    shade(pixels, this.#codes, screen, colors, Math.max(Math.round(view.ratio), 1), !glowing);
+    /** @type {Runs[]} */
+    const lines = [];
+    for (const [y, row] of rows.entries()) {
+      lines.push(row === rows[y - 1] ? lines[y - 1] : findRuns(labels, paint, row, colors));
+    }
+    const reach = Math.max(Math.round(view.ratio), 1);
+    for (const [y, row] of rows.entries()) {
+      const target = pixels.subarray(y * view.width, y * view.width + area.width);
+      const above = lines[Math.max(y - reach, 0)];
+      const below = lines[Math.min(y + reach, rows.length - 1)];
+      if (doubt) glow(target, doubt, row);
+      shade(target, lines[y], above, below, reach, colors);
+    }
     context.putImageData(this.#image, area.left, area.top, 0, 0, area.width, area.height);
   }
 }
-
-/** @typedef {{ columns: Int32Array, rows: Int32Array, stride: number }} Screen */
 
 /**
  * The picture's column, or row, under the centre of each of the screen's.
@@ -104,8 +115,25 @@ function sampled(start, length, scale, limit) {
   return Int32Array.from({ length }, (_, i) => Math.min((start + i + 0.5) / scale, limit - 1));
 }
 
-/** @param {Look} look */
-function tabulate({ classes, opacity, outlines }) {
+/**
+ * @param {Raster | undefined} raster All zero if missing.
+ * @param {Int32Array} columns
+ */
+function sampler(raster, columns) {
+  const { cells, width, scale } = raster ?? { cells: new Uint8Array(1), width: 1, scale: Infinity };
+  return {
+    cells,
+    across: columns.map((column) => column / scale),
+    /** @param {number} row */
+    start: (row) => Math.floor(row / scale) * width,
+  };
+}
+
+/**
+ * @param {Look} look
+ * @param {boolean} glowing
+ */
+function tabulate({ classes, opacity, outlines }, glowing) {
   /** @param {(entry: Class) => number} valueFor Hidden classes get 0, as unlabelled pixels do. */
   const table = (valueFor) => {
     const values = new Int32Array(256);
@@ -114,6 +142,7 @@ function tabulate({ classes, opacity, outlines }) {
   };
   return {
     outlines,
+    glowing,
     labelCodes: table(({ id }) => id),
     paintCodes: table(({ id }) => id << 8),
     fill: table(({ color }) => pack(color, opacity)),
@@ -126,52 +155,77 @@ function tabulate({ classes, opacity, outlines }) {
 }
 
 /**
- * Set, in each pixel of the screen, the bits that `table` gives for the raster's cell under it.
- * @param {Uint16Array | Int32Array} target
- * @param {Screen} screen
- * @param {Raster} raster
- * @param {Int32Array} table
+ * @param {Sampler} labels
+ * @param {Sampler} paint
+ * @param {number} row
+ * @param {Colors} colors
+ * @returns {Runs}
  */
-function mix(target, { columns, rows, stride }, { cells, width, scale }, table) {
-  const across = columns.map((column) => column / scale);
-  for (let y = 0; y < rows.length; y++) {
-    const start = y * stride;
-    if (y > 0 && rows[y] === rows[y - 1]) {
-      target.copyWithin(start, start - stride, start);
-      continue;
-    }
-    const line = Math.floor(rows[y] / scale) * width;
-    for (let x = 0; x < across.length; x++) target[start + x] |= table[cells[line + across[x]]];
+function findRuns(labels, paint, row, { labelCodes, paintCodes }) {
+  const { cells: labelCells, across: labelColumns } = labels;
+  const { cells: paintCells, across: paintColumns } = paint;
+  const [labelStart, paintStart] = [labels.start(row), paint.start(row)];
+  const [codes, ends] = /** @type {number[][]} */ ([[], []]);
+  for (let x = 0, last = -1; x < labelColumns.length; x++) {
+    const code =
+      labelCodes[labelCells[labelStart + labelColumns[x]]] |
+      paintCodes[paintCells[paintStart + paintColumns[x]]];
+    if (code === last) continue;
+    if (x > 0) ends.push(x);
+    codes.push(code);
+    last = code;
   }
+  ends.push(FOR_EVER);
+  return { codes, ends };
 }
 
 /**
- * @param {Int32Array} pixels
- * @param {Uint16Array} codes
- * @param {Screen} screen
- * @param {ReturnType<typeof tabulate>} colors
- * @param {number} reach The width of an outline on each side of a boundary.
- * @param {boolean} filled False to leave what `pixels` holds inside the regions.
+ * @param {Int32Array} target
+ * @param {Sampler} doubt
+ * @param {number} row
  */
-function shade(pixels, codes, { columns, rows, stride }, colors, reach, filled) {
-  const { outlines, fill, paint, solid, light, dark } = colors;
-  const last = columns.length - 1;
-  for (let y = 0; y < rows.length; y++) {
-    const line = y * stride;
-    const above = Math.max(y - reach, 0) * stride;
-    const below = Math.min(y + reach, rows.length - 1) * stride;
-    for (let x = 0; x <= last; x++) {
-      const code = codes[line + x];
-      const north = codes[above + x];
-      const south = codes[below + x];
-      const west = codes[line + Math.max(x - reach, 0)];
-      const east = codes[line + Math.min(x + reach, last)];
-      const unlike = (code ^ north) | (code ^ south) | (code ^ west) | (code ^ east);
-      if (code > 255) pixels[line + x] = (unlike > 255 ? solid : paint)[code >> 8];
-      else if (unlike > 255) pixels[line + x] = RIM;
-      else if (unlike && code && outlines) {
-        pixels[line + x] = (Math.max(north, south, west, east) > code ? light : dark)[code];
-      } else if (filled) pixels[line + x] = fill[code];
-    }
+function glow(target, { cells, across, start }, row) {
+  const first = start(row);
+  for (let x = 0; x < target.length; x++) target[x] = GLOW[cells[first + across[x]]];
+}
+
+/**
+ * A pixel's colour depends on its own code and four neighbours'. Each stretch over which none of
+ * the five changes is filled at once.
+ * @param {Int32Array} target
+ * @param {Runs} line
+ * @param {Runs} above
+ * @param {Runs} below
+ * @param {number} reach How far off the neighbours are: the width of each side of an outline.
+ * @param {Colors} colors
+ */
+function shade(target, { codes, ends }, above, below, reach, colors) {
+  let [here, up, down, left, right] = [0, 0, 0, 0, 0];
+  for (let x = 0, stop = 0; x < target.length; x = stop) {
+    while (ends[here] <= x) here++;
+    while (above.ends[up] <= x) up++;
+    while (below.ends[down] <= x) down++;
+    while (ends[left] + reach <= x) left++;
+    while (ends[right] - reach <= x) right++;
+    stop = Math.min(
+      ends[here],
+      above.ends[up],
+      below.ends[down],
+      ends[left] + reach,
+      ends[right] - reach,
+    );
+
+    const code = codes[here];
+    const north = above.codes[up];
+    const south = below.codes[down];
+    const unlike = (code ^ north) | (code ^ south) | (code ^ codes[left]) | (code ^ codes[right]);
+    let color = colors.fill[code & 255];
+    if (code > 255) color = (unlike > 255 ? colors.solid : colors.paint)[code >> 8];
+    else if (unlike > 255) color = RIM;
+    else if (unlike && code && colors.outlines) {
+      const lowest = Math.max(north, south, codes[left], codes[right]) > code;
+      color = (lowest ? colors.light : colors.dark)[code];
+    } else if (colors.glowing) continue;
+    target.fill(color, x, stop);
   }
 }

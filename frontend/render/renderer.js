@@ -25,6 +25,7 @@
  */
 
 import { address } from "../api.js";
+import { complain } from "../shell/toasts.js";
 
 /** Fires "change" after each drawing. */
 export class Renderer extends EventTarget {
@@ -55,6 +56,9 @@ export class Renderer extends EventTarget {
       this.drawing = data;
       stage.ariaBusy = String(!data.sharp || data.ordersDone < this.ordersSent);
       this.dispatchEvent(new Event("change"));
+    };
+    this.#worker.onerror = () => {
+      complain("The picture could not be drawn. Reload the page; your strokes are kept.");
     };
     signal.addEventListener("abort", () => this.#worker.terminate());
   }

@@ -20,7 +20,7 @@ const frames = new Map();
 const layers = {};
 const overlay = new Overlay();
 const stale = { picture: false, overlay: false };
-/** @type {{ picture: Picture, canvases: OffscreenCanvas[] } | undefined} */
+/** @type {{ picture: Picture, contexts: OffscreenCanvasRenderingContext2D[] } | undefined} */
 let stage;
 /** @type {View | undefined} */
 let view;
@@ -43,7 +43,11 @@ self.onmessage = (/** @type {MessageEvent<Order>} */ { data }) => {
 function obey(order) {
   switch (order.type) {
     case "start":
-      stage = { canvases: order.canvases, picture: new Picture(order.url, order.size, refresh) };
+      // Once only: Firefox throws if a worker asks a page's canvas for its context again.
+      stage = {
+        contexts: order.canvases.flatMap((canvas) => canvas.getContext("2d") ?? []),
+        picture: new Picture(order.url, order.size, refresh),
+      };
       break;
     case "view":
       view = order.view;
@@ -114,11 +118,11 @@ function draw() {
   scheduled = false;
   if (!stage || !view || !look) return;
   const { width, height } = view;
-  const [under, over] = stage.canvases.map((canvas) => {
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
-    return /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  });
+  const [under, over] = stage.contexts;
+  for (const { canvas } of stage.contexts) {
+    if (canvas.width !== width) canvas.width = width;
+    if (canvas.height !== height) canvas.height = height;
+  }
   if (stale.picture) sharp = stage.picture.draw(under, view);
   if (stale.overlay) overlay.draw(over, view, stage.picture.size, layers, look);
   stale.picture = stale.overlay = false;

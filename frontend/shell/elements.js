@@ -40,11 +40,14 @@ export function createSvg(tag, attributes) {
 }
 
 /**
+ * Leaves equal values alone, since even those make the browser paint again.
  * @param {Element} element
  * @param {Record<string, string | number | boolean>} attributes
  */
 export function setAttributes(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  for (const [name, value] of Object.entries(attributes)) {
+    if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
+  }
 }
 
 /**
@@ -63,10 +66,8 @@ export function instantiate(id) {
  * @param {string} [icon] A symbol in icons.svg.
  */
 export function labelButton(button, label, icon) {
-  button.ariaLabel = button.title = label;
-  const use = find(button, "use", SVGElement);
-  const href = `icons.svg#${icon}`;
-  if (icon && use.getAttribute("href") !== href) use.setAttribute("href", href);
+  setAttributes(button, { "aria-label": label, title: label });
+  if (icon) setAttributes(find(button, "use", SVGElement), { href: `icons.svg#${icon}` });
 }
 
 /**

@@ -85,13 +85,17 @@ export class Session extends EventTarget {
     this.#advance();
   }
 
-  /** @param {Brush & { id: string }} stroke All of it so far. */
+  /**
+   * @param {Brush & { id: string }} stroke All of it so far.
+   * @returns {boolean} Whether anything was sent.
+   */
   draft(stroke) {
-    if (this.resultPending || !this.#connection.open) return;
+    if (this.resultPending || !this.#connection.open) return false;
     const known = this.#draft.id === stroke.id ? this.#draft.points : 0;
-    if (known === stroke.points.length) return;
+    if (known === stroke.points.length) return false;
     this.#connection.send({ ...stroke, type: "draft", points: stroke.points.slice(known) });
     this.#draft = { id: stroke.id, points: stroke.points.length };
+    return true;
   }
 
   /** @param {"discard" | "stop" | "resume"} type */

@@ -51,3 +51,16 @@ def test_limits_are_named_and_a_long_stroke_is_split(arrive, start_server, scene
     person.paint(1, [(x, 60) for x in range(10, 200, 20)])
     assert (person.scribbles()[60, 10:190] == 1).all()
     expect(person.complaint).to_have_count(0)
+
+
+def test_the_page_is_up_and_says_so_while_the_kernels_compile(
+    arrive, start_server, scene, tmp_path
+):
+    server = start_server(env={"NUMBA_CACHE_DIR": str(tmp_path)}, until="healthz")
+    person = arrive(server.url)
+    person.go_home()
+    person.pick("Open a picture", {"scene.png": scene.picture})
+    expect(person.status).to_be_visible()
+    person.paint(1, scene.on_disc)
+    person.wait("compiling")
+    expect(person.status).to_contain_text("Getting ready")

@@ -11,6 +11,7 @@ import tifffile
 from playwright.sync_api import expect
 
 IN_DISC, IN_GROUND = (55, 40), (100, 90)
+PLOTTED = "lines => lines.flatMap((line) => [...line.points].map((point) => point.y))"
 
 
 def test_opacity_hiding_the_overlay_and_hiding_a_class(painter, scene):
@@ -74,15 +75,16 @@ def test_method_and_smoothing_reach_the_server_and_the_scrubber_replays(painter,
     painter.wait("unsettled")
     wanted = {"method": "pdhg", "smoothing": 10, "tolerance": 0, "max_iterations": 12}
     assert wanted.items() <= painter.fetch().json()["options"].items()
-    expect(page.locator("#figures")).to_contain_text("Iteration 12 ")
-    assert len(page.locator("#plot .fine").get_attribute("points").split()) > 1
+    figures = page.locator("#figures")
+    last = figures.inner_text()
+    assert len(page.locator("#plot .coarse, #plot .fine").evaluate_all(PLOTTED)) > 5
 
     page.get_by_role("slider", name="Iteration shown").press("Home")
     painter.wait("replay")
-    expect(page.locator("#figures")).not_to_contain_text("Iteration 12 ")
+    expect(figures).not_to_have_text(last)
     painter.button("Replay the last solve").click()
     painter.wait("unsettled")
-    expect(page.locator("#figures")).to_contain_text("Iteration 12 ")
+    expect(figures).to_have_text(last)
 
 
 def uniform_frame(value, *, scale, **header):
@@ -182,6 +184,9 @@ def test_brightness_contrast_and_channels_change_the_picture_and_are_kept(person
     changed = person.sees(first, second).max(axis=1)
     assert changed[0] < plain[0] - 10
     assert changed[1] > plain[1] + 10
+    person.page.get_by_text("Cy5").dblclick()
+    person.wait()
+    assert person.fetch().json()["display"]["channels"] == [3]
 
 
 def test_the_tiles_of_a_large_picture_meet_without_seams(person):
