@@ -54,6 +54,16 @@ def zip_of_zeros(megabytes):
     return file.getvalue()
 
 
+def endless_history():
+    document = {"name": "a", "filename": "a", "width": 100, "height": 50_000}
+    step = {"edit": {"type": "box", "id": "a", "class": 1, "points": [[0, 0], [1, 1]]}}
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("project.json", json.dumps({"document": document, "steps": [step] * 9999}))
+        archive.writestr("picture", "")
+    return file.getvalue()
+
+
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_DATA"), reason="needs prlimit")
 def test_refusals_come_before_the_memory_is_spent(start_server, visit, scene, images):
     limits = "--max-upload-bytes 5e6 --max-archive-bytes 1e8 --max-pixel-classes 5e7"
@@ -73,6 +83,7 @@ def test_refusals_come_before_the_memory_is_spent(start_server, visit, scene, im
 
     assert_too_large(upload(png_claiming(30_000, scene.png)), "110,000,000 pixels")
     assert_too_large(upload(zip_of_zeros(300)), "--max-archive-bytes")
+    assert_too_large(upload(endless_history()), "--max-archive-bytes")
     assert_too_large(upload(bytes(6_000_000)), "--max-upload-bytes")
     for path, kind, limit in [
         ("/projects", "multipart/form-data; boundary=x", "--max-upload-bytes"),

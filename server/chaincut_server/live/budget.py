@@ -29,13 +29,15 @@ class Budget:
                 return False
         return True
 
-    @asynccontextmanager
-    async def reserve(self, nbytes: int) -> AsyncIterator[None]:
+    def must_wait(self, nbytes: int) -> bool:
         # A solve waits only for others of about its size. So a picture too large for the budget
         # still runs, and neither holds up small ones nor is held up by a stream of them.
-        while not self.make_room(nbytes) and any(
-            nbytes / 8 <= other <= nbytes * 8 for other in self._reserved
-        ):
+        rivals = (other for other in self._reserved if nbytes / 8 <= other <= nbytes * 8)
+        return not self.make_room(nbytes) and any(rivals)
+
+    @asynccontextmanager
+    async def reserve(self, nbytes: int) -> AsyncIterator[None]:
+        while self.must_wait(nbytes):
             self._released.clear()
             await self._released.wait()
         self._reserved.append(nbytes)

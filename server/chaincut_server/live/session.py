@@ -54,6 +54,8 @@ class Session:
                 feed.offer(update)
         self._feeds.add(feed)
         self._count_audience()
+        if len(self._feeds) == 1:
+            self.solver.resume()  # Whoever stopped it has gone.
         return feed
 
     def leave(self, feed: Feed) -> None:

@@ -3,17 +3,14 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 import chaincut
-from chaincut import Frame
 from chaincut_server import metrics
 from chaincut_server.live.budget import Budget, solve_bytes
+from chaincut_server.live.layers import doubt_layer, label_layers
 from chaincut_server.live.scheduler import Scheduler, finish
 from chaincut_server.live.sketch import DraftStroke, Sketch
 from chaincut_server.live.updates import Layer, Status
@@ -25,6 +22,9 @@ if TYPE_CHECKING:
     from chaincut import Segmenter
 
 log = logging.getLogger(__name__)
+
+# A solve runs this long before a newer draft replaces it, to get past its coarsest preview.
+_DRAFT_SECONDS = 0.04
 
 
 class LiveSolver:
@@ -139,7 +139,10 @@ class LiveSolver:
                 self._report(Status("compiling"))
                 await self._compiled.wait()
             document = self._project.document
-            async with self._budget.reserve(solve_bytes(document.shape, len(document.classes))):
+            needed = solve_bytes(document.shape, len(document.classes))
+            if self._needs_solve and self._budget.must_wait(needed):
+                self._report(Status("preparing", "Waiting for memory that other solves hold."))
+            async with self._budget.reserve(needed):
                 with refusing_bad_input():
                     while self._is_wanted and (self._needs_solve or self._needs_doubt):
                         await self._advance()
@@ -165,7 +168,9 @@ class LiveSolver:
             await self._solve(self._segmenter)
         else:
             revision = self._revision
-            doubt = await self._lane.run(partial(self._find_doubt, self._segmenter, revision))
+            doubt = await self._lane.run(
+                partial(doubt_layer, self._segmenter, self._sketch, revision)
+            )
             if revision == self._revision:
                 self.doubt = doubt
                 self._publish(doubt)
@@ -182,7 +187,8 @@ class LiveSolver:
         if not self._sketch.is_empty:
             self._report(Status("solving"))
 
-        layers = self._layers(segmenter, options, revision, bool(drafts))
+        tags = {"solve": self._solves, "draft": bool(drafts)}
+        layers = label_layers(segmenter, self._sketch, options, revision, tags)
         while self._is_wanted and revision == self._revision:
             layer = await self._lane.run(partial(next, layers))
             if revision != self._revision or not self._is_wanted:
@@ -195,7 +201,8 @@ class LiveSolver:
                 self._conclude(layer, time.perf_counter() - started)
                 return
             # Drafts are looked at only after a frame, or steady drawing would never show one.
-            if self._restart or (drafts and self._waiters):
+            had_its_turn = time.perf_counter() - started > _DRAFT_SECONDS
+            if (self._restart and had_its_turn) or (drafts and self._waiters):
                 break
         self._restart = True
         metrics.SOLVES.labels("superseded" if self._is_wanted else "abandoned").inc()
@@ -209,50 +216,6 @@ class LiveSolver:
             self._restart |= bool(self._drafts)
             for waiter in self._take_waiters():
                 waiter.set_result(layer)
-
-    def _layers(
-        self, segmenter: "Segmenter", options: dict[str, Any], revision: int, draft: bool
-    ) -> Iterator[Layer]:
-        sketch, solve = self._sketch, self._solves
-        frames = (
-            _blank(sketch) if sketch.is_empty else segmenter.iterate(sketch.scribbles, **options)
-        )
-        for frame in frames:
-            final = _is_last(frame, options)
-            if final:
-                next(
-                    frames, None
-                )  # The segmenter knows its doubts only once it has run to its end.
-            fields: dict[str, object] = {
-                "solve": solve,
-                "iteration": frame.iterations,
-                "gap": float(frame.gap) if np.isfinite(frame.gap) else None,
-                "converged": bool(frame.converged),
-                "final": final,
-                "draft": draft,
-            }
-            labels = frame.coarse_labels.astype(np.uint8, copy=False)
-            cells = sketch.with_locked_regions(labels, frame.scale)
-            layer = Layer("labels", revision, frame.scale, cells, fields)
-            yield layer
-        # Reached only if the solver ended for a reason that its last frame did not show.
-        yield replace(layer, fields={**fields, "final": True})
-
-    def _find_doubt(self, segmenter: "Segmenter", revision: int) -> Layer:
-        sketch = self._sketch
-        if sketch.is_empty:
-            nothing = np.zeros((1, 1), np.uint8)
-            return Layer("doubt", revision, max(sketch.scribbles.shape), nothing, {"hint": None})
-        doubt = segmenter.doubt()
-        # Sixteen levels are all that the eye needs, and they make for long runs.
-        cells = np.rint(np.clip(doubt.chance, 0, 1) * 15).astype(np.uint8) * np.uint8(17)
-        hint = None
-        if sketch.frozen is not None:
-            cells[sketch.frozen[:: doubt.scale, :: doubt.scale] > 0] = 0
-        if doubt.hint and not (sketch.frozen is not None and sketch.frozen[doubt.hint[:2]]):
-            row, column, radius = map(int, doubt.hint)
-            hint = {"x": column + 0.5, "y": row + 0.5, "radius": radius}
-        return Layer("doubt", revision, doubt.scale, cells, {"hint": hint})
 
     def _report(self, status: Status) -> None:
         if status != self.status:
@@ -268,21 +231,3 @@ class LiveSolver:
     def _take_waiters(self) -> list[asyncio.Future[Layer]]:
         waiters, self._waiters = self._waiters, []
         return [waiter for waiter in waiters if not waiter.done()]
-
-
-def _is_last(frame: Frame, options: dict[str, Any]) -> bool:
-    return frame.scale == 1 and bool(
-        frame.converged or frame.iterations >= options["max_iterations"]
-    )
-
-
-def _blank(sketch: Sketch) -> Iterator[Frame]:
-    scribbles = sketch.scribbles
-    yield Frame(
-        iterations=0,
-        gap=0.0,
-        converged=True,
-        shape=scribbles.shape,
-        scale=1,
-        coarse_labels=np.zeros_like(scribbles),
-    )

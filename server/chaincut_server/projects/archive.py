@@ -62,12 +62,18 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     if document.position > len(manifest.steps):
         raise Refusal("The project file is damaged: its history is incomplete.")
 
-    steps = []
+    steps, unpacked = [], 0
     for position, record in enumerate(manifest.steps):
         if isinstance(record.edit, edits.Shape):
             points = len(record.edit.points)
             check_limit(settings, "max_stroke_points", points, "points in one stroke")
-        steps.append(Step.of(record, document.shape, members.get(f"masks/{position}")))
+        step = Step.of(record, document.shape, members.get(f"masks/{position}"))
+        # A few bytes of JSON can stand for a great many pixels. Masks count a bit for each.
+        unpacked += (
+            document.width * document.height // 8 if step.spans is None else step.spans.nbytes
+        )
+        check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
+        steps.append(step)
     # Replaying finds a damaged mask now, not at some later redo.
     canvas = Canvas(Window(0, 0, *document.shape), steps[: document.position])
     used = {*canvas.painted_classes(), *canvas.locked}

@@ -1,5 +1,6 @@
 """The first thing that every request meets: who may ask, from where, and for how many bytes."""
 
+import asyncio
 import logging
 import time
 from contextlib import nullcontext
@@ -19,6 +20,7 @@ from chaincut_server.web.signin import SIGN_IN_PATHS, is_signed_in, sign_in
 log = logging.getLogger("chaincut_server.access")
 
 HEALTH_PATHS = ("/healthz", "/readyz")
+_STALL_SECONDS = 120
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' blob: data:; object-src 'none'; base-uri 'none'; "
@@ -74,14 +76,19 @@ class Guard:
 
     def _counting(self, scope: Scope, receive: Receive, limit: str) -> Receive:
         """Refuse a large body by its stated length, or else as soon as it has grown too large."""
-        allowed, received = self._settings.limits[limit], 0
+        allowed, received, expecting = self._settings.limits[limit], 0, True
         problem = f"The request has too many bytes: {name_limit(self._settings, limit)}."
         if int(Headers(scope=scope).get("content-length", 0)) > allowed:
             raise TooLarge(problem)
 
         async def counted() -> Message:
-            nonlocal received
-            message = await receive()
+            nonlocal received, expecting
+            try:
+                # A stalled upload would keep its place in the queue for ever.
+                message = await asyncio.wait_for(receive(), _STALL_SECONDS if expecting else None)
+            except TimeoutError:
+                raise Refusal(f"No part of the request came for {_STALL_SECONDS} s.") from None
+            expecting = message.get("more_body", False)
             received += len(message.get("body", b""))
             if received > allowed:
                 raise TooLarge(problem)
