@@ -62,6 +62,14 @@ def test_an_edge_without_contrast_is_smooth_and_stays_in_place():
     assert alpha.sum() / 255 == pytest.approx((depth > 0).sum(), rel=0.002)
 
 
+def test_a_textured_background_leaves_no_specks():
+    _, _, depth = disc_on_green()
+    grey = np.random.default_rng(0).normal(np.where(depth > 0, 140, 100), 30).clip(0, 255)
+    alpha = cut(grey.astype(np.uint8), np.where(depth > 0, 1, 2))[..., 3]
+    assert alpha[depth < -2].max() < 25
+    assert alpha[depth > 2].min() > 230
+
+
 def test_the_chosen_classes_are_kept_with_the_pictures_own_transparency():
     pixels, _, depth = disc_on_green()
     labels, half = np.where(depth > 0, 1, 2), np.full(depth.shape, 128, np.uint8)

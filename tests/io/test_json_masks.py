@@ -56,6 +56,19 @@ def test_each_labelme_shape_is_drawn_with_later_ones_on_top():
     assert [c.name for c in mask.classes] == ["cat", "dog", "sky"]
 
 
+def test_labels_that_look_alike_are_one_class():
+    labels = "a Käfer", "a\u00a0Ka\u0308fer", " a Käfer "
+    mask = read(labelme(*[(label, "point", [[9, 9]]) for label in labels]))
+    assert [c.name for c in mask.classes] == ["a Käfer"]
+
+
+def test_a_coco_id_may_be_spelled_in_several_ways():
+    mask = read(
+        coco({"segmentation": SQUARE, "image_id": 4.0, "category_id": "7"}, categories={7.0: "a"})
+    )
+    assert (mask.labels[5, 5], mask.classes[0].name) == (7, "a")
+
+
 def test_a_numeric_label_is_its_id():
     mask = read(labelme(("200", "point", [[9, 9]]), ("b", "point", [[30, 30]])))
     assert (mask.labels[9, 9], mask.labels[30, 30]) == (200, 1)
@@ -143,6 +156,9 @@ def test_the_stated_size_is_checked(document):
 def test_endless_overdrawing_is_refused():
     with pytest.raises(LimitError, match="to draw"):
         read(labelme(*[("a", "rectangle", [[0, 0], [80, 60]])] * 100), max_pixels=4800)
+    zigzag = [x for step in range(100) for x in (step / 2, 60 * (step % 2))]
+    with pytest.raises(LimitError, match="to draw"):
+        read(coco({"segmentation": [zigzag]}), max_pixels=4800)
 
 
 def test_depth_is_limited_but_brackets_in_text_do_not_count():

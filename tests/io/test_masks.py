@@ -106,11 +106,17 @@ def test_two_bit_grey_holds_ids_not_brightness(strokes):
     assert np.array_equal(read_mask(file.getvalue()).labels, strokes)
 
 
-def test_binary_masks_have_one_class(strokes, save, save_npy):
+def test_binary_masks_have_one_class(strokes, save, save_tiff, save_npy):
     painted = strokes > 0
     assert np.array_equal(read_mask(save(painted * np.uint8(255))).labels, 255 * painted)
-    for data in (save(painted), save(painted, "TIFF"), save_npy(painted)):
+    for data in (save(painted), save(painted, "TIFF"), save_tiff(painted), save_npy(painted)):
         assert np.array_equal(read_mask(data).labels, painted)
+
+
+def test_an_imagej_mask_shown_black_on_white_is_not_inverted(strokes, save_tiff):
+    mask, description = (strokes > 0) * np.uint8(255), "ImageJ=1.54f\n"
+    data = save_tiff(mask, photometric="miniswhite", description=description, metadata=None)
+    assert np.array_equal(read_mask(data).labels, mask)
 
 
 def test_black_is_a_class_on_a_transparent_ground(strokes, save):
@@ -202,9 +208,15 @@ def test_a_jpeg_saved_again_as_png_gives_no_extra_classes(quality, values, save)
 
 
 def test_a_photograph_is_not_taken_for_a_mask(photo, save):
-    for pixels in (photo, photo[..., 0], Image.fromarray(photo).quantize(256)):
+    smooth = ndimage.zoom(ndimage.gaussian_filter(photo, (6, 6, 0)), (12, 12, 1), order=1)
+    for pixels in (photo, smooth, photo[..., 0], Image.fromarray(photo).quantize(256)):
         with pytest.raises(ValueError, match="photograph"):
             read_mask(save(pixels))
+
+
+def test_a_scan_on_a_black_ground_is_not_taken_for_a_mask(photo, save):
+    with pytest.raises(ValueError, match="photograph"):
+        read_mask(save(np.pad(ndimage.zoom(photo[..., 0], 3, order=1), 100)))
 
 
 def test_another_size_is_refused_with_both_sizes(strokes, save):

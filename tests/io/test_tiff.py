@@ -93,10 +93,12 @@ def test_imagej_hyperstack(truncate, unit, save_tiff):
     assert "5 slices" in picture.notes[0]
 
 
-def test_an_imagej_look_up_table_does_not_replace_the_values(photo, save_tiff):
-    table = np.random.default_rng(0).integers(0, 65536, (3, 256), np.uint16)
-    data = save_tiff(photo[..., 0], imagej=True, colormap=table)
-    assert np.array_equal(read_picture(data).pixels, photo[..., 0])
+def test_imagej_tints_keep_the_values_but_its_indexed_colour_does_not(photo, save_tiff):
+    grey, green = photo[..., 0], np.outer([0, 257, 0], range(256)).astype(np.uint16)
+    assert np.array_equal(read_picture(save_tiff(grey, imagej=True, colormap=green)).pixels, grey)
+    table = np.random.default_rng(0).integers(0, 256, (3, 256), np.uint16)
+    pixels = read_picture(save_tiff(grey, imagej=True, colormap=257 * table)).pixels
+    assert np.array_equal(pixels, table.T[grey])
 
 
 @pytest.mark.parametrize("metadata", [None, {}])

@@ -124,9 +124,10 @@ def _apply_window(values: NDArray[Any], window: Window) -> NDArray[np.uint8]:
     if values.dtype in (np.uint8, np.uint16):
         table = _apply_window(np.arange(256**values.itemsize, dtype=np.float64), window)
         return np.asarray(table[values])
-    level = values.astype(np.float64)
-    # Unlike clip, fmax also turns NaN into black.
-    np.fmin(np.fmax(level, low, out=level), high, out=level)
+    level = np.full(values.shape, low, np.float64)
+    with np.errstate(invalid="ignore"):
+        np.copyto(level, values, where=~np.isnan(values))
+    level.clip(low, high, out=level)
     level -= low
     level /= high - low
     level *= 255

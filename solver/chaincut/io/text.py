@@ -12,8 +12,9 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def looks_like_json(head: bytes) -> bool:
-    """Whether a file starts with a JSON object or array, in any Unicode encoding."""
-    return head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"["))
+    """Whether a file is meant as JSON, in any Unicode encoding."""
+    # A comment or a code fence is not JSON, but the parser can say so best.
+    return head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"[", b"/", b"`"))
 
 
 def parse_json(data: bytes, *, max_depth: int = MAX_JSON_DEPTH) -> Any:

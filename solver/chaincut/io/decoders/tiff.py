@@ -10,17 +10,16 @@ from xml.etree.ElementTree import tostring
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
+from tifffile import COMPRESSION, TiffFile, TiffPageSeries
 
 from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders import tiff_metadata
 from chaincut.io.decoders.npy import FEW_CHANNELS
-from chaincut.io.decoders.raster import Model, Raster, full_scale, split_alpha
+from chaincut.io.decoders.raster import Raster
+from chaincut.io.decoders.tiff_colour import JPEG_CODECS, interpret
 from chaincut.io.limits import FileError, check_size
-from chaincut.io.picture import RGB_NAMES, numbered_names
 
 _AXIS_NOUNS = {"Z": "slice", "T": "time point"}
-_JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 # With these, each strip or tile is a picture of its own, and states its own size.
 _EMBEDDED: dict[int, Any] = {
     COMPRESSION.JPEG: JpegImagePlugin.JpegImageFile,
@@ -45,7 +44,7 @@ def decode(file: BinaryIO, max_pixels: int) -> Raster:
         series = tiff.series[0]
         page = series.keyframe
         axes, notes = _name_axes(series)
-        raster = _interpret(_read_plane(tiff, series, axes, max_pixels), page, series.kind)
+        raster = interpret(_read_plane(tiff, series, axes, max_pixels), page, series.kind)
         names = raster.channel_names
         if raster.model == "channels" and not names:
             names = tiff_metadata.channel_names(tiff, ome, raster.samples.shape[2])
@@ -60,7 +59,7 @@ def decode(file: BinaryIO, max_pixels: int) -> Raster:
             channel_names=names,
             icc_profile=page.iccprofile,
             orientation=int(page.tags.valueof("Orientation", 1)),
-            lossy=page.compression in _JPEG,
+            lossy=page.compression in JPEG_CODECS,
             pixel_size=tiff_metadata.pixel_size(tiff, ome, page),
             class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
             notes=(*notes, *raster.notes),
@@ -145,73 +144,3 @@ def _check_embedded(segment: bytes, compression: int, max_pixels: int) -> None:
         # Empty tiles and 12-bit JPEG are valid, though Pillow does not know them.
         return
     check_size((height, width), max_pixels)
-
-
-def _interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
-    """Apply the photometric interpretation, and take alpha apart."""
-    bits, stretch, alpha = page.bitspersample, 1, None
-    if samples.dtype == bool:
-        samples = samples.astype(np.uint8)
-    if page.photometric == PHOTOMETRIC.PALETTE and samples.shape[2] == 1 and kind != "imagej":
-        colours = np.asarray(page.colormap).T
-        palette = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)
-        if samples.max() >= len(palette):
-            raise ValueError("its palette is too short")
-        return Raster(samples=samples, model="palette", palette=palette, format="TIFF")
-    if isinstance(bits, int) and bits < 8:
-        stretch = 255 // (2**bits - 1)
-        samples = samples * np.uint8(stretch)
-
-    marks = page.extrasamples if samples.shape[2] == page.samplesperpixel else ()
-    if len(marks) == 1 and marks[0] in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA):
-        # tifffile marks the last of any four channels as alpha unless it is told otherwise.
-        if kind == "shaped" and not _looks_like_alpha(samples[..., -1]):
-            note = "The last channel is marked as opacity, but was read as data."
-            return Raster(samples=samples, model="channels", format="TIFF", notes=(note,))
-        samples, alpha = split_alpha(samples, premultiplied=marks[0] == EXTRASAMPLE.ASSOCALPHA)
-
-    count = samples.shape[2]
-    model: Model = "grey" if count == 1 else "channels"
-    names: tuple[str, ...] = ()
-    if page.photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.kind == "u":
-        samples = (255 if bits < 8 else 2**bits - 1) - samples
-    elif page.photometric == PHOTOMETRIC.SEPARATED and count >= 4:
-        samples, model = samples[..., :4], "cmyk"
-    elif page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB) and count == 3:
-        samples, model = _lab(samples, signed=page.photometric == PHOTOMETRIC.CIELAB), "lab"
-    elif page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) and count == 3:
-        model = "rgb"
-        if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG:
-            samples = _from_ycbcr(samples)
-    elif page.photometric == PHOTOMETRIC.RGB and count == page.samplesperpixel:
-        names = (RGB_NAMES + numbered_names(count)[3:])[:count]
-    return Raster(
-        samples=samples,
-        model=model,
-        format="TIFF",
-        alpha=alpha,
-        stretch=stretch,
-        channel_names=names,
-    )
-
-
-def _looks_like_alpha(values: NDArray[Any]) -> bool:
-    opaque = values == full_scale(values.dtype)
-    return bool(opaque.mean() > 0.01 or (opaque | (values == 0)).all())
-
-
-def _lab(samples: NDArray[Any], *, signed: bool) -> NDArray[np.float32]:
-    lab = samples.astype(np.float32)
-    if samples.dtype.kind != "f":
-        steps = 256**samples.itemsize
-        lab[..., 0] = lab[..., 0] % steps * (100 / (steps - 1))
-        shifted = (lab[..., 1:] + steps // 2) % steps if signed else lab[..., 1:]
-        lab[..., 1:] = shifted * (256 / steps) - 128
-    return lab
-
-
-def _from_ycbcr(samples: NDArray[Any]) -> NDArray[Any]:
-    white = full_scale(samples.dtype)
-    matrix = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
-    rgb = (samples - np.array([0, 1, 1], np.float32) * (white + 1) / 2) @ matrix
-    return np.asarray(np.rint(rgb).clip(0, white), dtype=samples.dtype)

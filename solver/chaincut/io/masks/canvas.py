@@ -10,6 +10,8 @@ from chaincut.io.masks.mask import check_fit
 
 # A few bytes of JSON can ask for the whole picture to be filled, and can ask again and again.
 _WORK_PER_PIXEL = 50
+# An outline's crossing of a row takes as long as filling this many pixels.
+_WORK_PER_CROSSING = 200
 _FARTHEST = 1e7
 
 
@@ -44,6 +46,8 @@ class Canvas:
         left, top = np.floor(points.min(axis=0) - margin).clip(0, size).astype(int).tolist()
         right, bottom = np.ceil(points.max(axis=0) + margin + 1).clip(0, size).astype(int).tolist()
         self.spend((bottom - top) * (right - left + len(points)))
+        crossings = np.abs(np.diff(points[:, 1].clip(top, bottom))).sum()
+        self.spend(_WORK_PER_CROSSING * int(crossings))
         return slice(top, bottom), slice(left, right)
 
     def paste(self, mask: NDArray[np.bool_], top: int, left: int, id: int) -> None:

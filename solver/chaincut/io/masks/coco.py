@@ -1,5 +1,6 @@
 """COCO annotations as class ids."""
 
+import unicodedata
 from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
@@ -22,12 +23,11 @@ def from_coco(
     """Draw the annotations of one image, with the smaller ones on top."""
     image = _choose_image(document["images"], image_name)
     canvas = Canvas(image.get("height"), image.get("width"), shape, max_pixels)
-    # Some tools write an id as a number in one place and as text in another.
-    annotations = [a for a in document["annotations"] if str(a["image_id"]) == str(image["id"])]
+    annotations = [a for a in document["annotations"] if _key(a["image_id"]) == _key(image["id"])]
     drawn = [a for a in annotations if a.get("segmentation")]
-    classes = _classes(document.get("categories") or [], {str(a["category_id"]) for a in drawn})
+    classes = _classes(document.get("categories") or [], {_key(a["category_id"]) for a in drawn})
     for annotation in sorted(drawn, key=lambda a: -float(a.get("area") or 0)):
-        outline, id = annotation["segmentation"], classes[str(annotation["category_id"])].id
+        outline, id = annotation["segmentation"], classes[_key(annotation["category_id"])].id
         if isinstance(outline, dict):
             _draw_runs(canvas, outline, id)
             continue
@@ -46,13 +46,17 @@ def from_coco(
     return Mask(canvas.labels, tuple(classes.values()), tuple(notes))
 
 
+def _key(id: object) -> str:
+    """Tools write the same id as 7, 7.0 or "7", even within one file."""
+    return str(id).strip().removesuffix(".0")
+
+
 def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
     if len(images) == 1:
         return images[0]
-    paths = [PureWindowsPath(image.get("file_name", "")) for image in images]
-    # Windows paths compare without regard to case.
+    paths = [_path(image.get("file_name", "")) for image in images]
     for part in ("name", "stem") if name else ():
-        wanted = getattr(PureWindowsPath(name or ""), part).casefold()
+        wanted = getattr(_path(name or ""), part).casefold()
         found = [
             i for i, p in zip(images, paths, strict=True) if getattr(p, part).casefold() == wanted
         ]
@@ -65,9 +69,14 @@ def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, A
     raise FileError(f"The COCO file describes {len(images)} images ({examples}), and {problem}.")
 
 
+def _path(name: str) -> PureWindowsPath:
+    # Windows paths split at either slash, and macOS may store accents as separate marks.
+    return PureWindowsPath(unicodedata.normalize("NFC", name))
+
+
 def _classes(categories: list[dict[str, Any]], used: set[str]) -> dict[str, LabelClass]:
     """The class of each category id."""
-    by_key = {str(category["id"]): category for category in categories}
+    by_key = {_key(category["id"]): category for category in categories}
     by_key |= {key: {} for key in sorted(used - by_key.keys())}
     if len(by_key) > MAX_ID:
         by_key = {key: category for key, category in by_key.items() if key in used}
@@ -111,8 +120,6 @@ def _draw_polygon(canvas: Canvas, points: NDArray[np.float64], id: int) -> None:
     for top in range(rows.start, rows.stop, step):
         centres = np.arange(top, min(top + step, rows.stop)) + 0.5
         row, edge = np.nonzero((y0 <= centres[:, None]) != (y1 <= centres[:, None]))
-        # A crossing takes far longer than filling a pixel does.
-        canvas.spend(50 * len(row))
         x = x0[edge] + (centres[row] - y0[edge]) / (y1[edge] - y0[edge]) * (x1[edge] - x0[edge])
         flips = np.zeros((len(centres), width + 1), np.uint8)
         np.add.at(flips, (row, np.ceil(x - 0.5 - cols.start).clip(0, width).astype(np.intp)), 1)

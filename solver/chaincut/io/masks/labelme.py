@@ -1,6 +1,7 @@
 """LabelMe annotations as class ids, drawn the way LabelMe's own converter draws them."""
 
 import math
+import unicodedata
 from base64 import b64decode
 from dataclasses import replace
 from io import BytesIO
@@ -24,19 +25,26 @@ def from_labelme(document: dict[str, Any], shape: tuple[int, ...] | None, max_pi
     """Draw the shapes in order, with the later ones on top."""
     canvas = Canvas(document.get("imageHeight"), document.get("imageWidth"), shape, max_pixels)
     table = read_class_table(document[CLASS_TABLE_KEY]) if CLASS_TABLE_KEY in document else ()
-    classes = _classes(table, {str(item["label"]) for item in document["shapes"]})
-    names = {c.id: c.name for c in classes}
-    ids = {c.name: c.id for c in classes} | {_IGNORED: 0}
+    classes = _classes(table, {_tidy(item["label"]) for item in document["shapes"]})
+    names = {c.id: _tidy(c.name) for c in classes}
+    ids = {_tidy(c.name): c.id for c in classes} | {_IGNORED: 0}
     for item in document["shapes"]:
         # Our own id tells classes of one name apart, unless the shape has been relabelled since.
-        label, id = str(item["label"]), item.get("class_id")
+        label, id = _tidy(item["label"]), item.get("class_id")
         _draw(canvas, item, int(id) if names.get(id) == label else ids[label], max_pixels)
     return Mask(canvas.labels, classes)
 
 
+def _tidy(label: object) -> str:
+    """Labels that look the same are the same, however their accents and spaces were typed."""
+    if label is None:
+        raise ValueError("a shape has no label")
+    return " ".join(unicodedata.normalize("NFC", str(label)).split())
+
+
 def _classes(table: tuple[LabelClass, ...], labels: set[str]) -> tuple[LabelClass, ...]:
     """The file's own classes, then the other labels: a number as that id, names alphabetically."""
-    names = sorted(labels - {c.name for c in table} - {_IGNORED})
+    names = sorted(labels - {_tidy(c.name) for c in table} - {_IGNORED})
     numbers = [name.removeprefix("Class ") for name in names]
     wishes = [int(number) if number.isdecimal() else None for number in numbers]
     ids = assign_ids([*(c.id for c in table), *wishes])[len(table) :]

@@ -15,6 +15,7 @@ _JITTER = 16.0
 _SAME_PAINT = 40.0
 _OFF_LINE = 24.0
 _MOST_PAINTS = 32
+_MOST_HARD_COLOURS = 2_000
 _MOST_COLOURS = 100_000
 _CHUNK = 1 << 20
 
@@ -38,12 +39,14 @@ def opaque_enough(alpha: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 def has_soft_edges(colours: Colours, ground: int, *, least: int) -> bool:
     """Whether many colours, and at least `least`, occur almost only as blends or as noise."""
+    found, counts = np.unique(colours, return_counts=True)
+    if len(found) > _MOST_HARD_COLOURS:
+        return True
     strays, stray_counts = np.unique(
         colours[_ramps(colours, 1) | _jitter(colours, ground)], return_counts=True
     )
     if len(strays) < least:
         return False
-    found, counts = np.unique(colours, return_counts=True)
     fringes = np.count_nonzero(stray_counts >= 0.75 * counts[np.searchsorted(found, strays)])
     return bool(fringes >= max(least, len(found) / 5))
 
@@ -53,15 +56,22 @@ def harden(colours: Colours, ground: int) -> Colours:
     found, counts = np.unique(colours, return_counts=True)
     if len(found) > _MOST_COLOURS:
         raise FileError(_NOT_A_MASK)
-    inverse = np.searchsorted(found, colours).astype(np.int32)
     solid = _solid_paints(colours, found, counts, ground)
+    # Most of a mask is plain ground or plain paint, which even a smooth photograph is not.
+    plain = np.any([_distance(found, paint) < 4 for paint in solid], axis=0)
+    if counts[plain].sum() < colours.size / 2:
+        raise FileError(_NOT_A_MASK)
+    inverse = np.searchsorted(found, colours).astype(np.int32)
     paints = _with_thin_paints(solid, found)
     distances = np.stack([_distance(found, paint) for paint in paints], axis=1)
     nearest = distances.argmin(axis=1).astype(np.uint8)[inverse]
     # The edge of a bright stroke passes through the colour of a darker class on its way down.
     pure = (distances.min(axis=1) < _SAME_PAINT / 2)[inverse]
     cores = pure & (nearest > 0) & ~_ramps(colours, 2, least_step=3)
-    if not cores.any() or np.mean(_flat(nearest) & pure) < 0.25:
+    # Blends lie along edges, whereas the mid-tones of a picture on black fill areas.
+    reach = max(10, max(colours.shape) // 100)
+    remote = ~scipy.ndimage.maximum_filter(plain[inverse], 2 * reach + 1)
+    if not cores.any() or np.count_nonzero(remote) > np.count_nonzero(~plain[inverse]) / 4:
         raise FileError(_NOT_A_MASK)
     closest = scipy.ndimage.distance_transform_edt(
         ~cores, return_distances=False, return_indices=True
@@ -70,7 +80,7 @@ def harden(colours: Colours, ground: int) -> Colours:
     owner[distances[inverse, owner] >= distances[inverse, 0]] = 0
     if any(_is_halo(owner, paint) for paint in range(len(solid), len(paints))):
         raise FileError(_NOT_A_MASK)
-    return np.array(paints, np.uint32).take(owner)
+    return np.asarray(np.array(paints, np.uint32)[owner])
 
 
 def _is_halo(owner: NDArray[np.uint8], paint: int) -> bool:
@@ -121,7 +131,7 @@ def _distance_to_blends(colours: Colours, start: int, end: int) -> NDArray[np.fl
     return np.asarray(np.linalg.norm(offsets - share[:, None] * line, axis=1))
 
 
-def _flat(values: NDArray[np.uint8] | Colours) -> NDArray[np.bool_]:
+def _flat(values: Colours) -> NDArray[np.bool_]:
     """The pixels that equal their four neighbours."""
     flat = np.ones(values.shape, bool)
     for lines, marks in ((values, flat), (values.T, flat.T)):
