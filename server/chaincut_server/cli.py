@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from chaincut.options import OPTIONS
+from chaincut_server import collector
 from chaincut_server.settings import Settings, flag, variable
 
 
@@ -22,6 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "serve":
             settings = _read_settings(arguments)
+            collector.relax()
             from chaincut_server.serve import serve
 
             serve(settings)

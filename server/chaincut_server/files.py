@@ -19,6 +19,7 @@ from chaincut.io import (
     read_picture,
 )
 from chaincut.options import Options
+from chaincut_server.refinement import loosen
 
 
 def segment_files(
@@ -44,8 +45,6 @@ def segment_files(
         for note in notes:
             print(f"chaincut: {path}: {note}", file=sys.stderr)
     if refine:
-        from chaincut_server.refinement import loosen
-
         mask = loosen(mask)
 
     result = chaincut.segment(picture.pixels, mask.labels, **options)

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
-from skimage.measure import label
 
 from chaincut.io import LabelClass, Mask, default_class
 
@@ -16,6 +14,10 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
     Every region keeps a core, however thin it is. Unpainted pixels become a background class:
     the one of that name among the mask's classes and the `known` ones, or else a new one.
     """
+    # Imported late, to keep them out of the server's start-up.
+    from scipy import ndimage
+    from skimage.measure import label
+
     labels, classes = mask.labels, mask.classes
     if labels.any() and not labels.all():
         background = _background(mask, tuple(known))

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from chaincut_server.live.patches import Mirror
-from chaincut_server.live.scheduler import SMALL_PIXELS
+from chaincut_server.live.scheduler import run_by_size
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.canvas import Canvas, Raster, Window
 from chaincut_server.projects.project import ProjectState
@@ -139,9 +139,7 @@ class Feed:
             self._mirrors[layer, scale] = Mirror(cells.shape)
         header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
         encode = partial(self._mirrors[layer, scale].patch, cells, window, header)
-        # A small patch takes less time than the trip to a thread.
-        small = window.shape[0] * window.shape[1] <= SMALL_PIXELS // 4
-        message = encode() if small else await asyncio.to_thread(encode)
+        message = await run_by_size(window, encode)
         self._sequence += 1
         self._unconfirmed.append(len(message))
         return message

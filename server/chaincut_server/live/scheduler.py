@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from chaincut_server import metrics
+from chaincut_server import collector, metrics
+from chaincut_server.projects.canvas import Window
 from chaincut_server.refusals import Busy, name_limit
 from chaincut_server.settings import Settings
 
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 SMALL_PIXELS = 2_500_000
+_INLINE_PIXELS = 600_000
 
 
 async def finish(work: Awaitable[T]) -> T:
@@ -31,6 +33,13 @@ async def finish(work: Awaitable[T]) -> T:
     except asyncio.CancelledError:
         await asyncio.gather(task, return_exceptions=True)
         raise
+
+
+async def run_by_size(window: Window, work: Callable[[], T]) -> T:
+    """Run a pass over some pixels in a thread, unless it is quicker than the trip there."""
+    if window.shape[0] * window.shape[1] <= _INLINE_PIXELS:
+        return work()
+    return await finish(asyncio.to_thread(work))
 
 
 class Lane:
@@ -88,6 +97,7 @@ class Scheduler:
                 log.info("kernels ready in %.1f s", time.perf_counter() - started)
             except Exception:
                 log.exception("the kernels could not be prepared; each solve will try again")
+            collector.settle()
             if not loop.is_closed():
                 loop.call_soon_threadsafe(self.compiled.set)
 

@@ -29,30 +29,30 @@ class Sketch:
         self.scribbles: Raster = np.zeros(whole.shape, np.uint8)
         self.frozen: Raster | None = None
         self._painted_rows = np.zeros(whole.bottom, bool)
-        self._stale = whole
+        self.stale = whole
 
     @property
     def is_empty(self) -> bool:
         return not self._painted_rows.any()
 
     def invalidate(self, window: Window) -> None:
-        self._stale = self._stale.joined(window)
+        self.stale = self.stale.joined(window)
 
     def catch_up(self, canvas: Canvas, drafts: Iterable[DraftStroke]) -> None:
         self.frozen = canvas.frozen
-        part = self.scribbles[self._stale.slices]
-        part[:] = canvas.scribbles[self._stale.slices]
+        part = self.scribbles[self.stale.slices]
+        part[:] = canvas.scribbles[self.stale.slices]
         if self.frozen is not None:
-            part[self.frozen[self._stale.slices] > 0] = 0
+            part[self.frozen[self.stale.slices] > 0] = 0
 
         drafted = Window()
         for draft in drafts:
             if draft.paint not in canvas.locked:
                 paint_spans(self.scribbles, draft.spans, draft.paint, self.frozen)
                 drafted = drafted.joined(Window.around(draft.spans))
-        rows = self._stale.joined(drafted).slices[0]
+        rows = self.stale.joined(drafted).slices[0]
         self._painted_rows[rows] = self.scribbles[rows].max(axis=1) > 0
-        self._stale = drafted
+        self.stale = drafted
 
     def with_locked_regions(self, labels: Raster, scale: int) -> Raster:
         if self.frozen is None:

@@ -11,7 +11,7 @@ import chaincut
 from chaincut_server import metrics
 from chaincut_server.live.budget import Budget, solve_bytes
 from chaincut_server.live.layers import doubt_layer, label_layers
-from chaincut_server.live.scheduler import Scheduler, finish
+from chaincut_server.live.scheduler import Scheduler, run_by_size
 from chaincut_server.live.sketch import DraftStroke, Sketch
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.canvas import Window
@@ -180,7 +180,10 @@ class LiveSolver:
             revision, options = self._revision, self._project.options
             drafts = () if self._waiters else self._drafts
             self._restart = False
-            await finish(asyncio.to_thread(self._sketch.catch_up, self._project.canvas, drafts))
+            for draft in drafts:
+                self._sketch.invalidate(Window.around(draft.spans))
+            catch_up = partial(self._sketch.catch_up, self._project.canvas, drafts)
+            await run_by_size(self._sketch.stale, catch_up)
         self._solves += 1
         self.doubt = None
         started = time.perf_counter()
