@@ -6,8 +6,11 @@ Tasks are read from Chromium's own trace. The exit status is 1 if one takes over
 """
 
 import argparse
+import ctypes
 import json
 import math
+import os
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -24,6 +27,17 @@ from benchmarks.browser import chromium, serving, wait_for
 LIMIT_MS = 50
 CENTRE = 570, 480
 EVENT_INTERVAL_MS = 8
+PR_CAPBSET_DROP, CAP_SYS_NICE = 24, 23
+
+
+def give_up_priority_rights() -> None:
+    """Have Chromium scheduled as it is for an ordinary user.
+
+    As root on Linux it raises its compositor and workers above the page's main thread, which on
+    few cores then spends most of each task waiting for one.
+    """
+    if sys.platform == "linux" and os.geteuid() == 0:
+        ctypes.CDLL(None).prctl(PR_CAPBSET_DROP, CAP_SYS_NICE, 0, 0, 0)
 
 
 def enlarged_photograph(folder: Path) -> Path:
@@ -99,6 +113,7 @@ def main() -> int:
     parser.add_argument("--picture", type=Path, help="by default, an enlarged sample")
     parser.add_argument("--ratio", type=float, default=1, help="the device pixel ratio")
     arguments = parser.parse_args()
+    give_up_priority_rights()
     with tempfile.TemporaryDirectory() as folder, serving() as url, chromium() as browser:
         window = {"width": 1440, "height": 900}
         page = browser.new_page(viewport=window, device_scale_factor=arguments.ratio)

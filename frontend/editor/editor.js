@@ -28,6 +28,9 @@ import { Tools } from "./tools.js";
 import { ViewSettings } from "./view.js";
 import { Viewport } from "./viewport.js";
 
+/** Milliseconds. While the pen is down, the time in each frame belongs to the ink. */
+const PANEL_DELAY = 250;
+
 /** The parts that the panels share. */
 export class Editor {
   root = instantiate("editor");
@@ -65,17 +68,20 @@ export class Editor {
    * Run `update` now, and once before the next paint whenever any source has changed.
    * @param {EventTarget[]} sources
    * @param {() => void} update
+   * @param {{ urgent?: boolean }} [options] Unless urgent, it runs less often during a stroke.
    * @returns {() => void} Asks for an update.
    */
-  follow(sources, update) {
-    let scheduled = false;
+  follow(sources, update, { urgent = false } = {}) {
+    let [frame, timer] = [0, 0];
+    const run = () => {
+      cancelAnimationFrame(frame);
+      clearTimeout(timer);
+      frame = timer = 0;
+      if (!this.signal.aborted) update();
+    };
     const schedule = () => {
-      if (scheduled) return;
-      scheduled = true;
-      requestAnimationFrame(() => {
-        scheduled = false;
-        if (!this.signal.aborted) update();
-      });
+      if (urgent || this.tools.shape?.type !== "brush") frame ||= requestAnimationFrame(run);
+      else timer ||= setTimeout(run, PANEL_DELAY);
     };
     for (const source of sources) source.addEventListener("change", schedule);
     update();

@@ -69,7 +69,7 @@ export function showInk(editor) {
   function drawCursor() {
     const round = tools.tool === "brush" || tools.tool === "eraser";
     surface.classList.toggle("panning", tools.panning);
-    cursor.hidden = !tools.cursor || tools.panning;
+    cursor.toggleAttribute("hidden", !tools.cursor || tools.panning);
     if (!tools.cursor) return;
     const single = round && tools.size < 2;
     cursor.classList.toggle("square", single);
@@ -80,7 +80,7 @@ export function showInk(editor) {
 
   function drawHint() {
     const spot = view.hint && frames.current?.final && !tools.shape ? frames.hint : null;
-    hint.hidden = !spot;
+    hint.toggleAttribute("hidden", !spot);
     if (spot)
       place(hint, [spot.x, spot.y], 2 * Math.max(spot.radius * viewport.zoom, SMALLEST_HINT));
   }
@@ -96,12 +96,14 @@ export function showInk(editor) {
     ring.style.width = ring.style.height = `${diameter}px`;
   }
 
-  const draw = editor.follow([session, viewport, renderer, frames, view], () => {
+  function draw() {
     drawShapes();
     drawCursor();
     drawHint();
-  });
-  tools.addEventListener("move", draw);
+  }
+
+  const sources = [session, viewport, renderer, frames, view];
+  tools.addEventListener("move", editor.follow(sources, draw, { urgent: true }));
 }
 
 /**

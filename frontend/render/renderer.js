@@ -25,6 +25,7 @@
  */
 
 import { address } from "../api.js";
+import { setAttributes } from "../shell/elements.js";
 import { complain } from "../shell/toasts.js";
 
 /** Fires "change" after each drawing. */
@@ -54,7 +55,7 @@ export class Renderer extends EventTarget {
     this.#worker.onmessage = (/** @type {MessageEvent<Report>} */ { data }) => {
       if (data.type === "applied") return onApplied(data.sequence);
       this.drawing = data;
-      stage.ariaBusy = String(!data.sharp || data.ordersDone < this.ordersSent);
+      setAttributes(stage, { "aria-busy": !data.sharp || data.ordersDone < this.ordersSent });
       this.dispatchEvent(new Event("change"));
     };
     this.#worker.onerror = () => {
@@ -69,7 +70,7 @@ export class Renderer extends EventTarget {
    */
   send(order, transfer = []) {
     this.ordersSent++;
-    this.#stage.ariaBusy = "true";
+    setAttributes(this.#stage, { "aria-busy": true });
     this.#worker.postMessage(order, transfer);
   }
 
