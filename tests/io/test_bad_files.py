@@ -141,6 +141,16 @@ def test_a_truncated_picture_is_refused(name, share, files):
         read_picture(files[name][: int(share * len(files[name]))])
 
 
+@pytest.mark.parametrize("codes", [(256, 300, 65, 257), (256, 65, 260, 257), (256,) * 400])
+def test_lzw_codes_that_are_not_in_the_table_never_reach_the_decoder(codes, files):
+    stream = np.packbits([int(bit) for code in codes for bit in f"{code:09b}"]).tobytes()
+    with tifffile.TiffFile(BytesIO(files["ImageJ"])) as tiff:
+        offset = tiff.pages[0].dataoffsets[0]
+    data = files["ImageJ"][:offset] + stream + files["ImageJ"][offset + len(stream) :]
+    with pytest.raises(ValueError, match="LZW data is not valid"):
+        read_picture(data)
+
+
 def damage(data, rng):
     """Overwrite, drop or repeat a few bytes, mostly in the headers at either end."""
     data = bytearray(data)

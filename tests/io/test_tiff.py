@@ -29,6 +29,16 @@ def test_compressions_and_layouts(compression, layout, save_tiff):
     assert np.array_equal(read_picture(data).pixels, values)
 
 
+@pytest.mark.parametrize("levels", [1, 4, 256])
+def test_long_lzw_streams_from_two_encoders(levels, save, save_tiff):
+    values = np.random.default_rng(0).integers(0, levels, (500, 600), np.uint8)
+    for data in (
+        save_tiff(values, compression="lzw"),
+        save(values, "TIFF", compression="tiff_lzw"),
+    ):
+        assert np.array_equal(read_picture(data).pixels, values)
+
+
 def test_packed_12_bit_samples(save_tiff):
     assert np.array_equal(read_picture(save_tiff(stack(), bitspersample=12)).pixels, stack())
 

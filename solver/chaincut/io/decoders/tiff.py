@@ -7,6 +7,7 @@ from io import BytesIO
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import tostring
 
+import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
@@ -14,6 +15,7 @@ from tifffile import COMPRESSION, TiffFile, TiffPageSeries
 
 from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders import tiff_metadata
+from chaincut.io.decoders.lzw import check_lzw
 from chaincut.io.decoders.npy import FEW_CHANNELS
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.tiff_colour import JPEG_CODECS, interpret
@@ -130,10 +132,16 @@ def _read_page(
     # tifffile would fill in zeros for what is missing.
     if len(segments) < math.prod(key.chunked) or max(map(sum, segments)) > handle.size:
         raise ValueError("some of its pixel data is missing")
-    if key.compression in _EMBEDDED:
-        for offset, length in segments:
+    if key.compression in (*_EMBEDDED, COMPRESSION.LZW):
+        for offset, length in filter(all, segments):
             handle.seek(offset)
-            _check_embedded(handle.read(length), key.compression, max_pixels)
+            segment = handle.read(length)
+            if key.compression == COMPRESSION.LZW:
+                check_lzw(
+                    bytes(imagecodecs.bitorder_decode(segment)) if key.fillorder == 2 else segment
+                )
+            else:
+                _check_embedded(segment, key.compression, max_pixels)
     return page.asarray(maxworkers=1)
 
 
@@ -141,6 +149,6 @@ def _check_embedded(segment: bytes, compression: int, max_pixels: int) -> None:
     try:
         width, height = _EMBEDDED[compression](BytesIO(segment)).size
     except (SyntaxError, OSError):
-        # Empty tiles and 12-bit JPEG are valid, though Pillow does not know them.
+        # 12-bit JPEG is valid, though Pillow does not know it.
         return
     check_size((height, width), max_pixels)
