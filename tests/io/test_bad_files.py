@@ -141,7 +141,9 @@ def test_a_truncated_picture_is_refused(name, share, files):
         read_picture(files[name][: int(share * len(files[name]))])
 
 
-@pytest.mark.parametrize("codes", [(256, 300, 65, 257), (256, 65, 260, 257), (256,) * 400])
+@pytest.mark.parametrize(
+    "codes", [(256, 300, 258, 257), (256, 65, 66, 256, 400, 258, 257), (256,) * 400]
+)
 def test_lzw_codes_that_are_not_in_the_table_never_reach_the_decoder(codes, files):
     stream = np.packbits([int(bit) for code in codes for bit in f"{code:09b}"]).tobytes()
     with tifffile.TiffFile(BytesIO(files["ImageJ"])) as tiff:

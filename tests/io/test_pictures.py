@@ -79,12 +79,13 @@ def test_broken_exif_does_not_stop_a_photo(photo, save):
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 @pytest.mark.parametrize("interlace", [False, True])
-def test_16_bit_png_keeps_every_bit(channels, interlace):
+def test_16_bit_png_keeps_every_bit(channels, interlace, caplog):
     values, file, has_alpha = deep(channels), BytesIO(), channels % 2 == 0
     options = {"greyscale": channels < 3, "alpha": has_alpha, "interlace": interlace}
     png.Writer(30, 20, bitdepth=16, **options).write(file, values.reshape(20, -1).tolist())
     picture = read_picture(file.getvalue())
     assert np.array_equal(picture.planes, values[..., : channels - has_alpha])
+    assert not caplog.records
     if has_alpha:
         assert np.array_equal(picture.alpha, np.rint(values[..., -1] / 257))
 

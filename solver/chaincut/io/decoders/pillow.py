@@ -28,8 +28,8 @@ _PLUGINS = {
 
 # Pillow warns of damaged metadata and reads on, which is all that we would do about it.
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
-# Without a handler, libpng's remarks on valid files would go to the user's terminal.
-logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
+# libpng remarks on every interlaced file, though it reads them correctly.
+logging.getLogger("imagecodecs").addFilter(lambda record: "Interlace" not in record.getMessage())
 
 
 def decode(file: BinaryIO, max_pixels: int, name: str) -> Raster:
