@@ -7,7 +7,7 @@ _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 REQUESTS = Counter("chaincut_requests", "HTTP requests and socket handshakes", ["status"])
 EDITS = Counter("chaincut_edits", "Edits saved")
 SOLVES = Counter("chaincut_solves", "Solves, by how they ended", ["outcome"])
-EVICTIONS = Counter("chaincut_evictions", "Idle solvers dropped to keep to the memory budget")
+EVICTIONS = Counter("chaincut_evictions", "Idle projects and solvers dropped to make room")
 
 SAVE_SECONDS = Histogram("chaincut_save_seconds", "Time to save an edit", buckets=_SECONDS)
 FIRST_FRAME_SECONDS = Histogram(

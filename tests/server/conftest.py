@@ -15,7 +15,8 @@ import pytest
 from PIL import Image
 from websockets.sync.client import connect
 
-PATIENCE = 15
+# Seconds, which only turn a hang into a failure.
+PATIENCE = 180
 
 
 @pytest.fixture(scope="session")

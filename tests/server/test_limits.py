@@ -163,7 +163,7 @@ def test_a_huge_job_starves_nobody_and_ends_with_its_client(
     with unanswered(server, files, endless), unanswered(server, files, endless):
         wait_until(lambda: user.metric("chaincut_queued_solves") == 2)
         # Memory is reserved once the solve has begun.
-        wait_until(lambda: user.metric("chaincut_memory_bytes") > 50 * image.size)
+        wait_until(lambda: user.metric("chaincut_memory_bytes") > 20 * image.size)
         busy = user.segment(scene.png, images.encode(scene.scribbles))
         assert (busy.status_code, busy.headers["retry-after"]) == (503, "2")
         assert "--max-queued-solves" in busy.json()["detail"]

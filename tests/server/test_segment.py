@@ -74,6 +74,12 @@ def test_rest_and_the_command_refine_a_mask_alike(user, command, scene, images, 
     assert np.mean((images.decode(answer.content) == 255) == (scene.truth == 1)) > 0.995
 
 
+def test_blank_form_fields_mean_the_defaults(user, scene, images):
+    files = scene.png, images.encode(scene.scribbles)
+    blank = user.segment(*files, tolerance="", classes="", smoothing="")
+    assert blank.content == user.segment(*files).content
+
+
 def test_a_rotated_phone_photo_is_taken_upright(user, scene, images):
     exif = Image.Exif()
     exif[0x0112] = 6

@@ -6,8 +6,9 @@ from contextlib import asynccontextmanager
 
 
 def solve_bytes(shape: tuple[int, int], classes: int) -> int:
-    """A generous estimate of a solve's peak."""
-    return shape[0] * shape[1] * (80 + 20 * classes)
+    """An estimate of a solve's peak. Only a small copy of a large picture is solved whole."""
+    pixels = shape[0] * shape[1]
+    return pixels * (24 + 4 * classes) + min(pixels, 500_000) * (60 + 25 * classes)
 
 
 class Budget:

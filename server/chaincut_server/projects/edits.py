@@ -10,7 +10,8 @@ Coordinate = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
 Point = tuple[Coordinate, Coordinate]
 Name = Annotated[str, Field(max_length=255)]
 Color = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
-Adjustment = Annotated[float, Field(ge=-1, le=1)]
+Adjustment = Annotated[float, Field(ge=-1, le=1, strict=True)]
+Channel = Annotated[int, Field(ge=0, strict=True)]
 OptionValue = Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | Name
 
 
@@ -25,7 +26,7 @@ class Display(Model):
 
     brightness: Adjustment = 0
     contrast: Adjustment = 0
-    channels: list[Annotated[int, Field(ge=0)]] | None = Field(None, min_length=1, max_length=1024)
+    channels: list[Channel] | None = Field(None, min_length=1, max_length=1024)
 
 
 class Identified(Model):

@@ -54,6 +54,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
 
 
 async def _explain(_: Request, error: Exception) -> Response:
+    _release_locals(error)
     if isinstance(error, Refusal):
         return refuse(error)
     if isinstance(error, RequestValidationError):
@@ -65,3 +66,10 @@ async def _explain(_: Request, error: Exception) -> Response:
         problem = {**Refusal(error.detail).describe(), "error": code}
         return JSONResponse(problem, error.status_code, error.headers)
     return Response(status_code=499)  # The client has gone, so only the log sees this.
+
+
+def _release_locals(error: BaseException | None) -> None:
+    """A traceback is part of a cycle, and would hold a decoded picture until a collection."""
+    while error is not None:
+        error.__traceback__ = None
+        error = error.__cause__
