@@ -67,7 +67,7 @@ class Person:
         return self.page.get_by_role("button", name=name, exact=True)
 
     def go_home(self):
-        self.page.goto(self.url)
+        self.page.goto(self.url + "#/")
         expect(self.button("Open a picture")).to_be_visible()
 
     def pick(self, button, files):
@@ -183,22 +183,27 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
+def open_window(browser, url, faults, **settings):
+    """Notes each exception, breach of the security policy and request to another host."""
+    context = browser.new_context(**{"viewport": {"width": 1000, "height": 720}, **settings})
+    context.set_default_timeout(PATIENCE)
+    context.on("weberror", lambda event: faults.append(event.error.stack))
+    context.on("console", lambda line: "Security Policy" in line.text and faults.append(line))
+    hosts = {urlsplit(url).netloc, ""}
+    context.on("request", lambda r: urlsplit(r.url).netloc in hosts or faults.append(r.url))
+    return context
+
+
 @pytest.fixture
 def arrive(browser, server):
-    """Make a person. Any exception, breach of the security policy or foreign request fails."""
+    """Make a person with a window of their own, or with a second tab beside another's."""
     contexts, faults = [], []
 
     def arrive(url=server.url, beside=None, **settings):
         if beside:
             return Person(beside.page.context.new_page(), beside.url)
-        context = browser.new_context(**{"viewport": {"width": 1100, "height": 760}, **settings})
-        contexts.append(context)
-        context.set_default_timeout(PATIENCE)
-        context.on("weberror", lambda event: faults.append(event.error.stack))
-        context.on("console", lambda line: "Security Policy" in line.text and faults.append(line))
-        hosts = {urlsplit(url).netloc, ""}
-        context.on("request", lambda r: urlsplit(r.url).netloc in hosts or faults.append(r.url))
-        return Person(context.new_page(), url)
+        contexts.append(open_window(browser, url, faults, **settings))
+        return Person(contexts[-1].new_page(), url)
 
     yield arrive
     for context in contexts:
@@ -206,14 +211,27 @@ def arrive(browser, server):
     assert faults == []
 
 
+@pytest.fixture(scope="module")
+def shared_tab(browser, server):
+    """Opening a window takes longer than most tests do."""
+    faults = []
+    page = open_window(browser, server.url, faults).new_page()
+    page.goto(server.url)
+    return page, faults
+
+
+@pytest.fixture
+def person(shared_tab, server):
+    page, faults = shared_tab
+    page.evaluate("localStorage.clear(); document.querySelector('#toasts').replaceChildren()")
+    faults.clear()
+    yield Person(page, server.url)
+    assert faults == []
+
+
 @pytest.fixture
 def scene():
     return Scene()
-
-
-@pytest.fixture
-def person(arrive):
-    return arrive()
 
 
 @pytest.fixture

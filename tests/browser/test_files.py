@@ -121,3 +121,4 @@ def test_a_slow_download_shows_progress_and_can_be_cancelled(painter, scene):
         painter.button("Cancel").click()
     expect(painter.page.locator(".toast")).to_have_count(0)
     held[0].abort()
+    painter.page.unroute_all()

@@ -125,6 +125,15 @@ def test_downloading_before_painting_says_what_to_do(painter):
     expect(painter.complaint).to_contain_text("paint", ignore_case=True)
 
 
+def test_the_cursor_shows_the_size_that_the_brush_paints(painter):
+    painter.press("]", "]", "]", "]", "[")
+    painter.drag([(100, 60)])
+    width = painter.scribbles()[60].astype(bool).sum()
+    shown = painter.page.locator("#cursor").bounding_box()["width"] / painter.placement()[2]
+    assert width > 4
+    assert shown == pytest.approx(width, abs=1.1)
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (1, 3000)])
 def test_the_smallest_and_thinnest_pictures(person, shape):
     person.open(np.full(shape, 90, np.uint8))

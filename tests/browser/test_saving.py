@@ -33,9 +33,9 @@ def test_strokes_painted_while_the_server_is_down_survive_a_reload(arrive, start
     leaver = arrive(beside=person)
     person.page.close()
 
-    server.start()
+    server.start(until="healthz")
     leaver.page.goto(address)
-    leaver.wait("settled")
+    leaver.wait("settled", "compiling")
     server.kill()
     leaver.paint(2, scene.on_square)
     server.start()
@@ -44,7 +44,8 @@ def test_strokes_painted_while_the_server_is_down_survive_a_reload(arrive, start
     assert undo_steps(leaver) == 3
 
 
-def test_a_stroke_whose_answer_was_lost_is_applied_once(person, scene):
+def test_a_stroke_whose_answer_was_lost_is_applied_once(arrive, scene):
+    person = arrive()
     sent = []
 
     def cut_before_the_first_answer(socket):
@@ -67,7 +68,8 @@ def test_a_stroke_whose_answer_was_lost_is_applied_once(person, scene):
     assert undo_steps(person) == 1
 
 
-def test_a_full_disk_is_named_and_the_strokes_wait_in_order(person, scene):
+def test_a_full_disk_is_named_and_the_strokes_wait_in_order(arrive, scene):
+    person = arrive()
     disk = {"full": True}
 
     def refuse_while_full(socket):
@@ -94,7 +96,9 @@ def test_a_full_disk_is_named_and_the_strokes_wait_in_order(person, scene):
     assert (painted[60, 50], painted[60, 100]) == (1, 2)
 
 
-def test_two_tabs_stay_in_step(painter, arrive, scene):
+def test_two_tabs_stay_in_step(arrive, scene):
+    painter = arrive()
+    painter.open(scene.picture)
     other = arrive(beside=painter)
     other.page.goto(painter.page.url)
     other.wait("empty")

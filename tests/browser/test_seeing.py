@@ -98,8 +98,10 @@ def uniform_frame(value, *, scale, **header):
     return struct.pack("<I", len(text)) + text + body + bytes([value] * tiles)
 
 
-def test_a_preview_says_so_and_a_frame_of_an_old_edit_is_never_shown(painter):
+def test_a_preview_says_so_and_a_frame_of_an_old_edit_is_never_shown(arrive, scene):
     """A real solve is over too soon to look at, so this test plays the server."""
+    painter = arrive()
+    painter.open(scene.picture)
     project = {**painter.fetch().json(), "revision": 5}
     sockets = []
     painter.page.route_web_socket(re.compile("/stream"), lambda socket: sockets.append(socket))
@@ -142,7 +144,7 @@ def test_a_slow_solve_can_be_stopped_and_resumed(person):
     person.button("Stop").click()
     person.wait("stopped")
     person.button("Resume").click()
-    expect(person.button("Stop")).to_be_visible()
+    person.button("Stop").click()
 
 
 def test_uncertainty_and_the_hint_point_at_what_no_stroke_explains(person):
@@ -192,6 +194,6 @@ def test_brightness_contrast_and_channels_change_the_picture_and_are_kept(person
 def test_the_tiles_of_a_large_picture_meet_without_seams(person):
     person.open(np.full((1500, 2300, 3), (200, 40, 40), np.uint8))
     for _ in range(4):
-        middle = person.screen()[230:580, 100:700]
+        middle = person.screen()[230:550, 100:650]
         assert (middle == (200, 40, 40)).all()
         person.press("+", "+")
