@@ -62,6 +62,8 @@ def test_the_chain_step_is_compiled_to_packed_instructions():
     step = numba.njit(lambda y, w, g, p, counts: active_set_step(y, w, g, p, counts))
     step(*np.zeros((5, 4, 16), np.float32))
     assembly = step.inspect_asm(step.signatures[0])
-    packed, scalar = (len(re.findall(rf"(add|sub|mul|div){kind}\b", assembly)) for kind in ("ps", "ss"))
+    packed, scalar = (
+        len(re.findall(rf"(add|sub|mul|div){kind}\b", assembly)) for kind in ("ps", "ss")
+    )
     assert packed >= 10
     assert scalar == 0

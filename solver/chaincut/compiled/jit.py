@@ -37,6 +37,11 @@ def inline(function: _Function) -> _Function:
     )
 
 
+def had_to_compile(function: Any) -> bool:
+    """Whether a kernel that has run was missing from the cache."""
+    return bool(function.stats.cache_misses)
+
+
 def aligned(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
     """An uninitialised array that starts on a cache line, so that no row of lanes spans two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize

@@ -122,8 +122,11 @@ largest = _operation(types.float32, lambda to, a: _fold(to, a, _larger))
 previous = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, list(range(15, 31))))
 following = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, list(range(1, 17))))
 
-# `doubled(a)` has each of the first eight lanes twice.
-doubled = _operation(_LANES, lambda to, a: _shuffle(to, a, a, [n // 2 for n in range(WIDTH)]))
+# Lanes of a and b in turn, from their first halves and from their second halves.
+_WEAVE = [lane // 2 + WIDTH * (lane % 2) for lane in range(WIDTH)]
+weave_low = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, _WEAVE))
+weave_high = _operation(_LANES, lambda to, a, b: _shuffle(to, a, b, [n + 8 for n in _WEAVE]))
+doubled = _operation(_LANES, lambda to, a: _shuffle(to, a, a, _WEAVE))
 
 # A float's bits read as an integer, and back: the exponent tricks of `exp` and `log`.
 to_bits = _operation(_LANES, lambda to, a: to.sitofp(to.bitcast(a, _INTEGERS), _FLOATS))
@@ -180,10 +183,9 @@ def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: 
 
         block = [builder.load(row, align=1) for row in rows(source, *values[:2])]
         # Four perfect shuffles of a 16 by 16 block transpose it.
-        weave = [lane // 2 + WIDTH * (lane % 2) for lane in range(WIDTH)]
         for _ in range(4):
             block = [
-                _shuffle(builder, block[row], block[row + 8], [pick + half for pick in weave])
+                _shuffle(builder, block[row], block[row + 8], [pick + half for pick in _WEAVE])
                 for row in range(8)
                 for half in (0, 8)
             ]

@@ -118,7 +118,7 @@ def pack(costs: Floats, weights: Sequence[Floats], entropy: float) -> Problem:
 
 
 @inline
-def copy_tile(plane: Floats, top: int, left: int, outside: float, tile: Floats) -> None:
+def _copy_tile(plane: Floats, top: int, left: int, outside: float, tile: Floats) -> None:
     if top + TILE <= plane.shape[0] and left + TILE <= plane.shape[1]:
         for row in range(TILE):
             store(tile, (row,), load(plane, (top + row, left)))
@@ -135,7 +135,7 @@ def _pack_weights(queue: Queue, layout: Layout, planes: Floats, axis: int, tiled
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             plane, top, left = layout.corners[tile]
-            copy_tile(planes[plane], top, left, 0.0, tiled[tile, axis])
+            _copy_tile(planes[plane], top, left, 0.0, tiled[tile, axis])
 
 
 @kernel
@@ -149,7 +149,7 @@ def _pack_costs(
             start, stop = layout.first[tile], layout.first[tile + 1]
             for cell in range(start, stop):
                 outside = 0.0 if cell == start else ceiling
-                copy_tile(planes[layout.classes[cell], plane], top, left, outside, tiled[cell])
+                _copy_tile(planes[layout.classes[cell], plane], top, left, outside, tiled[cell])
             for row in range(TILE):
                 least = load(tiled, (start, row))
                 for cell in range(start + 1, stop):

@@ -158,7 +158,7 @@ def _check_costs(costs: ArrayLike) -> Floats:
         raise ValueError(f"costs must have shape (classes, *grid), none empty; got {array.shape}")
     if len(array) > _MOST_CLASSES:
         raise ValueError(f"costs may have at most {_MOST_CLASSES} classes; got {len(array)}")
-    if array.dtype != np.float32 and greatest - least > 1e3 or greatest - least > HUGE:
+    if (array.dtype != np.float32 and greatest - least > 1e3) or greatest - least > HUGE:
         # A large offset that all classes share would take float32's digits with it.
         array = np.minimum(array.astype(np.float64) - array.min(axis=0), HUGE)
     return np.require(array, np.float32, ["C", "W"])

@@ -31,7 +31,14 @@ _HALF = TILE // 2
 _REACH = 2
 _PATCH = _HALF + 2 * _REACH
 
-VOTE = dict(weight=1.5, trust=1.0, vote=2.0, colour=1.0, sigma=1.5)
+# The edge weight on flat colour, and the say of the belief and of the vote in the costs.
+_WEIGHT = 2.0
+_TRUST = 1.0
+_VOTE = 2.0
+
+# How quickly a voter's say falls with its difference in colour, and with its distance.
+_SHARPNESS = 1.0
+_SIGMA = 1.5
 
 
 def band_problem(
@@ -45,7 +52,7 @@ def band_problem(
     arguments = (labels[0], classes, belief.seeds, zoom, present, enlarged[0])
     share(_survey, *arguments, size=enlarged.size // 4)
     contested = present & (present.sum(axis=2, keepdims=True) > 1)
-    weight = VOTE["weight"] * smoothing
+    weight = _WEIGHT * smoothing
     problem = empty_problem(level, paint.classes, contested, weight, enlarged)
 
     layout, size = problem.layout, problem.costs.size
@@ -58,13 +65,14 @@ def band_problem(
             level.colour,
             coarser.colour,
             labels[0],
-            VOTE["colour"] / level.contrast,
+            _SHARPNESS / level.contrast,
         ),
         # The belief places a boundary no better than its own pixels, so it counts for less below.
-        *(belief.logs, zoom, VOTE["trust"] * 2 / zoom, VOTE["vote"], VOTE["sigma"], problem.costs),
+        *(belief.logs, zoom, _TRUST * 2 / zoom, problem.costs),
         size=10 * size,
         scratch=(len(level.colour) + 3) * TILE + len(classes),
     )
+    # The costs are not measured from the cheapest class here, and may all be this high.
     pin = unbeatable(weight, 2, ENTROPY) + 50
     arguments = (layout, indices, present, paint.ids, level.scale, pin, problem.costs)
     share(_pin, *arguments, size=size)
@@ -148,8 +156,6 @@ def _price(
     logs: Floats,
     zoom: int,
     trust: float,
-    vote: float,
-    sigma: float,
     costs: Floats,
     scratch: Floats,
 ) -> None:
@@ -158,7 +164,7 @@ def _price(
     for offset in range(2 * _REACH + 1):
         for column in range(TILE):
             distance = offset - _REACH - (0.25 if column % 2 else -0.25)
-            nearness[offset, column] = math.exp(-0.5 * (distance / sigma) ** 2)
+            nearness[offset, column] = math.exp(-0.5 * (distance / _SIGMA) ** 2)
     for tile in claims(queue, len(layout.corners)):
         _, top, left = layout.corners[tile]
         start, count = layout.first[tile], layout.first[tile + 1] - layout.first[tile]
@@ -188,7 +194,7 @@ def _price(
             for index in range(count):
                 support = log(load(votes, (index,)) / turnout + 0.01)
                 place = (start + index, row)
-                store(costs, place, load(costs, place) - vote * support)
+                store(costs, place, load(costs, place) - _VOTE * support)
 
 
 @kernel
@@ -211,15 +217,12 @@ def _pin(
         start, stop = layout.first[tile], layout.first[tile + 1]
         i, j = top // TILE, left // TILE
         for cell in range(start, stop):
-            has = present[:, :, indices[cell]]
-            if not has[max(i - 1, 0), j]:
-                costs[cell, 0, :] = pin
-            if not has[min(i + 1, has.shape[0] - 1), j]:
-                costs[cell, -1, :] = pin
-            if not has[i, max(j - 1, 0)]:
-                costs[cell, :, 0] = pin
-            if not has[i, min(j + 1, has.shape[1] - 1)]:
-                costs[cell, :, -1] = pin
+            index, last_i, last_j = indices[cell], present.shape[0] - 1, present.shape[1] - 1
+            for end, step in ((0, -1), (TILE - 1, 1)):
+                if not present[min(max(i + step, 0), last_i), j, index]:
+                    store(costs, (cell, end), spread(pin))
+                for row in range(0 if present[i, min(max(j + step, 0), last_j), index] else TILE):
+                    costs[cell, row, end] = pin
         for row in range(min(TILE, -(-ids.shape[0] // scale) - top)):
             for column in range(min(TILE, -(-ids.shape[1] // scale) - left)):
                 painted = ids[(top + row) * scale, (left + column) * scale]

@@ -1,22 +1,33 @@
-"""Turns any picture into at most three planes of colour on one scale, and halves those."""
+"""Turns any picture into a few planes of colour on one scale, and halves those."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chaincut.compiled.jit import Doubles, Floats, aligned, kernel
+from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store, where
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.tiles import padded_shape
 
 # Lightness and two opponent colours, in about the proportions of CIELAB. Being linear, they mean
 # the same at every bit depth and commute with shrinking the picture.
 _OPPONENT = np.array([[0.30, 0.59, 0.11], [0.75, -0.95, 0.20], [0.30, 0.55, -0.85]])
-_SAMPLE_PIXELS = 16_000
-_STRIP_VALUES = 1_000_000
+_MOST_PLANES = 6
+_SAMPLE_PIXELS = 6_000
+_STRIP_VALUES = 250_000
 
 # The bulk of the values is mapped to 0..1. Hot pixels are cut off this far outside it.
 _OVERSHOOT = 2.0
+
+
+class _Calibration(NamedTuple):
+    """Per channel: its window, and what stands in for NaN. Then the mix that gives the planes."""
+
+    low: Doubles
+    span: Doubles
+    middle: Doubles
+    mixing: Doubles
 
 
 def check_image(image: ArrayLike) -> NDArray[Any]:
@@ -32,88 +43,97 @@ def check_image(image: ArrayLike) -> NDArray[Any]:
     return array if array.ndim == 3 else array[..., np.newaxis]
 
 
-def colour_planes(image: NDArray[Any], most: int = 3) -> Floats:
+def colour_planes(image: NDArray[Any]) -> Floats:
     """Planes of whole tiles, with the last row and column repeated. Grey gives a single plane."""
     rows, columns, channels = image.shape
-    low, span, middle, mixing = _calibrate(image, most)
-    planes: Floats = aligned(len(mixing), *padded_shape((rows, columns))[1:])
-    step = max(_STRIP_VALUES // (columns * channels), 1)
+    calibration = _calibrate(image)
+    planes: Floats = aligned(len(calibration.mixing), *padded_shape((rows, columns))[1:])
+    step = min(max(_STRIP_VALUES // (columns * channels), 1), rows)
+    buffer = np.zeros((channels, step, planes.shape[2]), np.float32)
+    # Wider types are windowed in float64 first, or an offset could take all of float32's digits.
+    is_wide = image.dtype.itemsize > 2
+    rest = calibration._replace(low=np.zeros(channels), span=np.ones(channels))
     for top in range(0, rows, step):
         strip = image[top : top + step]
-        if strip.dtype == np.uint8:
-            strip, origin = strip.astype(np.float32, order="C"), low
-        else:
-            with np.errstate(over="ignore", invalid="ignore"):
-                strip = ((strip - low) / span).astype(np.float32, order="C")
-            origin = np.zeros(channels)
-        gain = 1 / span if image.dtype == np.uint8 else np.ones(channels)
-        share(_mix, strip, origin, gain, middle, mixing, top, planes, size=strip.size)
+        with np.errstate(over="ignore", invalid="ignore"):
+            strip = (strip - calibration.low) / calibration.span if is_wide else strip
+            for channel in range(channels):
+                buffer[channel, : len(strip), :columns] = strip[..., channel]
+        _mix(buffer, rest if is_wide else calibration, top, len(strip), planes)
     _repeat_edges(planes, rows, columns)
     return planes
 
 
-def _calibrate(image: NDArray[Any], most: int) -> tuple[Doubles, Doubles, Doubles, Doubles]:
-    """Each channel's window, the value that stands in for NaN, and the mix that gives planes."""
+def _calibrate(image: NDArray[Any]) -> _Calibration:
     rows, columns, channels = image.shape
     picks = np.random.default_rng(0).integers(rows * columns, size=_SAMPLE_PIXELS)
-    sample = image[picks // columns, picks % columns].astype(np.float64)
-    low, high, middle = np.zeros((3, channels))
-    for channel, values in enumerate(sample.T):
-        finite = np.sort(values[np.isfinite(values)])
-        if len(finite):
-            ranks = (len(finite) * np.array([0.002, 0.5, 0.998])).astype(int)
-            low[channel], middle[channel], high[channel] = finite[ranks]
-        if low[channel] == high[channel]:
-            # All that differs is too rare for the sample, so it cannot be taken for noise.
-            whole = image[..., channel]
-            whole = whole[np.isfinite(whole)]
-            low[channel], high[channel] = (whole.min(), whole.max()) if whole.size else (0, 0)
-        values[~np.isfinite(values)] = middle[channel]
-
-    varied = high > low
-    spans = high - low
+    y, x = np.divmod(picks, columns)
+    sample = image[y, x].astype(np.float64)
+    low, middle, high = np.transpose(
+        [_window(sample[:, c], image[..., c]) for c in range(channels)]
+    )
+    spans, varied = high - low, high > low
     # Three channels of like range are RGB, also beside a flat alpha. Others are separate stains.
     is_rgb = channels in (3, 4) and not varied[3:].any() and spans[:3].min() > spans[:3].max() / 8
     if is_rgb:
         low[:3], high[:3] = low[:3].min(), high[:3].max()
     span = np.where(high > low, high - low, 1.0)
-    sample = ((sample - low) / span).clip(-_OVERSHOOT, 1 + _OVERSHOOT)
+    middle = (middle - low) / span
+
+    def windowed(values: NDArray[Any]) -> Doubles:
+        return np.where(np.isnan(values), middle, (values - low) / span).clip(-1, 2)
+
     if is_rgb:
-        is_grey = not np.diff(sample[:, :3]).any() and not np.diff(image[..., :3] * 1).any()
+        is_grey = all(
+            np.array_equal(pixels[..., 0], pixels[..., other], equal_nan=True)
+            for pixels in (sample, image)
+            for other in (1, 2)
+        )
         mixing = np.pad(_OPPONENT[: 1 if is_grey else 3], [(0, 0), (0, channels - 3)])
-    elif varied.sum() > most:
-        mixing = np.linalg.eigh(np.cov(sample.T))[1].T[::-1][:most] / np.sqrt(varied.sum())
+    elif varied.sum() > 1:
+        beside = image[np.minimum(y + 1, rows - 1), np.minimum(x + 1, columns - 1)]
+        mixing = _mix_stains(windowed(sample), windowed(beside), varied)
     else:
-        mixing = np.eye(channels)[varied] if varied.any() else np.eye(channels)[:1]
-    return low, span, (middle - low) / span, np.ascontiguousarray(mixing)
+        mixing = np.eye(channels)[[varied.argmax()]]
+    return _Calibration(low, span, middle, np.ascontiguousarray(mixing))
+
+
+def _window(sample: Doubles, channel: NDArray[Any]) -> tuple[float, float, float]:
+    """The low end, median and high end of a channel's bulk."""
+    finite = np.sort(sample[np.isfinite(sample)])
+    ranks = (len(finite) * np.array([0.002, 0.5, 0.998])).astype(int)
+    low, middle, high = finite[ranks] if len(finite) else (0.0, 0.0, 0.0)
+    # If all that differs is too rare for the sample, it cannot be taken for noise.
+    if low == high and (whole := channel[np.isfinite(channel)]).size:
+        return float(whole.min()), middle, float(whole.max())
+    return low, middle, high
+
+
+def _mix_stains(sample: Doubles, beside: Doubles, varied: NDArray[np.bool_]) -> Doubles:
+    """Each channel scaled by how little of it is noise; too many give their main components."""
+    noise = np.square(sample - beside).mean(axis=0) / 2
+    gains = (1 - noise / (sample.var(axis=0) + 1e-12)).clip(0.05, 1) * varied
+    gains /= gains.max()
+    if varied.sum() <= _MOST_PLANES:
+        return np.diag(gains)[varied]
+    components = np.linalg.eigh(np.cov((sample * gains).T))[1].T[::-1][:_MOST_PLANES]
+    # Rounding hides the last digits, which can depend on BLAS's number of threads.
+    return (components * gains).round(4)  # type: ignore[no-any-return]
 
 
 @kernel
-def _mix(
-    queue: Queue,
-    strip: Floats,
-    origin: Doubles,
-    gain: Doubles,
-    middle: Doubles,
-    mixing: Doubles,
-    top: int,
-    planes: Floats,
-) -> None:
-    rows, columns, channels = strip.shape
-    low, high = np.float32(-_OVERSHOOT), np.float32(1 + _OVERSHOOT)
-    for row in claims(queue, rows):
-        for plane in range(len(planes)):
-            planes[plane, top + row] = 0
-        for channel in range(channels):
-            shift, scale = np.float32(origin[channel]), np.float32(gain[channel])
-            for column in range(columns):
-                value = (strip[row, column, channel] - shift) * scale
-                value = min(max(value, low), high) if value == value else middle[channel]
-                strip[row, column, channel] = value
-            for plane in range(len(planes)):
-                part = np.float32(mixing[plane, channel])
-                for column in range(columns):
-                    planes[plane, top + row, column] += part * strip[row, column, channel]
+def _mix(strip: Floats, calibration: _Calibration, top: int, rows: int, planes: Floats) -> None:
+    low, span, middle, mixing = calibration
+    for row in range(rows):
+        for channel in range(len(strip)):
+            for left in range(0, strip.shape[2], WIDTH):
+                value = (load(strip, (channel, row, left)) - low[channel]) * (1 / span[channel])
+                value = where(value == value, value, middle[channel])
+                value = minimum(maximum(value, -_OVERSHOOT), 1 + _OVERSHOOT)
+                for plane in range(len(planes)):
+                    place = (plane, top + row, left)
+                    so_far = load(planes, place) if channel > 0 else spread(0)
+                    store(planes, place, so_far + mixing[plane, channel] * value)
 
 
 def halve(planes: Floats, shape: tuple[int, int]) -> Floats:

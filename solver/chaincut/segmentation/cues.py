@@ -1,7 +1,7 @@
-"""The cues for objects, in two looks: one from the paint alone, and one that builds on it.
+"""The cues for objects, in two looks: one from the paint alone, and a finer one that builds on it.
 
-Each cue is a plane per class, on a logarithmic scale, higher where the class is more likely.
-Changing a cue needs the combiner fitted again.
+A cue is a plane per class, on a logarithmic scale, higher where the class is more likely.
+Changing one needs the combiner fitted again.
 """
 
 import numpy as np
@@ -9,154 +9,98 @@ import numpy as np
 from chaincut.compiled.jit import Floats, aligned
 from chaincut.segmentation.combiner import Evidence
 from chaincut.segmentation.ferns import likeness
-from chaincut.segmentation.geodesic import measure, nearness
-from chaincut.segmentation.planes import Links, blur, enlarge, smooth
-from chaincut.segmentation.scene import Scene
+from chaincut.segmentation.geodesic import nearness
+from chaincut.segmentation.planes import blur, enlarge, smooth
+from chaincut.segmentation.scene import CoarseScene, FineScene
+from chaincut.segmentation.summaries import ellipses, mean, nearby_colour, softmax
 
 FIRST_CUES = (
     "straight", "colour_path", "soft_path", "texture_path", "contour_path", "watershed",
-    "colour", "texture", "local_colour", "smoothed_look", "look_path", "look_steps",
-    "diffusion", "nearby_colour", "ellipse", "surround",
+    "colour", "texture", "local_colour", "relief", "smoothed_look", "look_path", "look_steps",
+    "diffusion", "paint_colour", "surround", "ellipse", "hue_path", "territory_path",
+    "territory_look",
 )  # fmt: skip
 SECOND_CUES = (
-    "first", "straight", "colour_path", "core_path", "belief_path", "colour", "local_colour",
-    "near_mean", "far_mean", "blurred", "nearby_colour", "diffusion",
+    "belief", "straight", "colour_path", "core_path", "colour", "detail", "relief", "near_mean",
+    "near_colour", "blurred",
 )  # fmt: skip
 
-_TRACE = np.float32(1e-12)
+
+def _stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Floats]]:
+    cues = aligned(len(names), *seeds.shape)
+    return cues, dict(zip(names, cues, strict=True))
 
 
-def first_look(scene: Scene, seeds: Floats) -> Evidence:
+def first_look(scene: CoarseScene, seeds: Floats) -> Evidence:
     """Proximity and appearance, straight from the paint."""
-    cues = aligned(len(FIRST_CUES), *seeds.shape)
-    cue = dict(zip(FIRST_CUES, cues, strict=True))
+    cues, cue = _stack(FIRST_CUES, seeds)
     nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
     nearness(seeds, scene.by_colour, 0.05, cue["colour_path"])
     nearness(seeds, scene.by_soft_colour, 0.05, cue["soft_path"])
     nearness(seeds, scene.by_texture, 0.05, cue["texture_path"])
+    nearness(seeds, scene.by_hue, 0.05, cue["hue_path"])
     nearness(seeds, scene.by_contours, 0.05, cue["contour_path"])
-    nearness(seeds, scene.by_soft_colour, 0.02, cue["watershed"], minimax=True, rounds=3)
+    nearness(seeds, scene.by_soft_colour, 0.02, cue["watershed"], minimax=True)
 
     # Counting what surrounds a stroke makes up for how little a thin one covers.
-    members = seeds + np.float32(0.3) * np.exp(2 * (cue["soft_path"] - np.float32(3)))
+    members = seeds + 0.3 * np.exp(2 * (cue["soft_path"] - 3))
     likeness(scene.colour_leaves, members, cue["colour"])
     likeness(scene.texture_leaves, members, cue["texture"])
     likeness(scene.local_leaves, members, cue["local_colour"])
-    look = _softmax(np.float32(0.6) * (cue["colour"] + cue["texture"]))
-    np.log(smooth(look, scene.near_links) + np.float32(0.01), out=cue["smoothed_look"])
-    tolls = (np.square(1 - look) + np.float32(0.002)) / np.float32(scene.unit)
-    nearness(seeds, measure(scene.no_fields, tolls), 0.05, cue["look_path"])
-    steps = measure(blur(look, 0.8 * scene.unit), scene.flat * np.float32(1e-5))
-    nearness(seeds, steps, 0.002, cue["look_steps"])
+    look = softmax(cue["colour"], 0.6, cue["texture"], 0.6)
+    smooth(look, scene.near_links, cue["smoothed_look"], 0.01)
+    nearness(seeds, scene.by_tolls(np.square(1 - look) + 0.002), 0.05, cue["look_path"])
+    nearness(seeds, scene.by_change(blur(look, 0.8 * scene.unit), 1e-5), 0.002, cue["look_steps"])
 
-    _nearby_colour(scene, seeds, scene.far_links, cue["diffusion"], cue["nearby_colour"])
-    spread = _ellipses(scene, seeds, cue["ellipse"])
-    near = _softmax(2 * cue["soft_path"] + cue["straight"])
-    np.log(blur(near, 14 * scene.unit) + np.float32(0.01), out=cue["surround"])
+    colour = (scene.colour, scene.level.contrast)
+    nearby_colour(seeds, *colour, scene.far_links, cue["diffusion"], cue["paint_colour"])
+    near = softmax(cue["soft_path"], 2.0, cue["straight"], 1.0)
+    blur(near, 14 * scene.unit, cue["surround"], 0.01)
+    # What lies behind another class's stroke can be reached only through that one's territory.
+    territory = softmax(cue["straight"], 2.0, cue["soft_path"], 0.5)
+    tolls = np.square(np.square(1 - territory)) + 0.002
+    nearness(seeds, scene.by_tolls(tolls), 0.3, cue["territory_path"], rounds=1)
+    likeness(scene.texture_leaves, 0.99 * territory * territory, cue["territory_look"])
 
-    context = np.concatenate(
-        [
-            scene.remoteness,
-            np.log(scene.edges + np.float32(0.05)),
-            scene.texture[2:],
-            _radius(scene),
-        ]
-    )
     figures = [
-        spread,
-        np.log((cue["straight"] > -1.2).mean(axis=(1, 2)) + 1e-3),
-        np.log(near.mean(axis=(1, 2)) + 1e-3),
-        _mean(look, seeds),
-        _mean(look, near),
-        _mean(near, look),
-        _mean(near, scene.frame),
-        _mean(look, scene.frame),
-        _mean(scene.remoteness[:1], seeds),
-        _mean(scene.remoteness[1:], seeds),
-        _mean(-np.sort(cue["straight"], axis=0)[-2:-1], seeds),
+        *_match_relief(scene.relief, seeds, cue["relief"]),
+        ellipses(seeds, scene.position, cue["ellipse"]),
+        np.log(mean(territory, scene.flat) + 1e-3),
+        np.log(mean(np.exp(np.minimum(2 * cue["straight"] + 2.4, 0)), scene.flat) + 1e-3),
+        np.log(mean(near, scene.flat) + 1e-3),
+        *(mean(look, seeds), mean(look, near), mean(near, look)),
+        *(mean(near, scene.frame), mean(look, scene.frame)),
+        *(mean(scene.context[index : index + 1], seeds) for index in (0, 1, 3)),
+        mean(cue["straight"], np.maximum(seeds.sum(axis=0) - seeds, 0)),
         np.full(len(seeds), len(scene.colour) == 1),
         np.full(len(seeds), 2 / len(seeds)),
     ]
-    return Evidence(cues, context, np.array(figures, np.float32))
+    return Evidence(cues, scene.context, np.array(figures, np.float32))
 
 
-def second_look(scene: Scene, seeds: Floats, first: Floats) -> Evidence:
-    """At twice the resolution, with appearance learnt again from the `first` log probabilities."""
-    cues = aligned(len(SECOND_CUES), *seeds.shape)
-    cue = dict(zip(SECOND_CUES, cues, strict=True))
-    cue["first"][:] = enlarge(first, seeds.shape[1:])
-    belief = np.exp(cue["first"])
-    sure = np.square(belief) * belief + seeds
+def second_look(scene: FineScene, coarse: CoarseScene, seeds: Floats, logs: Floats) -> Evidence:
+    """At twice the resolution, with colours learnt again from the first look's `logs`."""
+    cues, cue = _stack(SECOND_CUES, seeds)
+    belief, sure = np.exp(enlarge(logs, cue["belief"])), np.exp(3 * logs - 0.01)
     nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
     nearness(seeds, scene.by_colour, 0.05, cue["colour_path"])
-    nearness(sure * np.float32(0.65), scene.by_colour, 0.05, cue["core_path"], rounds=1)
-    tolls = (np.square(np.square(1 - belief)) + np.float32(1e-4)) / np.float32(scene.unit)
-    nearness(seeds, measure(scene.no_fields, tolls), 0.1, cue["belief_path"])
-    likeness(scene.colour_leaves, sure, cue["colour"])
-    likeness(scene.local_leaves, sure, cue["local_colour"])
-    np.log(smooth(belief, scene.near_links) + np.float32(0.005), out=cue["near_mean"])
-    np.log(smooth(belief, scene.far_links) + np.float32(0.005), out=cue["far_mean"])
-    np.log(blur(belief, 5 * scene.unit) + np.float32(0.005), out=cue["blurred"])
-    _nearby_colour(scene, sure, scene.near_links, cue["diffusion"], cue["nearby_colour"])
-
-    context = np.concatenate([np.log(scene.edges + np.float32(0.05)), scene.texture[:1]])
+    nearness(belief, scene.by_colour, 0.05, cue["core_path"], rounds=1, above=0.92)
+    likeness(coarse.colour_leaves, sure, cue["colour"], scene.colour_leaves)
+    likeness(scene.detail_leaves, seeds, cue["detail"])
+    colour = (scene.colour, scene.level.contrast)
+    nearby_colour(belief, *colour, scene.near_links, cue["near_mean"], cue["near_colour"])
+    enlarge(blur(sure, 2 * coarse.unit, floor=0.005), cue["blurred"])
     figures = [
-        np.log(belief.mean(axis=(1, 2)) + 1e-3),
-        _mean(belief, belief),
-        _mean(cue["colour"], belief),
-        _mean(belief, scene.frame),
+        *_match_relief(scene.relief, seeds, cue["relief"]),
+        np.log(mean(sure, coarse.flat) + 1e-3),
+        mean(cue["detail"], belief),
         np.full(len(seeds), len(scene.colour) == 1),
     ]
-    return Evidence(cues, context, np.array(figures, np.float32))
+    return Evidence(cues, scene.context, np.array(figures, np.float32))
 
 
-def _radius(scene: Scene) -> Floats:
-    return np.sqrt(np.square(scene.position).sum(axis=0, keepdims=True)).clip(0, 1)
-
-
-def _softmax(logits: Floats) -> Floats:
-    shares = np.exp(np.maximum(logits - logits.max(axis=0), -20))
-    return shares / shares.sum(axis=0)
-
-
-def _mean(values: Floats, weights: Floats) -> Floats:
-    """Per class, the weighted mean over the pixels."""
-    values, weights = np.broadcast_arrays(values, weights)
-    return np.einsum("chw,chw->c", values, weights) / (weights.sum(axis=(1, 2)) + 1e-6)
-
-
-def _nearby_colour(
-    scene: Scene, members: Floats, links: Links, reach: Floats, resemblance: Floats
-) -> None:
-    """How much of each class reaches a pixel along the links, and how like it that colour is."""
-    count, planes = len(members), len(scene.colour)
-    stack = aligned(count, planes + 1, *members.shape[1:])
-    np.add(members, _TRACE, out=stack[:, 0])
-    np.multiply(stack[:, :1], scene.colour, out=stack[:, 1:])
-    flat = stack.reshape(-1, *members.shape[1:])
-    smooth(flat, links, flat)
-    np.multiply(np.log(stack[:, 0] + np.float32(1e-7)), 0.5, out=reach)
-    unlike = np.square(stack[:, 1:] / stack[:, :1] - scene.colour).sum(axis=1)
-    np.negative(
-        np.log(unlike / np.float32(scene.level.contrast) + np.float32(0.1)), out=resemblance
-    )
-
-
-def _ellipses(scene: Scene, seeds: Floats, out: Floats) -> Floats:
-    """Nearness to the ellipse that each class's paint spans. Returns the ellipses' log sizes."""
-    rows, columns = scene.position[0, :, 0], scene.position[1, 0]
-    sizes = np.empty(len(seeds), np.float32)
-    for index, plane in enumerate(seeds):
-        by_row, by_column = plane.sum(axis=1), plane.sum(axis=0)
-        count = by_row.sum()
-        y, x = rows - (by_row * rows).sum() / count, columns - (by_column * columns).sum() / count
-        yy, xx = (by_row * y * y).sum() / count, (by_column * x * x).sum() / count
-        xy = (np.einsum("hw,w->h", plane, x) * y).sum() / count
-        slack = 0.05 * (yy + xx) + 2e-4
-        yy, xx = yy + slack, xx + slack
-        area = yy * xx - xy * xy
-        y = y[:, np.newaxis]
-        distance = (xx / area * y * y + 1) + (yy / area * x - 2 * xy / area * y) * x
-        np.negative(np.log(distance), out=out[index])
-        sizes[index] = 0.25 * np.log(area)
-    return sizes
+def _match_relief(relief: Floats, seeds: Floats, out: Floats) -> Floats:
+    """Whether a pixel stands out the way the paint does, as along a vessel. Returns how much."""
+    painted = np.tanh([mean(plane[np.newaxis], seeds) / 2 for plane in relief])
+    np.einsum("rc,rhw->chw", painted, relief, out=out)
+    return np.abs(painted)

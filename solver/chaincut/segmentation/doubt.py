@@ -1,14 +1,13 @@
 """Finds where a segmentation is most likely wrong."""
 
 import numpy as np
-from scipy import ndimage
 
 from chaincut.grid.problem import Problem
 from chaincut.results import Doubt
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.planes import blur
 
-_WORTH_A_HINT = 0.1
+_WORTH_A_HINT = 0.04
 
 
 def locate_doubt(belief: Belief, solved: Problem) -> Doubt:
@@ -23,8 +22,9 @@ def locate_doubt(belief: Belief, solved: Problem) -> Doubt:
     wide = (blur(chance, sigma) * chance)[0, :rows, :columns]
     peak = np.unravel_index(wide.argmax(), wide.shape)
     hint = None
-    if wide[peak] > _WORTH_A_HINT**2 * 4:
-        room = ndimage.distance_transform_edt(np.pad(wide > wide[peak] / 4, 1))[1:-1, 1:-1]
+    if wide[peak] > _WORTH_A_HINT:
         row, column = (int(index) * level.scale for index in peak)
-        hint = (row, column, int(max(room[peak], sigma) * level.scale))
+        clear = np.argwhere(np.pad(wide < wide[peak] / 4, 1, constant_values=True)) - 1
+        room = np.sqrt(np.square(clear - peak).sum(axis=1).min())
+        hint = (row, column, int(max(room, sigma) * level.scale))
     return Doubt(chance=chance[0, :rows, :columns].clip(0, 1), scale=level.scale, hint=hint)

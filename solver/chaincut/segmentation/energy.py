@@ -29,6 +29,8 @@ class Belief(NamedTuple):
     """Likewise: 1 where the class is painted."""
     weight: float
     """The edge weight that suits these costs, on flat colour and at smoothing 1."""
+    is_sketch: bool = False
+    """A quick preview, which a belief on a finer level replaces."""
 
 
 def empty_problem(

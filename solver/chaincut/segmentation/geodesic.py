@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-
 from chaincut.compiled.elementary import log
 from chaincut.compiled.jit import Floats, aligned, inline, kernel
 from chaincut.compiled.lanes import WIDTH, Lanes, load, maximum, minimum, spread, store, where
@@ -22,14 +21,14 @@ class Metric(NamedTuple):
     """The same for the transposed plane."""
 
 
-def measure(fields: Floats, tolls: Floats) -> Metric:
-    """Steps that cost the squared change in `fields`, plus their length times a plane of `tolls`."""
+def measure(fields: Floats, tolls: Floats, rate: float) -> Metric:
+    """Steps that cost the squared change in `fields`, plus length × `rate` × a plane of `tolls`."""
     count, rows, columns = tolls.shape
     metric = Metric(
         aligned(count, 3, (rows + 1) * columns), aligned(count, 3, (columns + 1) * rows)
     )
-    share(_measure, fields, tolls, metric.down, size=tolls.size)
-    share(_measure, turn(fields), turn(tolls), metric.across, size=tolls.size)
+    share(_measure, fields, tolls, rate, metric.down, size=tolls.size)
+    share(_measure, turn(fields), turn(tolls), rate, metric.across, size=tolls.size)
     return metric
 
 
@@ -41,26 +40,27 @@ def nearness(
     *,
     rounds: int = 2,
     minimax: bool = False,
+    above: float = 0.5,
 ) -> Floats:
-    """−log(floor + distance) from the pixels above one half in each plane of `seeds`.
+    """−log(floor + distance) from the pixels where each plane of `seeds` is `above` a level.
 
     A path may bend about four times per round. With `minimax`, it is as long as its longest step.
     """
     out = aligned(*seeds.shape) if out is None else out
     scratch = 2 * (seeds[0].size // WIDTH + 2)
-    arguments = (seeds, *metric, floor, rounds, minimax, out)
+    arguments = (seeds, above, *metric, floor, rounds, minimax, out)
     share(_nearness, *arguments, size=2 * rounds * seeds.size, scratch=scratch)
     return out
 
 
 @kernel
-def _measure(queue: Queue, fields: Floats, tolls: Floats, steps: Floats) -> None:
+def _measure(queue: Queue, fields: Floats, tolls: Floats, rate: float, steps: Floats) -> None:
     count, rows, columns = tolls.shape
     size = rows * columns
     values, prices = fields.reshape(len(fields), size), tolls.reshape(count, size)
     for task in claims(queue, 3 * count):
         index, side = task // 3, task % 3
-        lengths, half = steps[index, side], 0.5 if side == 1 else math.sqrt(0.5)
+        lengths, half = steps[index, side], rate * (0.5 if side == 1 else math.sqrt(0.5))
         for start in range(columns, size, WIDTH):
             other = max(start - columns + side - 1, 0)
             length = half * (load(prices, (index, start)) + load(prices, (index, other)))
@@ -69,9 +69,11 @@ def _measure(queue: Queue, fields: Floats, tolls: Floats, steps: Floats) -> None
                 length += change * change
             store(lengths, (start,), length)
         # Rows lie end to end, so the steps that would wrap round a side are closed.
-        lengths[:columns] = lengths[size:] = _FAR
+        for start in range(0, columns, WIDTH):
+            store(lengths, (start,), spread(_FAR))
+            store(lengths, (size + start,), spread(_FAR))
         if side == 0:
-            lengths[columns : columns + WIDTH] = _FAR
+            store(lengths, (columns,), spread(_FAR))
         for row in range(rows if side != 1 else 0):
             lengths[row * columns + (0 if side == 0 else columns - 1)] = _FAR
 
@@ -104,6 +106,7 @@ def _sweep(padded: Floats, steps: Floats, columns: int, minimax: bool) -> None:
 def _nearness(
     queue: Queue,
     seeds: Floats,
+    above: float,
     down: Floats,
     across: Floats,
     floor: float,
@@ -114,14 +117,15 @@ def _nearness(
 ) -> None:
     count, rows, columns = seeds.shape
     both = scratch.reshape(2, scratch.size // 2)
-    both[:, :WIDTH] = both[:, -WIDTH:] = _FAR
+    for row in (0, len(scratch) // 2 - 1, len(scratch) // 2, len(scratch) - 1):
+        store(scratch, (row,), spread(_FAR))
     plane = both[0][WIDTH:-WIDTH].reshape(rows, columns)
     turned = both[1][WIDTH:-WIDTH].reshape(columns, rows)
     for index in claims(queue, count):
         for row in range(rows):
             for left in range(0, columns, WIDTH):
                 seed = load(seeds, (index, row, left))
-                store(plane, (row, left), where(seed > 0.5, 0.0, spread(_FAR)))
+                store(plane, (row, left), where(seed > above, 0.0, spread(_FAR)))
         for _ in range(rounds):
             _sweep(both[0], down[index % len(down)], columns, minimax)
             transpose(plane, turned)

@@ -3,53 +3,50 @@
 import json
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
-from chaincut.compiled.jit import Floats
-from chaincut.segmentation.colour import halve
 from chaincut.segmentation.combiner import Network, combine
 from chaincut.segmentation.cues import first_look, second_look
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
-from chaincut.segmentation.scene import Scene, gradient_energy
+from chaincut.segmentation.scene import CoarseScene, FineScene
 from chaincut.segmentation.scribbles import Paint
 
-WEIGHT = [1.0]
+_WEIGHT = 2.5
+
+
+COMBINER = Path(__file__).with_name("combiner.json")
 
 
 @cache
-def fitted_networks() -> tuple[Network, Network]:
-    """The combiners of the first and the second look."""
-    stored = json.loads(files(__package__).joinpath("combiner.json").read_text("utf-8"))
-    first, second = (
+def _read_networks(path: Path) -> list[Network]:
+    stored = json.loads(path.read_text("utf-8"))
+    return [
         Network(**{name: np.array(values, np.float32) for name, values in look.items()})
         for look in stored["looks"]
-    )
-    return first, second
+    ]
 
 
 class Objects:
     """Cues on the two coarsest levels, weighed by the fitted combiners."""
 
     def __init__(self, levels: list[Level], seed: int = 0) -> None:
-        fine, coarse = levels[-2:]
-        detail: Floats = gradient_energy(fine.colour)
-        self.coarse = Scene(coarse, halve(detail, coarse.shape), seed)
-        self.fine = Scene(fine, detail, seed)
-        self.networks: tuple[Network, Network] | None = None
+        self.coarse = CoarseScene(levels[-1], levels[-2], seed)
+        self.fine = FineScene(levels[-2], self.coarse, seed)
 
     @property
     def nbytes(self) -> int:
+        """The memory of the features."""
         return self.coarse.nbytes + self.fine.nbytes
 
     def beliefs(self, paint: Paint) -> Iterator[Belief]:
         """A quick belief on the coarsest level, then the final one on the working level."""
-        networks = self.networks or fitted_networks()
+        first, second = _read_networks(COMBINER)
         seeds = paint.seeds(self.coarse.level)
-        first = combine(networks[0], first_look(self.coarse, seeds))
-        yield Belief(self.coarse.level, first, seeds, WEIGHT[0] / 2)
+        logs = combine(first, first_look(self.coarse, seeds))
+        yield Belief(self.coarse.level, logs, seeds, _WEIGHT / 2, is_sketch=True)
         seeds = paint.seeds(self.fine.level)
-        second = combine(networks[1], second_look(self.fine, seeds, first))
-        yield Belief(self.fine.level, second, seeds, WEIGHT[0])
+        logs = combine(second, second_look(self.fine, self.coarse, seeds, logs))
+        yield Belief(self.fine.level, logs, seeds, _WEIGHT)

@@ -1,51 +1,48 @@
-"""What the cues need from one level of the picture. None of it depends on the paint."""
+"""What the cues need from the two coarsest levels of the picture. None of it depends on the paint.
+
+Lengths are in a `unit` that grows with the level, so that they mean the same at any size.
+"""
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from chaincut.compiled.jit import Floats
-from chaincut.segmentation.ferns import Leaves, grow
+from chaincut.segmentation.colour import halve
+from chaincut.segmentation.ferns import grow, likeness
 from chaincut.segmentation.geodesic import Metric, measure, nearness
-from chaincut.segmentation.planes import Links, blur, link
+from chaincut.segmentation.planes import blur, gradient_energy, link
 from chaincut.segmentation.pyramid import Level
 
-_FERNS = 10
-
-
-def gradient_energy(planes: Floats) -> Floats:
-    """The squared length of the gradient, summed over the planes, as one plane."""
-    energy = np.zeros((1, *planes.shape[1:]), np.float32)
-    for plane in planes:
-        energy[0, 1:-1] += np.square(plane[2:] - plane[:-2])
-        energy[0, :, 1:-1] += np.square(plane[:, 2:] - plane[:, :-2])
-    return energy
-
-
-def _in_contrast_units(planes: Floats) -> Floats:
-    """Scaled so that neighbours differ by 1 in the mean square."""
-    mean = float(gradient_energy(planes[:, ::3].copy())[0].mean()) / 20
-    return planes * np.float32(1 / math.sqrt(mean + 1e-6))
+_FERNS = 8
 
 
 class Scene:
-    """Lazily computed features. Lengths are in `unit`s, so they mean the same at any size."""
+    """The features that both levels have."""
 
-    def __init__(self, level: Level, detail: Floats, seed: int = 0) -> None:
+    def __init__(self, level: Level) -> None:
         self.level = level
         self.colour = level.colour
-        self.detail = detail
-        """One plane: the energy of the texture that is finer than this level's pixels."""
-        self.seed = seed
         self.unit = max(math.sqrt(math.prod(level.shape)) / 128, 0.4)
         self.flat = np.ones((1, *self.colour.shape[1:]), np.float32)
-        self.no_fields = self.colour[:0]
+        self.energy = gradient_energy(self.colour)
+        self.straight = self.by_tolls(self.flat)
+        crisp = _in_contrast_units(self.colour)
+        self.by_colour = self.by_change(crisp)
+        self.near_links = link(crisp, 6 * self.unit, 0.5)
+
+    def by_tolls(self, tolls: Floats) -> Metric:
+        """Paths that pay each plane of `tolls` per unit of length."""
+        return measure(self.colour[:0], tolls, 1 / self.unit)
+
+    def by_change(self, fields: Floats, toll: float = 1e-3) -> Metric:
+        """Paths that pay for each squared change in the `fields`, and little for length."""
+        return measure(fields, self.flat, toll)
 
     @property
     def nbytes(self) -> int:
-        """The memory of the features computed so far."""
+        """The memory of the features."""
 
         def arrays(value: object) -> Iterator[Floats]:
             if isinstance(value, np.ndarray):
@@ -55,102 +52,85 @@ class Scene:
 
         return sum(array.nbytes for array in arrays(tuple(vars(self).values())))
 
-    @cached_property
-    def position(self) -> Floats:
-        """Row and column from the middle, in about the picture's side."""
-        grid = np.indices(self.flat.shape[1:], np.float32)
-        grid -= np.array(self.level.shape, np.float32).reshape(2, 1, 1) / 2
-        return grid / np.float32(128 * self.unit)
 
-    @cached_property
-    def soft(self) -> Floats:
-        return blur(self.colour, 0.8 * self.unit)
+class CoarseScene(Scene):
+    """The coarsest level, where the cues look across the whole picture."""
 
-    @cached_property
-    def softer(self) -> Floats:
-        return blur(self.colour, 2.2 * self.unit)
+    def __init__(self, level: Level, finer: Level, seed: int) -> None:
+        super().__init__(level)
+        rows, columns = level.shape
+        self.position = np.indices(self.flat.shape[1:], np.float32)
+        self.position -= np.array(level.shape, np.float32).reshape(2, 1, 1) / 2
+        self.position /= 128 * self.unit
+        self.frame = self.flat.copy()
+        self.frame[0, 1 : rows - 1, 1 : columns - 1] = 0
 
-    @cached_property
-    def edges(self) -> Floats:
-        energy = gradient_energy(self.soft)
-        return energy / (energy.mean() + np.float32(1e-6))
+        soft, softer = (blur(self.colour, sigma * self.unit) for sigma in (0.8, 2.2))
+        edges = _in_means(gradient_energy(soft))
+        detail = halve(gradient_energy(finer.colour), level.shape)
+        roughness = np.sqrt(np.concatenate([_in_means(detail), _in_means(self.energy)]))
+        texture = np.concatenate([blur(roughness, s * self.unit, floor=0.1) for s in (1, 3)])
 
-    @cached_property
-    def texture(self) -> Floats:
-        """The log energy of fine and of coarser detail, each in a small and a wide window."""
-        energies = np.concatenate([self.detail, gradient_energy(self.colour)])
-        energies = np.sqrt(energies / (energies.mean(axis=(1, 2), keepdims=True) + 1e-6))
-        windows = [blur(energies, sigma * self.unit) for sigma in (1.0, 3.0)]
-        return np.log(np.concatenate(windows) + np.float32(0.1))
+        guide = _in_contrast_units(soft)
+        self.far_links = link(guide, 40 * self.unit, 0.15)
+        self.by_soft_colour = self.by_change(guide)
+        grain = _in_contrast_units(texture[:1] + texture[2:3]) * 0.6
+        self.by_texture = self.by_change(np.concatenate([_in_contrast_units(softer), grain]))
+        # Hue and the log of lightness change little into a shadow, and show edges inside one.
+        light = np.maximum(soft[:1], 0) + 0.08
+        hues = _in_contrast_units(np.concatenate([soft[1:] / light, 0.15 * np.log(light)]))
+        self.by_hue = self.by_change(hues)
+        # Relative to the edges around it, a contour stands out and a texture does not.
+        standout = edges / (blur(edges, 5 * self.unit) + 0.15)
+        self.by_contours = self.by_tolls(np.square(standout) + 1e-3)
 
-    def _toll_metric(self, tolls: Floats) -> Metric:
-        return measure(self.no_fields, tolls / np.float32(self.unit))
+        self.colour_ferns = grow(self.colour, _FERNS, seed)
+        self.colour_leaves = self.colour_ferns.sort(self.colour)
+        self.relief = _relief(self.colour, self.unit)
+        looks = np.concatenate([soft, softer, texture, self.relief[1:]])
+        self.texture_leaves = grow(looks, 2 * _FERNS, seed + 1).sort(looks)
+        places = np.concatenate([self.colour, self.position, texture[:1]])
+        self.local_leaves = grow(places, _FERNS, seed + 2).sort(places)
 
-    @cached_property
-    def straight(self) -> Metric:
-        return self._toll_metric(self.flat)
+        # Objects tend to lie away from the border, and to look unlike it.
+        margin = nearness(self.frame, self.straight, 2.0, rounds=1)
+        self.context = np.concatenate(
+            [
+                margin,
+                nearness(self.frame, self.by_soft_colour, 0.3),
+                nearness(self.frame, self.by_contours, 0.3),
+                likeness(self.texture_leaves, np.exp(3 * margin)),
+                np.sqrt(np.square(self.position).sum(axis=0, keepdims=True)).clip(0, 1),
+                np.log(edges + 0.05),
+                texture[2:3],
+            ]
+        )
 
-    @cached_property
-    def by_colour(self) -> Metric:
-        return measure(_in_contrast_units(self.colour), self.flat * np.float32(1e-3))
 
-    @cached_property
-    def by_soft_colour(self) -> Metric:
-        return measure(_in_contrast_units(self.soft), self.flat * np.float32(1e-3))
+class FineScene(Scene):
+    """The working level, where the cues place the boundaries and find thin parts."""
 
-    @cached_property
-    def by_texture(self) -> Metric:
-        fields = [
-            _in_contrast_units(self.softer),
-            _in_contrast_units(self.texture[:1] + self.texture[2:3]) * 0.6,
-        ]
-        return measure(np.concatenate(fields), self.flat * np.float32(1e-3))
+    def __init__(self, level: Level, coarse: CoarseScene, seed: int) -> None:
+        super().__init__(level)
+        self.colour_leaves = coarse.colour_ferns.sort(self.colour)
+        self.relief = _relief(self.colour, self.unit)
+        details = np.concatenate([self.colour, self.relief])
+        self.detail_leaves = grow(details, _FERNS, seed + 3).sort(details)
+        self.context = np.log(_in_means(self.energy) + 0.05)
 
-    @cached_property
-    def standout(self) -> Floats:
-        """Edges relative to those around them: high on a contour, middling inside a texture."""
-        return self.edges / (blur(self.edges, 5 * self.unit) + np.float32(0.15))
 
-    @cached_property
-    def by_contours(self) -> Metric:
-        return self._toll_metric(np.square(self.standout) + np.float32(1e-3))
+def _relief(colour: Floats, unit: float) -> Floats:
+    """How much lighter each pixel is than its near and its wider surroundings, at unit variance."""
+    light = blur(colour[:1], 0.3 * unit)
+    relief = np.concatenate([light - blur(light, sigma * unit) for sigma in (1.2, 4)])
+    relief /= np.sqrt(np.square(relief[:, ::4]).mean(axis=(1, 2), keepdims=True)) + 1e-3
+    return relief
 
-    @cached_property
-    def near_links(self) -> Links:
-        return link(_in_contrast_units(self.colour), 6 * self.unit, 0.5)
 
-    @cached_property
-    def far_links(self) -> Links:
-        return link(_in_contrast_units(self.soft), 40 * self.unit, 0.15)
+def _in_means(plane: Floats) -> Floats:
+    return plane * np.float32(1 / (plane.mean() + 1e-6))
 
-    def _standardised(self, *stacks: Floats) -> Floats:
-        features = np.concatenate(stacks)
-        return features / (features[:, ::4].std(axis=(1, 2), keepdims=True) + np.float32(0.01))
 
-    @cached_property
-    def colour_leaves(self) -> Leaves:
-        return grow(self._standardised(self.colour), _FERNS, self.seed)
-
-    @cached_property
-    def texture_leaves(self) -> Leaves:
-        features = self._standardised(self.soft, self.softer, self.texture)
-        return grow(features, 2 * _FERNS, self.seed + 1)
-
-    @cached_property
-    def local_leaves(self) -> Leaves:
-        features = self._standardised(self.colour, self.position, self.texture[:1])
-        return grow(features, _FERNS, self.seed + 2)
-
-    @cached_property
-    def frame(self) -> Floats:
-        """1 along the picture's border."""
-        rows, columns = self.level.shape
-        frame = self.flat.copy()
-        frame[0, 1 : rows - 1, 1 : columns - 1] = 0
-        return frame
-
-    @cached_property
-    def remoteness(self) -> Floats:
-        """Nearness to the border, in a straight line and by colour. Objects tend to lie away."""
-        metrics = ((self.straight, 2.0), (self.by_soft_colour, 0.3))
-        return np.concatenate([nearness(self.frame, *metric) for metric in metrics])
+def _in_contrast_units(planes: Floats) -> Floats:
+    """Scaled so that neighbours differ by about 1 in the mean square."""
+    return planes * np.float32(1 / math.sqrt(gradient_energy(planes).mean() / 5 + 1e-6))

@@ -25,7 +25,14 @@ class Paint(NamedTuple):
         planes[list(self.classes)] = range(len(self.classes))
         seeds: Floats = aligned(len(self.classes), *level.colour.shape[1:])
         seeds[:] = 0
-        share(_mark, self.ids, planes, level.scale.bit_length() - 1, seeds, size=self.ids.size // 8)
+        share(
+            mark_paint,
+            self.ids,
+            planes,
+            level.scale.bit_length() - 1,
+            seeds,
+            size=self.ids.size // 8,
+        )
         return seeds
 
 
@@ -48,11 +55,25 @@ def check_scribbles(scribbles: ArrayLike, shape: tuple[int, int]) -> Paint:
             )
     ids = np.require(array, np.uint8, ["C", "W"])
     seen = np.zeros((256, 1, 1), np.float32)
-    share(_mark, ids, np.arange(256, dtype=np.int32), 62, seen, size=ids.size // 8)
+    share(mark_paint, ids, np.arange(256, dtype=np.int32), 62, seen, size=ids.size // 8)
     classes = tuple(np.flatnonzero(seen).tolist())
     if not classes:
         raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
     return Paint(ids, classes)
+
+
+def draw_evenly(seeds: Floats, count: int) -> NDArray[np.intp]:
+    """(classes, count): flat indices spread evenly over each class's paint, repeated if need be."""
+    painted = [np.flatnonzero(plane.ravel() > 0) for plane in seeds]
+    return np.array([own[(np.arange(count) * 2 + 1) * len(own) // (2 * count)] for own in painted])
+
+
+@inline
+def _is_blank(line: Bytes) -> bool:
+    bits = np.uint8(0)
+    for column in range(len(line)):
+        bits = np.uint8(bits | line[column])
+    return bool(bits == 0)
 
 
 @inline
@@ -62,12 +83,13 @@ def _is_even(line: Bytes, start: int) -> bool:
 
 
 @kernel
-def _mark(queue: Queue, ids: Bytes, planes: Indices, shift: int, marks: Floats) -> None:
+def mark_paint(queue: Queue, ids: Bytes, planes: Indices, shift: int, marks: Floats) -> None:
+    """Set ``marks[planes[id], row >> shift, column >> shift]`` to 1 for each painted pixel."""
     rows, columns = ids.shape
     for piece in claims(queue, -(-rows // WIDTH)):
         for row in range(piece * WIDTH, min((piece + 1) * WIDTH, rows)):
             line = ids[row]
-            for start in range(0, columns, WIDTH):
+            for start in range(0, 0 if _is_blank(line) else columns, WIDTH):
                 is_even = _is_even(line, start)
                 if is_even and line[start] == 0:
                     continue

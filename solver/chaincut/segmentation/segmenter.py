@@ -16,11 +16,15 @@ from chaincut.options import Options
 from chaincut.results import Doubt, Frame, Result
 from chaincut.segmentation.band import band_problem
 from chaincut.segmentation.colour import check_image
+from chaincut.segmentation.density import Density
 from chaincut.segmentation.doubt import locate_doubt
 from chaincut.segmentation.energy import Belief, whole_problem
+from chaincut.segmentation.materials import Materials
 from chaincut.segmentation.objects import Objects
 from chaincut.segmentation.pyramid import Level, build_pyramid
 from chaincut.segmentation.scribbles import Paint, check_scribbles
+
+_MOST_PREVIEW_ITERATIONS = 200
 
 
 class Model(Protocol):
@@ -30,13 +34,13 @@ class Model(Protocol):
     def nbytes(self) -> int: ...
 
     def beliefs(self, paint: Paint) -> Iterator[Belief]:
-        """Previews, if any, then the final belief; each on a finer level than the one before."""
+        """Sketches, if any, then the final belief; each on a finer level than the one before."""
 
 
 MODELS: dict[str, Callable[[list[Level]], Model]] = {
     "objects": Objects,
-    "materials": Objects,
-    "density": Objects,
+    "materials": Materials,
+    "density": Density,
 }
 
 
@@ -109,27 +113,23 @@ class Segmenter:
     def _solve(
         self, paint: Paint, options: Options, *, with_frames: bool
     ) -> Generator[Frame, None, Result]:
-        shape, count = self._levels[0].shape, 0
         if len(paint.classes) == 1:
             return (yield from self._fill(paint))
-        if options.mode not in self._models:
-            self._models[options.mode] = MODELS[options.mode](self._levels)
+        shape, count = paint.ids.shape, 0
         solved: list[Method] = []
-        for level, problem, belief, is_sketch in self._problems(paint, options):
+        for level, problem, belief in self._problems(paint, options):
             solve = METHODS[options.method](problem, self._solves.get(level.scale))
             self._solves[level.scale] = solve
-            if level is belief.level:
-                solved.clear()
-            solved.append(solve)
-            limit = options.max_iterations - count if level.scale == 1 else _PREVIEW_LIMIT
-            for step in run(solve, replace(options, max_iterations=1 if is_sketch else limit), 1):
-                # Previews never use up the last iteration, which belongs to the full resolution.
-                if level.scale > 1 and count + 1 == options.max_iterations:
+            solved += [] if belief.is_sketch else [solve]
+            is_last = level.scale == 1
+            limit = options.max_iterations - count if is_last else _preview_limit(belief, options)
+            for step in run(solve, replace(options, max_iterations=limit), patience=1):
+                # The last iteration allowed belongs to the full resolution, so previews that
+                # would use it up run unseen and uncounted.
+                if not is_last and count + 1 == options.max_iterations:
                     continue
                 count += 1
-                step = replace(
-                    step, iterations=count, converged=step.converged and level.scale == 1
-                )
+                step = replace(step, iterations=count, converged=step.converged and is_last)
                 if with_frames:
                     labels = problem.cropped_labels()
                     yield Frame(**vars(step), shape=shape, scale=level.scale, coarse_labels=labels)
@@ -138,22 +138,22 @@ class Segmenter:
         labels = problem.cropped_labels()
         return Result(**vars(step), labels=labels, classes=paint.classes, _expand=expand)
 
-    def _problems(
-        self, paint: Paint, options: Options
-    ) -> Iterator[tuple[Level, Problem, Belief, bool]]:
+    def _problems(self, paint: Paint, options: Options) -> Iterator[tuple[Level, Problem, Belief]]:
         """Each level's problem. The caller solves one before it asks for the next."""
+        if options.mode not in self._models:
+            self._models[options.mode] = MODELS[options.mode](self._levels)
         for belief in self._models[options.mode].beliefs(paint):
             problem = whole_problem(belief, paint.classes, options.smoothing)
-            yield belief.level, problem, belief, belief.level is self._levels[-1]
+            yield belief.level, problem, belief
         for index in reversed(range(self._levels.index(belief.level))):
             level, coarser = self._levels[index : index + 2]
             problem = band_problem(level, coarser, problem.labels, belief, paint, options.smoothing)
-            yield level, problem, belief, False
+            yield level, problem, belief
 
     def _fill(self, paint: Paint) -> Generator[Frame, None, Result]:
         """With one class there is nothing to solve."""
         shape, coarsest = paint.ids.shape, self._levels[-1]
-        done = {"iterations": 1, "gap": 0.0, "converged": True}
+        done: dict[str, Any] = {"iterations": 1, "gap": 0.0, "converged": True}
         labels = np.full(shape, paint.classes[0], np.uint8)
         yield Frame(**done, shape=shape, scale=1, coarse_labels=labels)
         chance = np.zeros(coarsest.shape, np.float32)
@@ -162,7 +162,8 @@ class Segmenter:
         return Result(**done, labels=labels.copy(), classes=paint.classes, _expand=expand)
 
 
-_PREVIEW_LIMIT = 200
+def _preview_limit(belief: Belief, options: Options) -> int:
+    return 1 if belief.is_sketch else min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
 
 
 def _expand(solved: list[tuple[Problem, Floats]]) -> Floats:

@@ -1,14 +1,64 @@
 """Compiles the kernels ahead of the first stroke."""
 
+import os
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
 import numpy as np
 
-from chaincut.segmentation.pyramid import WORKING_PIXELS
-from chaincut.segmentation.segmenter import segment
+from chaincut.compiled.jit import had_to_compile
+from chaincut.compiled.threads import thread_count
+from chaincut.grid.solver import GridSolver
+from chaincut.segmentation.band import band_problem
+from chaincut.segmentation.energy import Belief, whole_problem
+from chaincut.segmentation.objects import Objects
+from chaincut.segmentation.pyramid import WORKING_PIXELS, build_pyramid
+from chaincut.segmentation.scribbles import check_scribbles, mark_paint
+from chaincut.segmentation.segmenter import Segmenter
+
+# Just large enough to need a band below the working level. It is both picture and scribbles.
+_STRIP = np.zeros((16, WORKING_PIXELS // 16 + 16, 1), np.uint8)
+_STRIP[0, 0], _STRIP[0, -1] = 1, 2
 
 
 def warm_up() -> None:
     """Compile, or load from the cache, every kernel that the default options need."""
-    # Just large enough to need a band below the working level.
-    scribbles = np.zeros((16, WORKING_PIXELS // 16 + 16), np.uint8)
-    scribbles[0, 0], scribbles[0, -1] = 1, 2
-    segment(scribbles, scribbles, max_iterations=3)
+    paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
+    if had_to_compile(mark_paint) and thread_count() > 1:
+        # Numba compiles under one lock, so other processes fill their part of the cache meanwhile.
+        with ExitStack() as children:
+            for part in (_run_solver, _build_problems):
+                with suppress(OSError):
+                    children.enter_context(_spawn(part))
+            deque(Objects(build_pyramid(_STRIP)).beliefs(paint), maxlen=0)
+    segmenter = Segmenter(_STRIP)
+    for _ in ("cold", "warm"):
+        segmenter.segment(paint.ids, max_iterations=3)
+
+
+def _spawn(part: Callable[[], None]) -> "subprocess.Popen[bytes]":
+    """A child's failure is harmless: whatever it leaves out is compiled here afterwards."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import {part.__name__} as part; part()"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def _run_solver() -> None:
+    solver = GridSolver()
+    for _ in ("cold", "warm"):
+        solver.solve(np.eye(3), [np.ones(2)])
+
+
+def _build_problems() -> None:
+    fine, coarse, *_ = build_pyramid(_STRIP)
+    paint = check_scribbles(_STRIP[..., 0], fine.shape)
+    seeds = paint.seeds(coarse)
+    belief = Belief(coarse, seeds, seeds, 1.0)
+    band_problem(fine, coarse, whole_problem(belief, paint.classes, 1.0).labels, belief, paint, 1.0)

@@ -1,0 +1,1 @@
+"""Scripts that measure the product beside its peers. Run them with `python -m`."""

@@ -1,0 +1,59 @@
+"""Table 3 of Möllenhoff et al. 2018: iterations and time to a relative gap of 5e-4.
+
+python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--relative-gap G]
+"""
+
+import argparse
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.special import xlogy
+
+import chaincut
+from benchmarks.cases import read_cases
+from benchmarks.problems import dense_problem
+from benchmarks.timing import milliseconds, timed
+from chaincut.compiled.jit import Floats
+
+METHODS = ("pdhg", "pdhg_diagonal", "pdhg_chains", "chains")
+
+
+def least_energy(costs: Floats, weights: list[Floats]) -> float:
+    """Per pixel, to a few digits."""
+    shares = chaincut.solve_grid(costs, weights, tolerance=1e-4).probabilities.astype(float)
+    variation = sum((w * np.abs(np.diff(shares, axis=a + 1))).sum() for a, w in enumerate(weights))
+    return float((shares * costs + xlogy(shares, shares)).sum() + variation) / costs[0].size
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--every", type=int, default=1)
+    parser.add_argument("--mode", default="density")
+    parser.add_argument("--relative-gap", type=float, default=5e-4)
+    parser.add_argument("--offset", type=float, default=0.0, help="added to every cost")
+    arguments = parser.parse_args()
+    rows = defaultdict(list)
+    for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
+        costs, weights = dense_problem(case, arguments.mode, 1.0)
+        tolerance = arguments.relative_gap * abs(least_energy(costs, weights) + arguments.offset)
+        for method in METHODS:
+            solve = partial(chaincut.solve_grid, costs, weights, 1.0, tolerance, method)
+            if number == 0:
+                solve(max_iterations=1)
+            result, seconds = timed(solve)
+            rows[method].append((result.iterations, seconds, result.converged))
+    quickest = np.median([seconds for _, seconds, _ in rows["chains"]])
+    for method, measured in rows.items():
+        iterations, seconds, converged = zip(*measured, strict=True)
+        low, middle, high = np.percentile(iterations, [25, 50, 75])
+        print(
+            f"| {method} | {middle:.0f} ({low:.0f}–{high:.0f}) | {milliseconds(seconds)} "
+            f"| {np.median(seconds) / quickest:.1f}× | {sum(converged)} of {len(converged)} |"
+        )
+
+
+if __name__ == "__main__":
+    main()

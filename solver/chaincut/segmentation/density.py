@@ -1,0 +1,75 @@
+"""The data term of Nieuwenhuis and Cremers 2013, which Möllenhoff et al. use.
+
+Each class has a kernel density over colour and position. The spatial kernel widens with the
+distance to the class's nearest paint, so near paint rules where there is some.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chaincut.compiled.elementary import exp, log
+from chaincut.compiled.jit import Floats, aligned, kernel
+from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store
+from chaincut.compiled.threads import Queue, claims, share
+from chaincut.segmentation.combiner import normalise
+from chaincut.segmentation.energy import Belief
+from chaincut.segmentation.pyramid import Level
+from chaincut.segmentation.scribbles import Paint, draw_evenly
+
+_EXAMPLES = 160
+_COLOUR_WIDTH = 0.03
+_WIDTH_PER_DISTANCE = 1.8
+_WEIGHT = 6.0
+
+
+class Density:
+    """Position and colour on the working level."""
+
+    def __init__(self, levels: list[Level]) -> None:
+        self.level = levels[-2]
+        colour = self.level.colour
+        features = [np.indices(colour.shape[1:], np.float32), colour / np.float32(_COLOUR_WIDTH)]
+        self.features = np.concatenate(features).reshape(len(colour) + 2, -1)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory of the features."""
+        return self.features.nbytes
+
+    def beliefs(self, paint: Paint) -> Iterator[Belief]:
+        """The one belief."""
+        seeds = paint.seeds(self.level)
+        examples = np.ascontiguousarray(self.features.T[draw_evenly(seeds, _EXAMPLES)])
+        logs = aligned(*seeds.shape)
+        arguments = (self.features, examples, logs.reshape(len(logs), -1))
+        share(_estimate, *arguments, size=_EXAMPLES * logs.size, scratch=_EXAMPLES)
+        yield Belief(self.level, logs, seeds, _WEIGHT)
+
+
+@kernel
+def _estimate(
+    queue: Queue, features: Floats, examples: Floats, logs: Floats, terms: Floats
+) -> None:
+    for block in claims(queue, features.shape[1] // WIDTH):
+        start = block * WIDTH
+        for label in range(len(examples)):
+            own, nearest = examples[label], spread(np.inf)
+            for index in range(len(own)):
+                down = load(features, (0, start)) - own[index, 0]
+                across = load(features, (1, start)) - own[index, 1]
+                store(terms, (index,), down * down + across * across)
+                nearest = minimum(nearest, load(terms, (index,)))
+            precision, best = 1.0 / (_WIDTH_PER_DISTANCE**2 * nearest + 1.0), spread(-np.inf)
+            for index in range(len(own)):
+                distance = load(terms, (index,)) * precision
+                for plane in range(2, len(features)):
+                    change = load(features, (plane, start)) - own[index, plane]
+                    distance += change * change
+                store(terms, (index,), -0.5 * distance)
+                best = maximum(best, -0.5 * distance)
+            mass = spread(0)
+            for index in range(len(own)):
+                mass += exp(load(terms, (index,)) - best)
+            store(logs, (label, start), best + log(mass * precision))
+        normalise(logs, start)

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from chaincut import solve_grid
+from chaincut.grid.iteration import METHODS, run
+from chaincut.options import Options
+from chaincut.segmentation import band
+from chaincut.segmentation.energy import Belief, whole_problem
+from chaincut.segmentation.pyramid import build_pyramid
+from chaincut.segmentation.scribbles import check_scribbles
+
+SHAPE = (150, 171)
+
+
+@pytest.fixture(scope="module")
+def scene():
+    """Three wavy regions, solved on the coarser of two levels."""
+    y, x = np.indices(SHAPE)
+    truth = np.where(x > 120, 2, (y > 70 + 20 * np.sin(x / 15)).astype(int))
+    fine, coarse = build_pyramid(
+        truth[..., None] + np.random.default_rng(0).normal(0, 0.3, (*SHAPE, 1))
+    )
+    ids = np.zeros(SHAPE, np.uint8)
+    ids[5, 5], ids[140, 5], ids[80, 160] = 1, 2, 3
+    paint = check_scribbles(ids, SHAPE)
+    logs = -4 * np.square(coarse.colour - np.reshape([0.2, 0.5, 0.8], (3, 1, 1))).astype(np.float32)
+    belief = Belief(coarse, 3 * logs, paint.seeds(coarse), 1.0)
+    above = whole_problem(belief, paint.classes, 1.0)
+    solve(above)
+    return fine, above, belief, band.band_problem(fine, coarse, above.labels, belief, paint, 1.0)
+
+
+def solve(problem):
+    method = METHODS["chains"](problem, None)
+    *_, last = run(method, Options(tolerance=1e-5), 1)
+    assert last.converged
+    return method
+
+
+def slow_weights(level, weight):
+    colour = level.colour[:, : level.shape[0], : level.shape[1]]
+    changes = [np.square(np.diff(colour, axis=axis)).sum(axis=0) for axis in (1, 2)]
+    return [weight * (0.1 + 0.9 * np.exp(-change / (2 * level.contrast))) for change in changes]
+
+
+def test_the_band_has_the_optimum_of_the_whole_grid_with_the_missing_classes_forbidden(scene):
+    fine, _, _, problem = scene
+    assert len(problem.layout.corners) < 0.6 * 10 * 11
+    start = problem.cropped_labels()
+    costs = np.zeros((3, *SHAPE), np.float32)
+    problem.scatter(problem.costs + 1, costs)
+    fixed = ~costs.any(axis=0) & (start == np.reshape([1, 2, 3], (3, 1, 1)))
+    costs[(costs == 0) & ~fixed] = 1e4
+    whole = solve_grid(costs, slow_weights(fine, band._WEIGHT), tolerance=1e-5)
+
+    shares = fixed.astype(np.float32)
+    problem.scatter(solve(problem).primal.shares, shares)
+    np.testing.assert_allclose(shares, whole.probabilities, atol=0.03)
+
+
+def test_costs_are_the_enlarged_belief_and_a_vote_of_like_colours(scene):
+    fine, above, belief, problem = scene
+    enlarged = ndimage.zoom(belief.logs, (1, 2, 2), order=1, mode="nearest", grid_mode=True)
+    layout, checked = problem.layout, 0
+    for cell in range(0, len(layout.classes), 3):
+        label, (_, top, left) = layout.classes[cell], layout.corners[layout.tiles[cell]]
+        y, x = top + 6, left + 9
+        near = np.s_[y // 2 - 2 : y // 2 + 3, x // 2 - 2 : x // 2 + 3]
+        apart = np.square(np.mgrid[near] + 0.25 - np.reshape([y, x], (2, 1, 1)) / 2).sum(axis=0)
+        unlike = np.square(belief.level.colour[0][near] - fine.colour[0, y, x]) / fine.contrast
+        say = np.exp(-apart / (2 * band._SIGMA**2)) / (1 + band._SHARPNESS * unlike) ** 2
+        support = say[above.labels[0][near] == label].sum() / say.sum()
+        expected = -band._TRUST * enlarged[label - 1, y, x] - band._VOTE * np.log(support + 0.01)
+        assert problem.costs[cell, 6, 9] == pytest.approx(expected, abs=1e-3)
+        checked += 1
+    assert checked > 10

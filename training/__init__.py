@@ -1,0 +1,1 @@
+"""Fits the combiner that ships with the library. See docs/model.md."""

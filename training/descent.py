@@ -1,0 +1,95 @@
+"""Fits one network by Adam on the cross-entropy."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.random import Generator
+
+from chaincut.compiled.jit import Floats
+from chaincut.segmentation.combiner import Network
+from training.samples import Samples
+
+_BATCH_ROWS = 2048
+_RATE = 6e-3
+_DECAY = 0.3
+
+
+def fit(
+    samples: list[Samples],
+    units: tuple[int, int],
+    figures: int,
+    epochs: int,
+    random: Generator,
+    jitter: float = 0.3,
+) -> Network:
+    """The last `figures` inputs are per picture. Noise on them keeps it from rote learning."""
+    by_classes = defaultdict(list)
+    for sample in samples:
+        by_classes[sample.inputs.shape[1]].append(sample)
+    everything = np.concatenate([s.inputs[::20].reshape(-1, s.inputs.shape[2]) for s in samples])
+    mean = everything.mean(axis=0, dtype=np.float32)
+    scale = 1 / (everything.astype(np.float32).std(axis=0) + np.float32(0.02))
+
+    # Each batch takes a slice of every class count, so that all pull on every step.
+    groups = []
+    for group in by_classes.values():
+        order = random.permutation(sum(len(sample.answers) for sample in group))
+        inputs, answers = (np.concatenate(part)[order] for part in zip(*group, strict=True))
+        groups.append(((inputs - mean) * scale, answers))
+    batches = sum(inputs[..., 0].size for inputs, _ in groups) // _BATCH_ROWS + 1
+    noise = random.standard_normal((16 * _BATCH_ROWS, figures), np.float32) * np.float32(jitter)
+
+    def start(*shape: int) -> Floats:
+        return random.standard_normal(shape, np.float32) / np.float32(np.sqrt(shape[0]))
+
+    first, second = units
+    zeros = [np.zeros(width, np.float32) for width in units]
+    network = Network(
+        start(len(mean), first), zeros[0], start(first, second), zeros[1], start(second)
+    )
+    moments = [(np.zeros_like(part), np.zeros_like(part)) for part in network]
+    steps = epochs * batches
+    for step in range(steps):
+        batch = random.integers(batches) if step >= batches else step
+        cuts = [
+            slice(len(a) * batch // batches, len(a) * (batch + 1) // batches) for _, a in groups
+        ]
+        inputs = np.concatenate(
+            [x[cut].reshape(-1, len(mean)) for (x, _), cut in zip(groups, cuts, strict=True)]
+        )
+        offset = random.integers(len(noise) - len(inputs))
+        inputs[:, -figures:] += noise[offset : offset + len(inputs)]
+        answers = [(a[cut], x.shape[1]) for (x, a), cut in zip(groups, cuts, strict=True)]
+        rate = _RATE * min((step + 1) / 100, 1 - step / steps)
+        slopes = gradient(network, inputs, answers)
+        for part, slope, (drift, square) in zip(network, slopes, moments, strict=True):
+            drift += 0.1 * (slope - drift)
+            square += 0.01 * (slope * slope - square)
+            part -= rate * (drift / (np.sqrt(square) + 1e-7) + _DECAY * part)
+    weights = network.first * scale[:, np.newaxis]
+    return network._replace(first=weights, first_bias=network.first_bias - mean @ weights)
+
+
+def gradient(network: Network, inputs: Floats, answers: list[tuple[np.ndarray, int]]) -> Network:
+    """Of the mean cross-entropy. `answers` has, for each run of rows, the truth and class count."""
+    hidden = np.maximum(inputs @ network.first + network.first_bias, 0)
+    deeper = np.maximum(hidden @ network.second + network.second_bias, 0)
+    errors = deeper @ network.last
+    start = 0
+    for truth, classes in answers:
+        logits = errors[start : start + len(truth) * classes].reshape(-1, classes)
+        shares = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -25))
+        logits[:] = shares / shares.sum(axis=1, keepdims=True)
+        logits[np.arange(len(truth)), truth] -= 1
+        start += logits.size
+    errors /= sum(len(truth) for truth, _ in answers)
+    at_deeper = errors[:, np.newaxis] * network.last * (deeper > 0)
+    at_hidden = at_deeper @ network.second.T * (hidden > 0)
+    ones = np.ones(len(inputs), np.float32)
+    return Network(
+        inputs.T @ at_hidden,
+        ones @ at_hidden,
+        hidden.T @ at_deeper,
+        ones @ at_deeper,
+        errors @ deeper,
+    )

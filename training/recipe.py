@@ -1,0 +1,156 @@
+"""The steps and settings that give the shipped combiner."""
+
+import argparse
+import json
+import pickle
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from multiprocessing import Pool
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.cases import Case, read_cases
+from benchmarks.folds import FOLDS, fold_of
+from chaincut.compiled.threads import usable_cores
+from chaincut.segmentation import objects
+from chaincut.segmentation.colour import check_image
+from chaincut.segmentation.combiner import Network, combine
+from chaincut.segmentation.cues import first_look, second_look
+from chaincut.segmentation.pyramid import build_pyramid
+from chaincut.segmentation.scribbles import Paint, check_scribbles
+from training.descent import fit
+from training.samples import Samples, draw
+from training.synthetic import generate
+from training.variants import vary
+
+# Variant numbers; from 100 up they are generated pictures. Multiples of six keep people's own
+# strokes, and give more samples.
+FIRST_VARIANTS = (*range(13), 18, 24, 100, 101)
+SECOND_VARIANTS = (0, 1, 2, 4, 6, 8, 100)
+SHAPES = {"first": ((32, 16), 2), "second": ((20, 8), 3)}
+"""The widths of the two layers, and the epochs."""
+
+ALL = FOLDS
+"""As a fold number: leave nothing out."""
+
+
+class Drawn(NamedTuple):
+    """Samples, and the models that may be fitted on them."""
+
+    samples: Samples
+    figures: int
+    users: set[int]
+
+
+class Source(NamedTuple):
+    """Where the cases come from, and where their variants are kept between steps."""
+
+    folders: tuple[Path, ...]
+    store: Path
+
+    def variant(self, number: int) -> list[Case]:
+        """One variant of every case that still has two painted classes."""
+        path = self.store / f"variant-{number}.pickle"
+        if not path.exists():
+            random = np.random.default_rng(number)
+            if number >= 100:
+                made = [generate(f"{number}_{index}", random) for index in range(200)]
+            else:
+                made = [vary(c, number, self._backdrop(c, random), random) for c in _read(self)]
+            path.write_bytes(pickle.dumps([c for c in made if len(np.unique(c.scribbles)) > 2]))
+        cases: list[Case] = pickle.loads(path.read_bytes())
+        return cases
+
+    def _backdrop(self, case: Case, random: np.random.Generator) -> Case:
+        """A photograph of the same fold, so that no held-out picture slips into a fit."""
+        fit_for = [c for c in _read(self) if fold_of(c) == fold_of(case) and c.image.ndim == 3]
+        return fit_for[random.integers(len(fit_for))] if fit_for else case
+
+
+@cache
+def _read(source: Source) -> list[Case]:
+    return read_cases(source.folders)
+
+
+def prepare(case: Case, seed: int) -> tuple[objects.Objects, Paint]:
+    """The features and paint of a variant."""
+    levels = build_pyramid(check_image(case.image))
+    return objects.Objects(levels, seed), check_scribbles(case.scribbles, levels[0].shape)
+
+
+def _rows(number: int) -> int:
+    return 1800 if number % 6 == 0 else 500
+
+
+def draw_first(source: Source, number: int) -> list[Drawn]:
+    """Samples of the first look, for every model that may see the case."""
+    random, drawn = np.random.default_rng(number), []
+    for case in source.variant(number):
+        model, paint = prepare(case, 4 * number)
+        evidence = first_look(model.coarse, paint.seeds(model.coarse.level))
+        samples = draw(case, evidence, 2, _rows(number), random)
+        drawn.append(Drawn(samples, len(evidence.figures), {*range(ALL + 1)} - {fold_of(case)}))
+    return drawn
+
+
+def draw_second(source: Source, firsts: list[Network], number: int) -> list[Drawn]:
+    """Samples of the second look. A fold's come through its own first network, so nothing leaks."""
+    random, drawn = np.random.default_rng(number), []
+    for case in source.variant(number):
+        model, paint = prepare(case, 4 * number)
+        first = first_look(model.coarse, paint.seeds(model.coarse.level))
+        seeds = paint.seeds(model.fine.level)
+        for fold in random.permutation([f for f in range(FOLDS) if f != fold_of(case)])[:2]:
+            evidence = second_look(model.fine, model.coarse, seeds, combine(firsts[fold], first))
+            drawn.append(
+                Drawn(
+                    draw(case, evidence, 1, _rows(number) // 2 + 200, random),
+                    len(evidence.figures),
+                    {fold},
+                )
+            )
+            drawn[-1].users.update([ALL] if len(drawn) % 2 else [])
+    return drawn
+
+
+def fit_fold(look: str, drawn: list[Drawn], fold: int) -> Network:
+    """One look's network without one fold."""
+    units, epochs = SHAPES[look]
+    samples = [entry.samples for entry in drawn if fold in entry.users]
+    return fit(samples, units, 2 * drawn[0].figures, epochs, np.random.default_rng(fold))
+
+
+def spread(task: Callable[[int], Any], numbers: Iterable[int]) -> list[Any]:
+    """Run a task for each number, on all cores."""
+    with Pool(usable_cores()) as pool:
+        return pool.map(task, numbers, 1)
+
+
+def save(path: Path, looks: Iterable[Network], sets: list[str]) -> None:
+    """Write networks as plain JSON, to five digits."""
+    digits = np.vectorize(lambda value: float(f"{value:.5g}"))
+    stored = {
+        "version": 1,
+        "fitted_on": f"The sets {', '.join(sets)}, and generated pictures. See docs/model.md.",
+        "looks": [{k: digits(v).tolist() for k, v in look._asdict().items()} for look in looks],
+    }
+    path.write_text(json.dumps(stored, separators=(",", ":")) + "\n", "utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training")
+    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("--held-out", type=Path, required=True, help="for the folds' combiners")
+    arguments = parser.parse_args()
+    arguments.held_out.mkdir(parents=True, exist_ok=True)
+    source = Source(tuple(arguments.folders), arguments.held_out)
+
+    drawn = [d for part in spread(partial(draw_first, source), FIRST_VARIANTS) for d in part]
+    firsts = spread(partial(fit_fold, "first", drawn), range(ALL + 1))
+    parts = spread(partial(draw_second, source, firsts), SECOND_VARIANTS)
+    seconds = spread(partial(fit_fold, "second", [d for p in parts for d in p]), range(ALL + 1))
+    paths = [arguments.held_out / f"without-{fold}.json" for fold in range(FOLDS)]
+    for path, *looks in zip([*paths, objects.COMBINER], firsts, seconds, strict=True):
+        save(path, looks, [folder.name for folder in arguments.folders])
