@@ -8,9 +8,10 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 REPOSITORY = Path(__file__).parents[1]
@@ -59,6 +60,7 @@ class Server:
 
     def stop(self):
         """Send SIGTERM, and return the exit status."""
+        self._end_children()
         self.process.terminate()
         try:
             return self.process.wait(60)
@@ -66,8 +68,16 @@ class Server:
             self.kill()
 
     def kill(self):
+        self._end_children()
         self.process.kill()
         self.process.wait()
+
+    def _end_children(self):
+        """Those that help to compile would go on into the next tests."""
+        if self.process.poll() is None:
+            for child in psutil.Process(self.process.pid).children():
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
 
     def _wait(self, condition):
         found = wait_until(lambda: self.process.poll() is not None or condition())
