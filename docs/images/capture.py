@@ -15,10 +15,7 @@ def save(page: Page, name: str) -> None:
     screenshot = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
     if name.endswith(".png"):
         # A palette makes the file a third of the size.
-        palette = screenshot.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3)
-        screenshot.quantize(palette=palette, dither=Image.Dither.NONE).save(
-            FOLDER / name, optimize=True
-        )
+        screenshot.quantize(256, kmeans=2).save(FOLDER / name, optimize=True)
     else:
         screenshot.save(FOLDER / name, quality=82)
 

@@ -67,7 +67,9 @@ class Person:
         return self.page.get_by_role("button", name=name, exact=True)
 
     def go_home(self):
-        self.page.goto(self.url + "#/")
+        # Going there again would replace the screen under the next click.
+        if self.page.url not in (self.url, self.url + "#/"):
+            self.page.goto(self.url + "#/")
         expect(self.button("Open a picture")).to_be_visible()
 
     def pick(self, button, files):
