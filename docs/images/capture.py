@@ -3,9 +3,10 @@
 import io
 from pathlib import Path
 
-from benchmarks.browser import chromium, serving, wait_for
 from PIL import Image
 from playwright.sync_api import Page
+
+from benchmarks.browser import chromium, serving, wait_for
 
 FOLDER = Path(__file__).parent
 
