@@ -1,6 +1,6 @@
 """From one more stroke on the socket to its first frame and its settled labels, beside watershed.
 
-    python -m benchmarks.latency FOLDER [--every 1] [--large PHOTO ...]
+    python -m benchmarks.latency FOLDER [--every 1] [--large PHOTO ...] [--start-up]
 
 FOLDER is in the `cases.json` layout. Each case is settled on its own scribbles and then gets one
 model-drawn stroke inside a true region. A large photograph gets four classes of straight strokes.
@@ -8,8 +8,11 @@ model-drawn stroke inside a true region. A large photograph gets four classes of
 
 import argparse
 import asyncio
+import os
+import tempfile
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy import ndimage
@@ -65,11 +68,20 @@ async def time_photograph(server: Server, path: Path) -> tuple[float, list[Timin
     return size.prod() / 1e6, timings[4:]
 
 
+def time_start_up() -> None:
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        for name in ("cold", "warm"):
+            started = time.perf_counter()
+            with fresh_server():
+                print(f"Ready in {time.perf_counter() - started:.1f} s with a {name} kernel cache")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--large", type=Path, nargs="*", default=[])
+    parser.add_argument("--start-up", action="store_true", help="also time the way to /readyz")
     arguments = parser.parse_args()
 
     random, timings, peer = np.random.default_rng(0), [], []
@@ -92,6 +104,13 @@ def main() -> None:
             name = f"{event}, {path.name}, {megapixels:.0f} MP, first scale {runs[0].first_scale}"
             slowdown = np.median(theirs) / np.median(ours)
             print(f"| {name} | {percentiles(theirs)} | {slowdown:.1f}× the cases' time |")
+    first = np.median([timing.first_frame for timing in timings])
+    for path, (_, runs) in large.items():
+        theirs = [timing.screen_frame for timing in runs]
+        beside = f"{np.median(theirs) / first:.1f}× the cases' first frame"
+        print(f"| screen_frame, {path.name} | {percentiles(theirs)} | {beside} |")
+    if arguments.start_up:
+        time_start_up()
 
 
 if __name__ == "__main__":

@@ -83,6 +83,8 @@ class Timing:
 
     saved: float = 0
     first_frame: float = 0
+    screen_frame: float = 0
+    """The first frame with 1000 cells along its longer side, or at full resolution."""
     settled: float = 0
     first_scale: int = 0
 
@@ -118,6 +120,8 @@ async def time_stroke(socket: ClientConnection, stroke: Stroke) -> Timing:
         elif message["type"] == "labels" and timing.saved:
             timing.first_frame = timing.first_frame or elapsed
             timing.first_scale = timing.first_scale or message["scale"]
+            if message["scale"] == 1 or max(message["width"], message["height"]) >= 1000:
+                timing.screen_frame = timing.screen_frame or elapsed
             timing.settled = elapsed if message["final"] else 0
     return timing
 
