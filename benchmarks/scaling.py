@@ -67,7 +67,7 @@ def iteration_in_copies(image: NDArray[np.uint8]) -> tuple[float, float]:
         Case("", "", "", image, scribbles, scribbles, False), "objects", 1
     )
     method = METHODS["chains"](pack(costs, weights, 1.0), None)
-    seconds = timed(method.step, 9)[1]
+    seconds = timed(partial(method.step, 1e-2), 5)[1]
     arrays = [costs, *weights, costs.copy(), costs.copy(), costs.copy()]
     targets = [array.copy() for array in arrays]
     return seconds, timed(lambda: deque(map(np.copyto, targets, arrays), 0), 9)[1]

@@ -11,10 +11,10 @@ import numpy as np
 
 from benchmarks.cases import Case
 from benchmarks.folds import FOLDS, fold_of
-from chaincut.segmentation.combiner import Evidence, Network, combine
+from chaincut.segmentation.combiner import Evidence, Network
 from chaincut.segmentation.cues import FIRST_CUES, first_look
 from training.descent import fit
-from training.recipe import Drawn, Source, draw_first, prepare, spread
+from training.recipe import Drawn, Source, draw_first, gather, prepare, sketch_labels, spread
 
 GROUPS = {
     "nothing": (),
@@ -54,24 +54,18 @@ def look_at(case: Case) -> Evidence:
     return first_look(model.coarse, paint.seeds(model.coarse.level))
 
 
-def dice(case: Case, network: Network, evidence: Evidence) -> float:
-    labels = np.unique(case.scribbles)[1:][combine(network, evidence).argmax(axis=0)]
-    rows, columns = case.truth.shape
-    return case.dice(labels.repeat(2, axis=0).repeat(2, axis=1)[:rows, :columns])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--held-out", type=Path, required=True)
     arguments = parser.parse_args()
     source = Source(tuple(arguments.folders), arguments.held_out)
-    drawn = [d for part in spread(partial(draw_first, source), (0, 6, 12, 18)) for d in part]
+    drawn = gather(partial(draw_first, source), (0, 6, 12, 18))
     cases = source.variant(0)
     fitted = spread(partial(fit_without, drawn, look_at(cases[0])), range(len(GROUPS)))
     scores = np.array(
         [
-            [dice(case, networks[fold_of(case)], evidence) for networks in fitted]
+            [case.dice(sketch_labels(case, nets[fold_of(case)], evidence)) for nets in fitted]
             for case, evidence in zip(cases, map(look_at, cases), strict=True)
         ]
     )

@@ -4,6 +4,7 @@ import argparse
 import json
 import pickle
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache, partial
 from multiprocessing import Pool
 from pathlib import Path
@@ -11,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.cases import Case, read_cases
+from benchmarks.cases import Case, Labels, read_cases
 from benchmarks.folds import FOLDS, fold_of
+from benchmarks.strokes import correct
 from chaincut.compiled.threads import usable_cores
 from chaincut.segmentation import objects
 from chaincut.segmentation.colour import check_image
-from chaincut.segmentation.combiner import Network, combine
+from chaincut.segmentation.combiner import Evidence, Network, combine
 from chaincut.segmentation.cues import first_look, second_look
 from chaincut.segmentation.pyramid import build_pyramid
 from chaincut.segmentation.scribbles import Paint, check_scribbles
@@ -25,10 +27,12 @@ from training.samples import Samples, draw
 from training.synthetic import generate
 from training.variants import vary
 
-# Variant numbers; from 100 up they are generated pictures. Multiples of six keep people's own
-# strokes, and give more samples.
+# Variant numbers. Multiples of six keep people's own strokes, and give more samples. From 100 up
+# they are generated pictures. From 600 up they are the variant 600 below, with corrections where a
+# draft of the combiner went wrong.
 FIRST_VARIANTS = (*range(13), 18, 24, 100, 101)
-SECOND_VARIANTS = (0, 1, 2, 4, 6, 8, 100)
+CORRECTED_VARIANTS = (600, 606, 612, 618, 601, 603)
+SECOND_VARIANTS = (0, 1, 4, 6, 100, 600, 612)
 SHAPES = {"first": ((32, 16), 2), "second": ((20, 8), 3)}
 """The widths of the two layers, and the epochs."""
 
@@ -49,35 +53,59 @@ class Source(NamedTuple):
 
     folders: tuple[Path, ...]
     store: Path
+    drafts: tuple[Network, ...] = ()
+    """A first look without each fold, for the corrected variants."""
 
     def variant(self, number: int) -> list[Case]:
         """One variant of every case that still has two painted classes."""
         path = self.store / f"variant-{number}.pickle"
         if not path.exists():
             random = np.random.default_rng(number)
-            if number >= 100:
+            if number >= 600:
+                originals = self.variant(number - 600)
+                made = [_correct(c, self.drafts[fold_of(c)], random) for c in originals]
+            elif number >= 100:
                 made = [generate(f"{number}_{index}", random) for index in range(200)]
             else:
-                made = [vary(c, number, self._backdrop(c, random), random) for c in _read(self)]
+                every = _read(self.folders)
+                made = [vary(c, number, self._backdrop(c, random), random) for c in every]
             path.write_bytes(pickle.dumps([c for c in made if len(np.unique(c.scribbles)) > 2]))
         cases: list[Case] = pickle.loads(path.read_bytes())
         return cases
 
     def _backdrop(self, case: Case, random: np.random.Generator) -> Case:
         """A photograph of the same fold, so that no held-out picture slips into a fit."""
-        fit_for = [c for c in _read(self) if fold_of(c) == fold_of(case) and c.image.ndim == 3]
+        fit_for = [
+            c for c in _read(self.folders) if fold_of(c) == fold_of(case) and c.image.ndim == 3
+        ]
         return fit_for[random.integers(len(fit_for))] if fit_for else case
 
 
 @cache
-def _read(source: Source) -> list[Case]:
-    return read_cases(source.folders)
+def _read(folders: tuple[Path, ...]) -> list[Case]:
+    return read_cases(folders)
 
 
 def prepare(case: Case, seed: int) -> tuple[objects.Objects, Paint]:
     """The features and paint of a variant."""
     levels = build_pyramid(check_image(case.image))
     return objects.Objects(levels, seed), check_scribbles(case.scribbles, levels[0].shape)
+
+
+def sketch_labels(case: Case, network: Network, evidence: Evidence) -> Labels:
+    """The first look's labels, at the case's size."""
+    labels = np.unique(case.scribbles)[1:][combine(network, evidence).argmax(axis=0)]
+    return labels.repeat(2, axis=0).repeat(2, axis=1)[: len(case.truth), : case.truth.shape[1]]
+
+
+def _correct(case: Case, draft: Network, random: np.random.Generator) -> Case:
+    """With a few corrections, so that the combiner learns how far one should reach."""
+    scene = prepare(case, 0)[0].coarse
+    for _ in range(min(random.geometric(0.45), 6)):
+        seeds = check_scribbles(case.scribbles, case.truth.shape).seeds(scene.level)
+        labels = sketch_labels(case, draft, first_look(scene, seeds))
+        case = replace(case, scribbles=correct(case.scribbles, labels, case.truth, 1))
+    return case
 
 
 def _rows(number: int) -> int:
@@ -128,6 +156,11 @@ def spread(task: Callable[[int], Any], numbers: Iterable[int]) -> list[Any]:
         return pool.map(task, numbers, 1)
 
 
+def gather(task: Callable[[int], list[Drawn]], variants: Iterable[int]) -> list[Drawn]:
+    """The samples of several variants."""
+    return [drawn for part in spread(task, variants) for drawn in part]
+
+
 def save(path: Path, looks: Iterable[Network], sets: list[str]) -> None:
     """Write networks as plain JSON, to five digits."""
     digits = np.vectorize(lambda value: float(f"{value:.5g}"))
@@ -147,10 +180,12 @@ def main() -> None:
     arguments.held_out.mkdir(parents=True, exist_ok=True)
     source = Source(tuple(arguments.folders), arguments.held_out)
 
-    drawn = [d for part in spread(partial(draw_first, source), FIRST_VARIANTS) for d in part]
+    drawn = gather(partial(draw_first, source), FIRST_VARIANTS)
+    source = source._replace(drafts=tuple(spread(partial(fit_fold, "first", drawn), range(FOLDS))))
+    drawn += gather(partial(draw_first, source), CORRECTED_VARIANTS)
     firsts = spread(partial(fit_fold, "first", drawn), range(ALL + 1))
-    parts = spread(partial(draw_second, source, firsts), SECOND_VARIANTS)
-    seconds = spread(partial(fit_fold, "second", [d for p in parts for d in p]), range(ALL + 1))
+    drawn = gather(partial(draw_second, source, firsts), SECOND_VARIANTS)
+    seconds = spread(partial(fit_fold, "second", drawn), range(ALL + 1))
     paths = [arguments.held_out / f"without-{fold}.json" for fold in range(FOLDS)]
     for path, *looks in zip([*paths, objects.COMBINER], firsts, seconds, strict=True):
         save(path, looks, [folder.name for folder in arguments.folders])

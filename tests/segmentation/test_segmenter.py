@@ -179,6 +179,14 @@ def test_objects_stay_local_and_materials_do_not():
     assert count["materials"] >= 20
 
 
+def test_a_ring_of_background_keeps_an_object_from_its_twin():
+    y, x = np.indices((200, 320))
+    left, right = np.hypot(y - 100, x - 90), np.hypot(y - 100, x - 230)
+    image = np.where((np.minimum(left, right) < 40)[..., None], (220, 40, 40), (40, 60, 200))
+    labels = segment(image, (left < 8) + 2 * (np.abs(right - 55) < 3)).labels
+    assert ((labels == 1) == (left < 40)).mean() > 0.995
+
+
 def test_frames_go_from_preview_to_the_result():
     image, scribbles, _ = discs((700, 900))
     frames = list(Segmenter(image).iterate(scribbles))

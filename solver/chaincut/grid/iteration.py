@@ -17,8 +17,8 @@ METHODS: dict[str, Callable[[Problem, Method | None], Method]] = {
     "pdhg": Pdhg,
 }
 
-_RESTLESS_SHARE = 2e-4
-_SETTLED_GAP = 0.01
+_RESTLESS_SHARE = 5e-4
+_SETTLED_GAP = 0.03
 
 
 def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
@@ -30,14 +30,13 @@ def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     problem = method.problem
     covered = min(len(problem.layout.corners) * TILE**2 / method.pixels, 1)
     small_gap = (_SETTLED_GAP * problem.typical_weight + 1e-6 * problem.entropy) * covered
+    goal = small_gap if options.tolerance is None else options.tolerance
     quiet = 0
     for iteration in range(1, options.max_iterations + 1):
-        method.step()
+        method.step(goal)
         quiet = quiet + 1 if method.primal.changes.sum() <= _RESTLESS_SHARE * method.pixels else 0
-        if options.tolerance is None:
-            converged = method.gap == 0 or (quiet >= patience and method.gap <= small_gap)
-        else:
-            converged = method.gap <= options.tolerance
+        is_settled = quiet >= patience or options.tolerance is not None or method.gap == 0
+        converged = is_settled and method.gap <= goal
         yield Progress(iterations=iteration, gap=method.gap, converged=converged)
         if converged or method.stalled:
             return

@@ -21,8 +21,8 @@ from chaincut.grid.tiles import TILE, Layout
 _FIRST_STEPS = 6
 _STEPS = 2
 
-# A cell comes alive when its gap is above this share of the mean, so the others never hold more
-# than a part of the whole gap.
+# A cell comes alive when its gap is above this share of the mean, or of the goal if that is more.
+# So the others never hold enough to keep the gap from falling to the goal.
 _WAKING_SHARE = 0.5
 
 # Ascent over λ and the flux in turn crawls when the entropy is tiny beside costs and weights. So it
@@ -49,16 +49,18 @@ class LogDomainChains(Method):
         self._best_gap = math.inf
         self._idle = 0
 
-    def step(self) -> None:
+    def step(self, goal: float) -> None:
         problem, primal = self.problem, self.primal
-        threshold = _WAKING_SHARE * primal.gaps.sum() / max(len(primal.gaps), 1)
+        allowed = max(self.gap, goal) * self.pixels / (2 if problem.mirrored else 1)
+        threshold = _WAKING_SHARE * allowed / max(len(primal.gaps), 1)
         _wake(problem.layout, self.duals, primal, threshold)
+        size = 2 * self.awake_size
         for axis in range(len(problem.layout.before)):
             share(
                 _sweep,
                 *(problem.layout, problem.costs, problem.weights, self.softness),
                 *(problem.mirrored, self.duals, primal, axis, self._momentum, self.steps),
-                size=2 * self.awake_size,
+                size=size,
                 scratch=self.score_rows + scratch_rows(problem.shape),
             )
         if self.softness > problem.entropy and primal.gaps.sum() < primal.divergences.sum():

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from chaincut.compiled.threads import share
-from chaincut.grid.duals import start_duals
+from chaincut.grid.duals import Duals, start_duals
 from chaincut.grid.gap import measure_edges, recover_primal, start_primal
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE
@@ -17,7 +17,8 @@ class Method(ABC):
 
     def __init__(self, problem: Problem, warm: "Method | None", softness: float) -> None:
         self.problem = problem
-        self.duals = start_duals(problem, (warm.problem.layout, warm.duals) if warm else None)
+        earlier = (warm.problem.layout, warm.duals) if warm else None
+        self.duals: Duals = start_duals(problem, earlier)
         self.primal = start_primal(problem)
         self.pixels = math.prod(problem.shape)
         self.score_rows = TILE * int(np.diff(problem.layout.first).max(initial=1))
@@ -29,8 +30,8 @@ class Method(ABC):
         self.measure_gap()
 
     @abstractmethod
-    def step(self) -> None:
-        """Run one iteration, and bring the labels, `primal.changes` and `gap` up to date."""
+    def step(self, goal: float) -> None:
+        """Run one iteration towards a gap of `goal`, and update labels, changes and `gap`."""
 
     @property
     def awake_size(self) -> int:

@@ -80,7 +80,7 @@ class Pdhg(Method):
         arguments = (problem.layout, problem.weights, self.rates, self.boost, self.leading)
         share(_ascend_edges, *arguments, self.duals, size=problem.costs.size)
 
-    def step(self) -> None:
+    def step(self, goal: float) -> None:
         problem = self.problem
         self.ascend()
         lead = 1 / math.sqrt(1 + 2 * problem.entropy / (self._stiffest * self.boost))
@@ -101,7 +101,7 @@ class DiagonalPdhg(Pdhg):
 
     def precondition(self) -> None:
         self.stiffness[:] = self.sum_over_edges(self.problem.weights)
-        self.rates = self.problem.weights / 2
+        self.rates = self.problem.weights / np.float32(2)
 
 
 class ChainPdhg(Pdhg):

@@ -74,8 +74,7 @@ def band_problem(
     )
     # The costs are not measured from the cheapest class here, and may all be this high.
     pin = unbeatable(weight, 2, ENTROPY) + 50
-    arguments = (layout, indices, present, paint.ids, level.scale, pin, problem.costs)
-    share(_pin, *arguments, size=size)
+    share(_pin, layout, indices, present, paint.ids, level.scale, pin, problem.costs, size=size)
     return problem
 
 

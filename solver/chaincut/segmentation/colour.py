@@ -81,7 +81,8 @@ def _calibrate(image: NDArray[Any]) -> _Calibration:
     middle = (middle - low) / span
 
     def windowed(values: NDArray[Any]) -> Doubles:
-        return np.where(np.isnan(values), middle, (values - low) / span).clip(-1, 2)
+        scaled: Doubles = np.where(np.isnan(values), middle, (values - low) / span)
+        return scaled.clip(-1, 2)
 
     if is_rgb:
         is_grey = all(
@@ -117,8 +118,9 @@ def _mix_stains(sample: Doubles, beside: Doubles, varied: NDArray[np.bool_]) -> 
     if varied.sum() <= _MOST_PLANES:
         return np.diag(gains)[varied]
     components = np.linalg.eigh(np.cov((sample * gains).T))[1].T[::-1][:_MOST_PLANES]
+    mixing: Doubles = components * gains
     # Rounding hides the last digits, which can depend on BLAS's number of threads.
-    return (components * gains).round(4)  # type: ignore[no-any-return]
+    return mixing.round(4)
 
 
 @kernel

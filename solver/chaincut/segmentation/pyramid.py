@@ -39,7 +39,7 @@ class Level:
         below = self.colour[:, 1 : rows + 1 : step, :columns]
         sideways = np.square(np.diff(lines)).sum(dtype=float)
         downwards = np.square(lines[:, : below.shape[1]] - below).sum(dtype=float)
-        return float(sideways + downwards) / (2 * lines[0].size) + 1e-5
+        return float((sideways + downwards) / (2 * lines[0].size)) + 1e-5
 
 
 def build_pyramid(image: NDArray[Any]) -> list[Level]:

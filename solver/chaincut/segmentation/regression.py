@@ -43,7 +43,7 @@ def fit(examples: Floats) -> tuple[Regression, float]:
     features, classes, count = examples.shape
     # A feature counts by how far it sets the classes apart, beside its spread within them.
     between, within = examples.mean(axis=2).var(axis=1), examples.var(axis=2).mean(axis=1)
-    share_explained = (between + 1e-3) / (between + within + 0.1)
+    share_explained = (between + 0.01) / (between + within + 0.1)
     relevance = (
         np.sqrt(share_explained / share_explained.sum() / (between + within + 0.1)) / _BUMP_WIDTH
     )

@@ -81,8 +81,9 @@ class Segmenter:
     @property
     def nbytes(self) -> int:
         """The memory held between calls."""
-        parts = [*(level.colour for level in self._levels), *self._models.values()]
-        return sum(part.nbytes for part in [*parts, *self._solves.values()])
+        held = sum(level.colour.nbytes for level in self._levels)
+        held += sum(model.nbytes for model in self._models.values())
+        return held + sum(solve.nbytes for solve in self._solves.values())
 
     def segment(self, scribbles: ArrayLike, **options: Any) -> Result:
         """As `chaincut.segment`."""
@@ -158,7 +159,7 @@ class Segmenter:
         yield Frame(**done, shape=shape, scale=1, coarse_labels=labels)
         chance = np.zeros(coarsest.shape, np.float32)
         self._doubt = partial(Doubt, chance=chance, scale=coarsest.scale, hint=None)
-        expand = partial(np.ones, (1, *shape), np.float32)
+        expand: Any = partial(np.ones, (1, *shape), np.float32)
         return Result(**done, labels=labels.copy(), classes=paint.classes, _expand=expand)
 
 
