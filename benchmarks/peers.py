@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any
 
 import cv2
 import numpy as np
@@ -17,14 +16,13 @@ Image = NDArray[np.uint8]
 Tool = Callable[[Image, Labels], Labels]
 
 
-def _lab(image: Image) -> NDArray[Any]:
-    return color.rgb2lab(image) if image.ndim == 3 else image[..., np.newaxis] * (100 / 255)
-
-
 def watershed(image: Image, scribbles: Labels) -> Labels:
-    """scikit-image's, on the Lab gradient at σ = 1."""
-    slopes = ndimage.gaussian_gradient_magnitude(_lab(image), 1, axes=(0, 1))
-    return segmentation.watershed(np.sqrt(np.square(slopes).sum(axis=2)), scribbles)
+    """scikit-image's, on the Lab gradient at σ = 1. In float32 planes, which is quickest."""
+    scaled = image / np.float32(255)
+    planes = np.moveaxis(color.rgb2lab(scaled), -1, 0) if image.ndim == 3 else scaled[np.newaxis]
+    smooth = ndimage.gaussian_filter(np.ascontiguousarray(planes), 1, axes=(1, 2))
+    slopes = np.square(np.gradient(smooth, axis=(1, 2))).sum(axis=(0, 1))
+    return segmentation.watershed(np.sqrt(slopes), scribbles)
 
 
 def random_walker(image: Image, scribbles: Labels) -> Labels:

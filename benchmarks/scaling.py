@@ -66,7 +66,7 @@ def iteration_in_copies(image: NDArray[np.uint8]) -> tuple[float, float]:
     costs, weights = dense_problem(
         Case("", "", "", image, scribbles, scribbles, False), "objects", 1
     )
-    method = METHODS["chains"](pack(costs, weights, 1.0), None)
+    method = METHODS["chains"](pack(costs, weights, float(weights[0].max()), 1.0), None)
     seconds = timed(partial(method.step, 1e-2), 5)[1]
     arrays = [costs, *weights, costs.copy(), costs.copy(), costs.copy()]
     targets = [array.copy() for array in arrays]

@@ -18,7 +18,7 @@ METHODS: dict[str, Callable[[Problem, Method | None], Method]] = {
 }
 
 _RESTLESS_SHARE = 5e-4
-_SETTLED_GAP = 0.03
+_SETTLED_GAP = 0.06
 
 
 def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:

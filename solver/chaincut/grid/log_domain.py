@@ -18,7 +18,7 @@ from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout
 
-_FIRST_STEPS = 6
+_FIRST_STEPS = 4
 _STEPS = 2
 
 # A cell comes alive when its gap is above this share of the mean, or of the goal if that is more.

@@ -86,8 +86,8 @@ def unbeatable(heaviest: float, axes: int, entropy: float) -> float:
     return min(5 * axes * heaviest - 1.2 * VANISHING * entropy, HUGE)
 
 
-def pack(costs: Floats, weights: Sequence[Floats], entropy: float) -> Problem:
-    """The problem with the arrays of `solve_grid`."""
+def pack(costs: Floats, weights: Sequence[Floats], heaviest: float, entropy: float) -> Problem:
+    """The problem with the arrays of `solve_grid`. No weight is above `heaviest`."""
     classes, shape = len(costs), costs.shape[1:]
     grid = at_least_2d(shape)
     layout = lay_out(np.ones((*tile_counts(shape), classes), bool), range(classes))
@@ -110,7 +110,6 @@ def pack(costs: Floats, weights: Sequence[Floats], entropy: float) -> Problem:
         along = np.ascontiguousarray(along).reshape(math.prod(grid[:-2]), *along.shape[-2:])
         share(_pack_weights, layout, along, axis, problem.weights, size=along.size)
     # A higher cost would change nothing but the rounding of the sums along a chain.
-    heaviest = max(float(along.max(initial=0)) for along in weights)
     ceiling = unbeatable(heaviest, len(grid), entropy)
     planes = np.ascontiguousarray(costs).reshape(classes, -1, *grid[-2:])
     share(_pack_costs, layout, planes, ceiling, problem.costs, size=problem.costs.size)

@@ -129,7 +129,7 @@ class GridSolver:
         checked = _check_costs(costs)
         shape = checked.shape[1:]
         entropy = min(max(float(entropy), 1 / HUGE), HUGE)
-        problem = pack(checked, _check_weights(weights, shape), entropy)
+        problem = pack(checked, *_check_weights(weights, shape), entropy)
         warm = self._last if self._last and self._last.problem.shape == shape else None
         state = self._last = METHODS[options.method](problem, warm)
         # On a small grid a quiet iteration proves little and costs little, so wait for more.
@@ -164,14 +164,17 @@ def _check_costs(costs: ArrayLike) -> Floats:
     return np.require(array, np.float32, ["C", "W"])
 
 
-def _check_weights(weights: Sequence[ArrayLike], shape: tuple[int, ...]) -> list[Floats]:
+def _check_weights(
+    weights: Sequence[ArrayLike], shape: tuple[int, ...]
+) -> tuple[list[Floats], float]:
+    """The weights in float32, and the greatest of them."""
     count = len(weights) if np.iterable(weights) else "a single value"
     if count != len(shape):
         raise ValueError(
             f"weights must hold one array for each of the {len(shape)} axes of a grid of shape "
             f"{shape}; got {count}"
         )
-    checked = []
+    checked, heaviest = [], 0.0
     for axis, along in enumerate(weights):
         array, least, greatest = _check_numbers(along, f"weights[{axis}]")
         expected = tuple(length - (other == axis) for other, length in enumerate(shape))
@@ -181,4 +184,5 @@ def _check_weights(weights: Sequence[ArrayLike], shape: tuple[int, ...]) -> list
             raise ValueError(f"weights[{axis}] must not be negative; got {least:g}")
         array = np.minimum(array, HUGE) if greatest > HUGE else array
         checked.append(np.require(array, np.float32, ["C", "W"]))
-    return checked
+        heaviest = max(heaviest, min(greatest, HUGE))
+    return checked, heaviest

@@ -16,6 +16,8 @@ class Paint(NamedTuple):
 
     ids: Bytes
     """The class id at each pixel of the full picture, or 0."""
+    rows: NDArray[np.intp]
+    """The rows that hold any paint."""
     classes: tuple[int, ...]
     """The ids that occur, ascending."""
 
@@ -25,14 +27,8 @@ class Paint(NamedTuple):
         planes[list(self.classes)] = range(len(self.classes))
         seeds: Floats = aligned(len(self.classes), *level.colour.shape[1:])
         seeds[:] = 0
-        share(
-            mark_paint,
-            self.ids,
-            planes,
-            level.scale.bit_length() - 1,
-            seeds,
-            size=self.ids.size // 8,
-        )
+        arguments = (self.ids, self.rows, planes, level.scale.bit_length() - 1, seeds)
+        share(mark_paint, *arguments, size=len(self.rows) * self.ids.shape[1] // 8)
         return seeds
 
 
@@ -54,12 +50,13 @@ def check_scribbles(scribbles: ArrayLike, shape: tuple[int, int]) -> Paint:
                 f"got {array[wrong][0]}"
             )
     ids = np.require(array, np.uint8, ["C", "W"])
-    seen = np.zeros((256, 1, 1), np.float32)
-    share(mark_paint, ids, np.arange(256, dtype=np.int32), 62, seen, size=ids.size // 8)
+    rows, seen = np.flatnonzero(ids.max(axis=1)), np.zeros((256, 1, 1), np.float32)
+    arguments = (ids, rows, np.arange(256, dtype=np.int32), 62, seen)
+    share(mark_paint, *arguments, size=len(rows) * shape[1] // 8)
     classes = tuple(np.flatnonzero(seen).tolist())
     if not classes:
         raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
-    return Paint(ids, classes)
+    return Paint(ids, rows, classes)
 
 
 def draw_evenly(seeds: Floats, count: int) -> NDArray[np.intp]:
@@ -69,32 +66,25 @@ def draw_evenly(seeds: Floats, count: int) -> NDArray[np.intp]:
 
 
 @inline
-def _is_blank(line: Bytes) -> bool:
-    bits = np.uint8(0)
-    for column in range(len(line)):
-        bits = np.uint8(bits | line[column])
-    return bool(bits == 0)
-
-
-@inline
 def _is_even(line: Bytes, start: int) -> bool:
     is_whole = start + WIDTH <= len(line)
     return is_whole and largest(absolute(load(line, (start,)) - line[start])) == 0
 
 
 @kernel
-def mark_paint(queue: Queue, ids: Bytes, planes: Indices, shift: int, marks: Floats) -> None:
-    """Set ``marks[planes[id], row >> shift, column >> shift]`` to 1 for each painted pixel."""
-    rows, columns = ids.shape
-    for piece in claims(queue, -(-rows // WIDTH)):
-        for row in range(piece * WIDTH, min((piece + 1) * WIDTH, rows)):
-            line = ids[row]
-            for start in range(0, 0 if _is_blank(line) else columns, WIDTH):
+def mark_paint(
+    queue: Queue, ids: Bytes, rows: NDArray[np.intp], planes: Indices, shift: int, marks: Floats
+) -> None:
+    """Set ``marks[planes[id], row >> shift, column >> shift]`` to 1 for the paint in `rows`."""
+    for piece in claims(queue, -(-len(rows) // WIDTH)):
+        for index in range(piece * WIDTH, min((piece + 1) * WIDTH, len(rows))):
+            row, line = rows[index], ids[rows[index]]
+            for start in range(0, len(line), WIDTH):
                 is_even = _is_even(line, start)
                 if is_even and line[start] == 0:
                     continue
                 step = 1 << min(shift, 4) if is_even else 1
-                for column in range(start, min(start + WIDTH, columns), step):
+                for column in range(start, min(start + WIDTH, len(line)), step):
                     place = (planes[line[column]], row >> shift, column >> shift)
                     # Reading first keeps threads from fighting over one cache line.
                     if line[column] > 0 and marks[place] == 0:

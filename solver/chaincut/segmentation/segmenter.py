@@ -123,7 +123,8 @@ class Segmenter:
             self._solves[level.scale] = solve
             solved += [] if belief.is_sketch else [solve]
             is_last = level.scale == 1
-            limit = options.max_iterations - count if is_last else _preview_limit(belief, options)
+            left = options.max_iterations - count
+            limit = left if is_last else _preview_limit(level, belief, options)
             for step in run(solve, replace(options, max_iterations=limit), patience=1):
                 # The last iteration allowed belongs to the full resolution, so previews that
                 # would use it up run unseen and uncounted.
@@ -163,8 +164,11 @@ class Segmenter:
         return Result(**done, labels=labels.copy(), classes=paint.classes, _expand=expand)
 
 
-def _preview_limit(belief: Belief, options: Options) -> int:
-    return 1 if belief.is_sketch else min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
+def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
+    """A band between two others only has to bring the boundary within reach of the next."""
+    if belief.is_sketch or (level is not belief.level and options.tolerance is None):
+        return 1
+    return min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
 
 
 def _expand(solved: list[tuple[Problem, Floats]]) -> Floats:
