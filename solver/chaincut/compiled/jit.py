@@ -8,7 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-Floats = NDArray[np.float32]
+# Always float32, but NumPy's type stubs widen an array that meets a Python number.
+Floats = NDArray[np.floating[Any]]
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Bytes = NDArray[np.uint8]

@@ -43,15 +43,13 @@ def first_look(scene: CoarseScene, seeds: Floats) -> Evidence:
     nearness(seeds, scene.by_soft_colour, 0.02, cue["watershed"], minimax=True)
 
     # Counting what surrounds a stroke makes up for how little a thin one covers.
-    members = seeds + 0.3 * np.exp(2 * (cue["soft_path"] - 3), dtype=np.float32)
+    members = seeds + 0.3 * np.exp(2 * (cue["soft_path"] - 3))
     likeness(scene.colour_leaves, members, cue["colour"])
     likeness(scene.texture_leaves, members, cue["texture"])
     likeness(scene.local_leaves, members, cue["local_colour"])
     look = softmax(cue["colour"], 0.6, cue["texture"], 0.6)
     smooth(look, scene.near_links, cue["smoothed_look"], 0.01)
-    nearness(
-        seeds, scene.by_tolls(np.square(1 - look, dtype=np.float32) + 0.002), 0.05, cue["look_path"]
-    )
+    nearness(seeds, scene.by_tolls(np.square(1 - look) + 0.002), 0.05, cue["look_path"])
     nearness(seeds, scene.by_change(blur(look, 0.8 * scene.unit), 1e-5), 0.002, cue["look_steps"])
 
     colour = (scene.colour, scene.level.contrast)
@@ -60,7 +58,7 @@ def first_look(scene: CoarseScene, seeds: Floats) -> Evidence:
     blur(near, 14 * scene.unit, cue["surround"], 0.01)
     # What lies behind another class's stroke can be reached only through that one's territory.
     territory = softmax(cue["straight"], 2.0, cue["soft_path"], 0.5)
-    tolls = np.square(np.square(1 - territory), dtype=np.float32) + 0.002
+    tolls = np.square(np.square(1 - territory)) + 0.002
     nearness(seeds, scene.by_tolls(tolls), 0.3, cue["territory_path"], rounds=1)
     likeness(scene.texture_leaves, 0.99 * territory * territory, cue["territory_look"])
 

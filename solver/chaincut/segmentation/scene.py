@@ -82,7 +82,7 @@ class CoarseScene(Scene):
         self.by_hue = self.by_change(hues)
         # Relative to the edges around it, a contour stands out and a texture does not.
         standout = edges / (blur(edges, 5 * self.unit) + 0.15)
-        self.by_contours = self.by_tolls(np.square(standout, dtype=np.float32) + 1e-3)
+        self.by_contours = self.by_tolls(np.square(standout) + 1e-3)
 
         self.colour_ferns = grow(self.colour, _FERNS, seed)
         self.colour_leaves = self.colour_ferns.sort(self.colour)
