@@ -160,8 +160,9 @@ def test_uncertainty_and_the_hint_point_at_what_no_stroke_explains(person):
     (start, _), (end, _) = person.locate([(60, 0), (140, 0)])
     assert start < box["x"] + box["width"] / 2 < end
     person.press("n")
-    middle, side = person.sees((100, 60), (185, 60))
-    assert middle[0] - middle[1] > side[0] - side[1] + 20
+    # The outline may cross the grey band anywhere, so look at several places in it.
+    side, *band = person.sees((185, 60), (85, 60), (95, 60), (105, 60), (115, 60))
+    assert max(seen[0] - seen[1] for seen in band) > side[0] - side[1] + 20
 
 
 def test_brightness_contrast_and_channels_change_the_picture_and_are_kept(person):
