@@ -1,6 +1,9 @@
 """Table 3 of Möllenhoff et al. 2018: iterations and time to a relative gap of 5e-4.
 
-python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--relative-gap G]
+python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--offset C]
+
+A relative gap depends on the constant in the costs. Ours are zero for each pixel's best class,
+while the paper's are negative log densities, so an offset of that order is added to compare.
 """
 
 import argparse
@@ -21,8 +24,8 @@ METHODS = ("pdhg", "pdhg_diagonal", "pdhg_chains", "chains")
 
 
 def least_energy(costs: Floats, weights: list[Floats]) -> float:
-    """Per pixel, to a few digits."""
-    shares = chaincut.solve_grid(costs, weights, tolerance=1e-4).probabilities.astype(float)
+    """Per pixel, to within 0.01."""
+    shares = chaincut.solve_grid(costs, weights, tolerance=1e-2).probabilities.astype(float)
     variation = sum((w * np.abs(np.diff(shares, axis=a + 1))).sum() for a, w in enumerate(weights))
     return float((shares * costs + xlogy(shares, shares)).sum() + variation) / costs[0].size
 
@@ -32,13 +35,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--mode", default="density")
-    parser.add_argument("--relative-gap", type=float, default=5e-4)
-    parser.add_argument("--offset", type=float, default=0.0, help="added to every cost")
+    parser.add_argument("--offset", type=float, default=10.0, help="added to every cost")
     arguments = parser.parse_args()
     rows = defaultdict(list)
     for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
         costs, weights = dense_problem(case, arguments.mode, 1.0)
-        tolerance = arguments.relative_gap * abs(least_energy(costs, weights) + arguments.offset)
+        tolerance = 5e-4 * abs(least_energy(costs, weights) + arguments.offset)
         for method in METHODS:
             solve = partial(chaincut.solve_grid, costs, weights, 1.0, tolerance, method)
             if number == 0:
