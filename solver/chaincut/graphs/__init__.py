@@ -1,0 +1,1 @@
+"""Total variation on any weighted graph."""
