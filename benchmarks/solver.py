@@ -17,8 +17,8 @@ import chaincut
 from benchmarks.cases import read_cases
 from benchmarks.problems import dense_problem
 from benchmarks.timing import compare, timed
+from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import Floats
-from chaincut.compiled.threads import thread_count
 
 
 def alpha_expansion(costs: Floats, weights: list[Floats]) -> tuple[NDArray[np.int32], float]:

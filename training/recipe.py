@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.cases import Case, Labels, read_cases
 from benchmarks.folds import FOLDS, fold_of
 from benchmarks.strokes import correct
-from chaincut.compiled.threads import usable_cores
+from chaincut.compiled.cores import usable_cores
 from chaincut.segmentation import objects
 from chaincut.segmentation.colour import check_image
 from chaincut.segmentation.combiner import Evidence, Network, combine

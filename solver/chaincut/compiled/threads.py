@@ -4,12 +4,10 @@ The kernels are serial and release the GIL. Numba's own `parallel=True` is avoid
 fallback threading layer aborts the process when two threads enter it, as a server's do.
 """
 
-import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numpy.typing import NDArray
 
+from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import aligned
 from chaincut.compiled.lanes import WIDTH
 
@@ -25,31 +24,6 @@ Queue = NDArray[np.int64]
 
 # Waking a thread takes about as long as one pass over this many values.
 _WORTH_SHARING = 60_000
-_QUOTA_FILES = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
-
-
-def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """The cores that this process may use, within a container's CPU quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    for names in _QUOTA_FILES:
-        try:
-            quota, period = map(int, " ".join((cgroup / n).read_text() for n in names).split())
-        except (OSError, ValueError):
-            continue
-        if quota > 0:
-            return min(cores or 1, math.ceil(quota / period))
-    return cores or 1
-
-
-@cache
-def thread_count() -> int:
-    """The threads that one kernel runs on: CHAINCUT_THREADS, or else every usable core."""
-    setting = os.environ.get("CHAINCUT_THREADS", "").strip()
-    if not setting:
-        return usable_cores()
-    if not setting.isdecimal() or int(setting) < 1:
-        raise ValueError(f"CHAINCUT_THREADS must be a whole number from 1 up; got {setting!r}")
-    return int(setting)
 
 
 @cache

@@ -9,8 +9,8 @@ from contextlib import ExitStack, suppress
 
 import numpy as np
 
+from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import had_to_compile
-from chaincut.compiled.threads import thread_count
 from chaincut.grid.solver import GridSolver
 from chaincut.segmentation.band import band_problem
 from chaincut.segmentation.energy import Belief, whole_problem
