@@ -1,7 +1,7 @@
 /** Vector marks above the picture: shapes that the server has yet to paint, the cursor and the hint. */
 
 /**
- * @import { Edit, Shape } from "../stream/messages.js"
+ * @import { Brush, Edit, Shape } from "../stream/messages.js"
  * @import { Editor } from "./editor.js"
  * @import { ImagePoint } from "./viewport.js"
  */
@@ -13,6 +13,8 @@ const ERASER_COLOR = "#ffffff";
 /** CSS pixels. */
 const SMALLEST_HINT = 14;
 const CORNER_SIZE = 8;
+/** The points in each path of a stroke. Only the last grows, so only its corner is painted again. */
+const PIECE = 8;
 
 /** @type {(edit: Edit) => edit is Shape & { id: string }} */
 const isShape = (edit) => "points" in edit;
@@ -27,7 +29,7 @@ export function showInk(editor) {
   const cursor = find(root, "#cursor", HTMLElement);
   const hint = find(root, "#hint", HTMLElement);
   const surface = find(root, "#surface", HTMLElement);
-  /** @type {Map<string, { path: SVGPathElement, finished?: boolean, dryAt?: number }>} */
+  /** @type {Map<string, { element: SVGGElement, finished?: boolean, dryAt?: number }>} */
   const marks = new Map();
 
   function drawShapes() {
@@ -40,7 +42,7 @@ export function showInk(editor) {
       // It stays until the worker has drawn the server's version, or it would blink.
       mark.dryAt ??= renderer.ordersSent;
       if (renderer.drawing.ordersDone < mark.dryAt) continue;
-      mark.path.remove();
+      mark.element.remove();
       marks.delete(id);
     }
     const placed = tools.tool === "polygon" ? (tools.shape?.points ?? []) : [];
@@ -52,18 +54,25 @@ export function showInk(editor) {
 
   /** @param {Shape & { id: string }} shape */
   function drawShape(shape) {
-    const mark = marks.get(shape.id) ?? { path: createSvg("path", {}) };
-    if (!marks.has(shape.id)) corners.before(mark.path);
+    const mark = marks.get(shape.id) ?? { element: createSvg("g", {}) };
+    if (!marks.has(shape.id)) corners.before(mark.element);
     marks.set(shape.id, mark);
     if (mark.finished) return;
     mark.finished = shape !== tools.shape;
     const reaching = !mark.finished && tools.tool === "polygon" ? tools.cursor : null;
-    setAttributes(mark.path, {
+    setAttributes(mark.element, {
       class: shape.type,
       color: session.project.classes.find(({ id }) => id === shape.class)?.color ?? ERASER_COLOR,
-      d: outline(shape, reaching, session.project),
       ...(shape.type === "brush" && { "stroke-width": shape.size }),
     });
+    const paths = mark.element.children;
+    const pieces = shape.type === "brush" ? Math.ceil(shape.points.length / PIECE) : 1;
+    for (let piece = Math.max(paths.length - 1, 0); piece < pieces; piece++) {
+      const path = paths[piece] ?? mark.element.appendChild(createSvg("path", {}));
+      const d =
+        shape.type === "brush" ? trail(shape, piece) : outline(shape, reaching, session.project);
+      setAttributes(path, { d });
+    }
   }
 
   function drawCursor() {
@@ -107,14 +116,20 @@ export function showInk(editor) {
 }
 
 /**
+ * @param {Brush} stroke
+ * @param {number} piece
+ */
+function trail({ points, size }, piece) {
+  const part = points.slice(Math.max(piece * PIECE - 1, 0), (piece + 1) * PIECE);
+  return `M${(size < 2 ? part.map(pixelCentre) : part).join(" ")}h0`;
+}
+
+/**
  * @param {Shape} shape
  * @param {ImagePoint | null} reaching Where a polygon's next corner would go.
  * @param {{ width: number, height: number }} picture
  */
 function outline(shape, reaching, { width, height }) {
-  if (shape.type === "brush") {
-    return `M${(shape.size < 2 ? shape.points.map(pixelCentre) : shape.points).join(" ")}h0`;
-  }
   if (shape.type === "polygon") return `M${shape.points.join(" ")} ${reaching ?? ""}z`;
   const [from, to = from] = shape.points.map(([x, y]) => [clamp(x, 0, width), clamp(y, 0, height)]);
   return `M0,0H${width}V${height}H0z M${from}H${to[0]}V${to[1]}H${from[0]}z`;

@@ -115,7 +115,8 @@ function classRow({ session, tools }, entry) {
   function update(latest, index, share) {
     entry = latest;
     setText(find(element, ".share", HTMLElement), share === undefined ? "" : percent(share));
-    element.style.setProperty("--share", String(share ?? 0));
+    // A custom property would have the browser restyle the whole row.
+    find(element, ".portion", HTMLElement).style.scale = `${(share ?? 0).toFixed(2)} 1`;
     const active = tools.activeClass?.id === id;
     const state = JSON.stringify([entry, index, active]);
     if (state === shown) return;

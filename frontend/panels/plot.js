@@ -24,6 +24,7 @@ export function showPlot(editor) {
 
   editor.follow([frames], () => {
     const { history } = frames;
+    if (frames.drafting) return;
     const marked = frames.replayed ?? history.at(-1);
     // With one class, or none, there is nothing to converge.
     const blank = !marked || history.every(({ gap }) => !gap);

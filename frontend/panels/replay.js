@@ -41,6 +41,7 @@ export function showReplay(editor) {
 
   const refresh = editor.follow([frames], () => {
     const { history } = frames;
+    if (frames.drafting) return;
     scrubber.disabled = button.disabled = history.length < 2;
     scrubber.max = String(Math.max(history.length - 1, 1));
     scrubber.valueAsNumber = history.length < 2 ? 1 : position();

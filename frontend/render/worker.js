@@ -12,10 +12,20 @@ import { Overlay } from "./overlay.js";
 import { Picture } from "./picture.js";
 import { Raster } from "./raster.js";
 
+/**
+ * After drawing, the worker rests this many times as long, unless the person moves the view. On few
+ * cores, drawing every frame of a solve would take the time that the pen and the solver need.
+ */
+const REST = 3;
+/** Milliseconds. */
+const LONGEST_REST = 120;
+
 /** @type {Map<string, Raster>} By layer and scale. */
 const rasters = new Map();
 /** @type {Map<number, { raster: Raster, snapshot: Snapshot }>} By sequence. */
 const frames = new Map();
+/** @type {Map<keyof Layers, { raster: Raster, snapshot: Snapshot }>} Decoded only when drawn. */
+const wanted = new Map();
 /** @type {Layers} */
 const layers = {};
 const overlay = new Overlay();
@@ -29,6 +39,7 @@ let look;
 let sharp = false;
 let ordersDone = 0;
 let scheduled = false;
+let rest = 0;
 
 /** @type {(report: Report) => void} */
 const report = (message) => postMessage(message);
@@ -75,7 +86,7 @@ function obey(order) {
       break;
     case "show": {
       const frame = frames.get(order.sequence);
-      if (frame) show("labels", frame.raster, frame.snapshot);
+      if (frame) wanted.set("labels", frame);
     }
   }
 }
@@ -89,19 +100,18 @@ function apply(patch, header) {
   const raster = rasters.get(key) ?? new Raster(header);
   rasters.set(key, raster);
   raster.apply(patch, header);
-  if (header.layer === "labels") frames.set(header.sequence, { raster, snapshot: raster.newest });
-  else show(header.layer, raster, raster.newest);
+  const state = { raster, snapshot: raster.newest };
+  if (header.layer === "labels") frames.set(header.sequence, state);
+  else wanted.set(header.layer, state);
 }
 
-/**
- * @param {keyof Layers} layer
- * @param {Raster} raster
- * @param {Snapshot} snapshot
- */
-function show(layer, raster, snapshot) {
-  const changed = raster.load(snapshot) || layers[layer] !== raster;
-  layers[layer] = raster;
-  stale.overlay ||= changed;
+function decode() {
+  for (const [layer, { raster, snapshot }] of wanted) {
+    const changed = raster.load(snapshot) || layers[layer] !== raster;
+    layers[layer] = raster;
+    stale.overlay ||= changed;
+  }
+  wanted.clear();
 }
 
 function refresh() {
@@ -110,13 +120,26 @@ function refresh() {
 }
 
 function schedule() {
-  if (!scheduled) requestAnimationFrame(draw);
+  if (scheduled || (rest && !stale.picture && !stale.overlay)) return;
+  requestAnimationFrame(draw);
   scheduled = true;
+}
+
+/** @param {number} milliseconds */
+function restFor(milliseconds) {
+  const before = ordersDone;
+  clearTimeout(rest);
+  rest = setTimeout(() => {
+    rest = 0;
+    if (ordersDone > before) schedule();
+  }, milliseconds);
 }
 
 function draw() {
   scheduled = false;
   if (!stage || !view || !look) return;
+  const start = performance.now();
+  decode();
   const { width, height } = view;
   const [under, over] = stage.contexts;
   for (const { canvas } of stage.contexts) {
@@ -128,4 +151,5 @@ function draw() {
   stale.picture = stale.overlay = false;
   const areas = layers.labels?.counts;
   report({ type: "drawn", ordersDone, sharp, areas, painted: layers.scribbles?.counts });
+  restFor(Math.min(REST * (performance.now() - start), LONGEST_REST));
 }

@@ -36,6 +36,11 @@ export class Frames extends EventTarget {
     return newest && !this.#held && newest.revision >= this.#revision ? newest : undefined;
   }
 
+  /** Whether the solve is of a stroke in hand. Those come and go too fast to be read. */
+  get drafting() {
+    return this.history.at(-1)?.draft ?? false;
+  }
+
   reset() {
     this.history = [];
     this.shown = this.replayed = this.hint = undefined;
