@@ -59,3 +59,22 @@ def awkward_labels():
     labels[31, 21] = labels[32, 22] = 2
     labels[0, 40:50] = 200
     return labels
+
+
+@pytest.fixture(scope="session")
+def save_nifti():
+    """The bytes of an array in nibabel's order, columns first."""
+    import nibabel
+
+    def save_nifti(array, affine, *, kind=nibabel.Nifti1Image, unit="mm", **options):
+        image = kind(array, affine, **options)
+        image.header.set_xyzt_units(unit)
+        return image.to_bytes()
+
+    return save_nifti
+
+
+@pytest.fixture(scope="session")
+def voxels():
+    """Values that are all different, in any shape."""
+    return lambda *shape: np.arange(np.prod(shape), dtype=np.uint16).reshape(shape)

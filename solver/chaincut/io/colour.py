@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,14 +32,18 @@ def to_srgb(raster: Raster) -> tuple[NDArray[Any], tuple[str, ...]]:
         return samples, ()
     notes: tuple[str, ...] = ()
     if raster.icc_profile and samples.dtype in (np.uint8, np.uint16):
+        from imagecodecs import CmsError
+
         try:
             return _apply_profile(samples, raster.icc_profile), ()
-        except (imagecodecs.CmsError, ValueError, TypeError):
+        except (CmsError, ValueError, TypeError):
             notes = (_BAD_PROFILE,)
     return (_from_ink(samples) if raster.model == "cmyk" else samples), notes
 
 
 def _apply_profile(samples: NDArray[Any], profile: bytes) -> NDArray[Any]:
+    import imagecodecs
+
     def transform(colours: NDArray[Any]) -> NDArray[Any]:
         return imagecodecs.cms_transform(
             colours,

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from io import BytesIO
 from typing import Any
 
-import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from chaincut.io.decoders.raster import full_scale
 from chaincut.io.picture import RGB_NAMES, Picture
+from chaincut.io.volume import Volume
 
 Window = tuple[float, float]
 
@@ -22,19 +22,20 @@ _LOSSLESS_PIXELS = 2_500_000
 _JPEG_MAX_SIDE = 65_500
 
 
-def display_window(picture: Picture) -> list[Window]:
+def display_window(picture: Picture | Volume) -> list[Window]:
     """For each channel, the values that are shown as black and as full brightness.
 
     Eight-bit pictures are shown as they are, and so are deeper colour pictures that use their
     range. Anything else is stretched over its values, leaving out NaN and far outliers.
+    A volume has one window for all its slices, so that they can be compared.
     """
     planes = picture.planes
     if planes.dtype in (np.uint8, np.bool_):
-        return [(0.0, full_scale(planes.dtype))] * planes.shape[2]
+        return [(0.0, full_scale(planes.dtype))] * planes.shape[-1]
     step = math.ceil(math.sqrt(math.prod(picture.shape) / _WINDOW_SAMPLES))
-    sample = planes[::step, ::step]
+    sample = planes[..., ::step, ::step, :]
     if picture.channel_names != RGB_NAMES:
-        return [_spread(sample[..., channel]) for channel in range(planes.shape[2])]
+        return [_spread(sample[..., channel]) for channel in range(planes.shape[-1])]
     # One window for all three keeps the hues.
     (low, high), white = _spread(sample), full_scale(planes.dtype)
     return [(0.0, white) if low >= 0 and white / 4 < high <= white else (low, high)] * 3
@@ -154,5 +155,7 @@ def quick_png(pixels: NDArray[np.uint8]) -> bytes:
         file = BytesIO()
         Image.fromarray(pixels).save(file, "PNG", compress_level=1)
         return file.getvalue()
+    import imagecodecs
+
     png = imagecodecs.PNG
     return bytes(imagecodecs.png_encode(pixels, 1, strategy=png.STRATEGY.RLE, filter=png.FILTER.UP))

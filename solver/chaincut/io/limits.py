@@ -1,5 +1,6 @@
 """What a file may ask of this process, and how a file that cannot be read is reported."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,31 +21,32 @@ class LimitError(FileError):
 
 
 def describe_size(shape: tuple[int, ...]) -> str:
-    """Width × height, the way people read a picture's size."""
-    return f"{shape[1]} × {shape[0]}"
+    """Width × height, and × slices for a volume, the way people read a size."""
+    return " × ".join(map(str, reversed(shape)))
 
 
 def check_size(
-    shape: tuple[int, int], max_pixels: int, *, channels: int = 1, itemsize: int = 1
+    shape: tuple[int, ...], max_pixels: int, *, channels: int = 1, itemsize: int = 1
 ) -> None:
-    """Refuse a picture that is empty or too large, going by its header."""
-    pixels = shape[0] * shape[1]
+    """Refuse a picture or a volume that is empty or too large, going by its header."""
+    pixels = math.prod(shape)
+    image, noun = ("volume", "voxels") if len(shape) == 3 else ("picture", "pixels")
     if min(*shape, channels) < 1:
-        raise FileError(f"The picture is empty: it has {describe_size(shape)} pixels.")
+        raise FileError(f"The {image} is empty: it has {describe_size(shape)} {noun}.")
     if pixels > max_pixels:
         raise LimitError(
-            f"The picture has {describe_size(shape)} = {pixels:,} pixels, "
-            f"over the limit of {max_pixels:,} pixels."
+            f"The {image} has {describe_size(shape)} = {pixels:,} {noun}, "
+            f"over the limit of {max_pixels:,} {noun}."
         )
     if channels > MAX_CHANNELS:
         raise LimitError(
-            f"The picture has {channels:,} channels, over the limit of {MAX_CHANNELS:,}."
+            f"The {image} has {channels:,} channels, over the limit of {MAX_CHANNELS:,}."
         )
     needed, allowed = pixels * channels * itemsize, max_pixels * BYTES_PER_PIXEL
     if needed > allowed:
         raise LimitError(
-            f"The picture's {channels} channels take {needed:,} bytes, over the limit of "
-            f"{allowed:,} bytes that goes with a limit of {max_pixels:,} pixels."
+            f"The {image}'s {channels} channels take {needed:,} bytes, over the limit of "
+            f"{allowed:,} bytes that goes with a limit of {max_pixels:,} {noun}."
         )
 
 

@@ -7,6 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 RGB_NAMES = ("Red", "Green", "Blue")
+# The unit of an image whose file gives none.
+UNCALIBRATED = "px"
+MICROMETRES = {"Å": 1e-4, "nm": 1e-3, "µm": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
+
+_SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,11 @@ class Picture:
     def planes(self) -> NDArray[Any]:
         """The pixels with a channel axis, even if there is only one channel."""
         return np.atleast_3d(self.pixels)
+
+
+def spell_unit(unit: str) -> str:
+    """One spelling for the many that micrometres have."""
+    return _SPELLINGS.get(unit, unit)
 
 
 def numbered_names(count: int) -> tuple[str, ...]:

@@ -1,13 +1,14 @@
 """What every decoder returns: a file's samples, before they are given a meaning."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io.picture import PixelSize
+from chaincut.io.volume import Placement
 
 Model = Literal["grey", "palette", "rgb", "cmyk", "lab", "channels"]
 
@@ -23,6 +24,10 @@ class Raster:
     ----------
     samples
         Shape ``(rows, cols, samples)``, without alpha. For "lab", L*, a* and b* as floats.
+    slices
+        For a volume, how many slices lie one under another in `samples` and `alpha`.
+    slice_step
+        The distance between slices, in the unit of `pixel_size`, or else in pixels.
     palette
         For "palette", the RGB colour of each index.
     orientation
@@ -48,16 +53,24 @@ class Raster:
     pixel_size: PixelSize | None = None
     class_table: str | None = None
     notes: tuple[str, ...] = ()
+    slices: int | None = None
+    slice_step: float | None = None
+    placement: Placement = field(default_factory=Placement)
+
+    def unstacked(self, array: NDArray[Any]) -> NDArray[Any]:
+        """An array with the rows of `samples`, given a first axis of slices."""
+        return array.reshape(self.slices or 1, -1, *array.shape[1:])
 
     def upright(self) -> "Raster":
         """Apply the orientation."""
         size = self.pixel_size
         if size and self.orientation in (5, 6, 7, 8):
             size = PixelSize(size.width, size.height, size.unit)
+        alpha = self.alpha
         return replace(
             self,
-            samples=_turn(self.samples, self.orientation),
-            alpha=None if self.alpha is None else _turn(self.alpha, self.orientation),
+            samples=_turn(self.unstacked(self.samples), self.orientation),
+            alpha=None if alpha is None else _turn(self.unstacked(alpha), self.orientation),
             pixel_size=size,
             orientation=1,
         )
@@ -65,12 +78,13 @@ class Raster:
 
 def _turn(array: NDArray[Any], orientation: int) -> NDArray[Any]:
     if orientation in (5, 6, 7, 8):
-        array = array.swapaxes(0, 1)
+        array = array.swapaxes(1, 2)
     if orientation in (2, 3, 6, 7):
-        array = array[:, ::-1]
+        array = array[:, :, ::-1]
     if orientation in (3, 4, 7, 8):
-        array = array[::-1]
-    return np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("="))
+        array = array[:, ::-1]
+    array = np.ascontiguousarray(array, dtype=array.dtype.newbyteorder("="))
+    return array.reshape(-1, *array.shape[2:])
 
 
 def full_scale(dtype: np.dtype[Any]) -> float:

@@ -1,4 +1,4 @@
-"""TIFF, with its OME and ImageJ dialects: every channel of the first plane."""
+"""TIFF, with its OME and ImageJ dialects."""
 
 import logging
 import math
@@ -15,8 +15,8 @@ from tifffile import COMPRESSION, TiffFile, TiffPageSeries
 
 from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders import tiff_metadata
+from chaincut.io.decoders.axes import FEW_CHANNELS, Chooser, gather, kept_shape, stacking
 from chaincut.io.decoders.lzw import check_lzw
-from chaincut.io.decoders.npy import FEW_CHANNELS
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.tiff_colour import JPEG_CODECS, interpret
 from chaincut.io.limits import FileError, check_size
@@ -34,51 +34,80 @@ _EMBEDDED: dict[int, Any] = {
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
-def decode(file: BinaryIO, max_pixels: int) -> Raster:
-    """Decode the first plane of the first series, and say what else the file holds."""
+def decode(file: BinaryIO, max_pixels: int, choose: Chooser | None) -> Raster:
+    """Decode the first series, or without `choose` its first plane; say what else there is."""
     with _open(file) as tiff:
         if not tiff.pages:
             raise ValueError("it has no pages")
         tiff_metadata.check_description(tiff)
         root = tiff_metadata.read_ome(tiff)
+        # tifffile takes slices that it wrote one at a time for so many separate arrays.
+        paged = choose is not None and tiff.is_shaped and _is_written_by_page(tiff)
     ome = None if root is None else root.find("{*}Image/{*}Pixels")
-    with _open(file, None if root is None else tostring(root, "unicode")) as tiff:
+    with _open(file, None if root is None else tostring(root, "unicode"), paged) as tiff:
         series = tiff.series[0]
         page = series.keyframe
-        axes, notes = _name_axes(series)
-        raster = interpret(_read_plane(tiff, series, axes, max_pixels), page, series.kind)
+        if choose and series.kind not in ("imagej", "ome"):
+            tiff_metadata.check_pages(tiff)
+        axes, notes = choose(_marks(series), series.shape) if choose else _first_plane(series)
+        kind = "shaped" if paged else series.kind
+        raster = interpret(_read_planes(tiff, series, axes, max_pixels), page, kind)
         names = raster.channel_names
         if raster.model == "channels" and not names:
             names = tiff_metadata.channel_names(tiff, ome, raster.samples.shape[2])
-        if len(tiff.series) > 1 and series.kind == "generic":
+        if len(tiff.series) > 1 and series.kind == "generic" and choose and len(series) > 1:
+            notes.append("Pages of another size or type than the first were left out.")
+        elif len(tiff.series) > 1 and series.kind == "generic":
             notes = [f"The file holds {len(tiff.pages)} pages; page 1 was opened."]
         elif len(tiff.series) > 1:
             notes.append(f"The file holds {len(tiff.series)} pictures; the first was opened.")
         if series.kind == "generic" and (tiff.is_ome or tiff.is_imagej):
             notes.append("Some planes that the file lists are missing, or are in other files.")
+        size = tiff_metadata.pixel_size(tiff, ome, page)
         return replace(
             raster,
             channel_names=names,
             icc_profile=page.iccprofile,
             orientation=int(page.tags.valueof("Orientation", 1)),
             lossy=page.compression in JPEG_CODECS,
-            pixel_size=tiff_metadata.pixel_size(tiff, ome, page),
+            pixel_size=size,
+            slice_step=tiff_metadata.slice_step(tiff, ome, size),
             class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
             notes=(*notes, *raster.notes),
+            **stacking(axes, series.shape),
         )
 
 
-def _open(file: BinaryIO, ome_xml: str | None = None) -> TiffFile:
+def _open(file: BinaryIO, ome_xml: str | None = None, paged: bool = False) -> TiffFile:
     file.seek(0)
     # The flags keep tifffile from opening other files that this one names.
-    return TiffFile(file, omexml=ome_xml, _multifile=False, is_mmstack=False, is_ndtiff=False)
+    flags: dict[str, Any] = {"_multifile": False, "is_mmstack": False, "is_ndtiff": False}
+    if paged:
+        flags["is_shaped"] = False
+    return TiffFile(file, omexml=ome_xml, **flags)
 
 
-def _name_axes(series: TiffPageSeries) -> tuple[str, list[str]]:
+def _is_written_by_page(tiff: TiffFile) -> bool:
+    page = tiff.pages.first
+    return len(tiff.pages) > 1 and tiff.series[0].size == page.size
+
+
+def _marks(series: TiffPageSeries) -> str:
+    """The file's axes, in the letters of the `axes` module."""
+    marks, shape = "".join(a if a in "TZCYXS" else "Q" for a in series.axes), series.shape
+    if marks.endswith("QYX") and shape[-1] <= FEW_CHANNELS < min(shape[-3:-1]):
+        # This is how tifffile saves an array with its channels last when told nothing about it.
+        return marks[:-3] + ("YXC" if shape[-1] <= 4 else "YXQ")
+    if series.kind == "imagej" and marks == "CYX" and shape[0] > FEW_CHANNELS:
+        # And this is how it saves slices for ImageJ.
+        return "cYX"
+    return marks
+
+
+def _first_plane(series: TiffPageSeries) -> tuple[str, list[str]]:
     """A letter for each axis, with notes on the axes that are left out or guessed."""
     axes, shape = series.axes, series.shape
     if axes == "QYX" and shape[2] <= FEW_CHANNELS < min(shape[:2]):
-        # This is how tifffile saves a (rows, cols, channels) array when told nothing about it.
         return "YXC", [
             f"The file holds an array of shape {shape}; its last axis was read as channels."
         ]
@@ -88,20 +117,18 @@ def _name_axes(series: TiffPageSeries) -> tuple[str, list[str]]:
             noun = _AXIS_NOUNS.get(axis, "page")
             doubt = "" if axis in _AXIS_NOUNS else ", and does not mark them as channels"
             notes.append(f"The file holds {length} {noun}s{doubt}; {noun} 1 was opened.")
-    return axes, notes
+    return "".join(axis if axis in "YXCS" else "T" for axis in axes), notes
 
 
-def _read_plane(tiff: TiffFile, series: TiffPageSeries, axes: str, max_pixels: int) -> NDArray[Any]:
-    """Shape (rows, cols, channels), decoding only the pages that hold them."""
+def _read_planes(
+    tiff: TiffFile, series: TiffPageSeries, axes: str, max_pixels: int
+) -> NDArray[Any]:
+    """What `axes` keeps, decoding only the pages that hold it."""
     page, shape = series.keyframe, series.shape
     if series.dtype.kind not in "biuf":
         raise FileError(f"The TIFF file holds {series.dtype} samples; expected real numbers.")
-    size = shape[axes.index("Y")], shape[axes.index("X")]
-    kept = [length if axis in "YXCS" else 1 for axis, length in zip(axes, shape, strict=True)]
     itemsize = series.dtype.itemsize
-    check_size(
-        size, max_pixels, channels=math.prod(kept) // max(math.prod(size), 1), itemsize=itemsize
-    )
+    kept = kept_shape(axes, shape, max_pixels, itemsize)
     depth, samples = page.imagedepth, page.samplesperpixel
     for rows, cols in ((page.imagelength, page.imagewidth), (page.tilelength, page.tilewidth)):
         if rows or cols:
@@ -114,7 +141,7 @@ def _read_plane(tiff: TiffFile, series: TiffPageSeries, axes: str, max_pixels: i
     for index in np.ndindex(*kept[:split]):
         number = int(np.ravel_multi_index(index, shape[:split])) if index else 0
         plane[index] = _read_page(tiff, series, number, max_pixels).reshape(shape[split:])[within]
-    return np.moveaxis(plane, (axes.index("Y"), axes.index("X")), (0, 1)).reshape(*size, -1)
+    return gather(plane, axes)
 
 
 def _read_page(
@@ -127,7 +154,7 @@ def _read_page(
         return handle.read_array(tiff.byteorder + series.dtype.char, key.size)
     page = series[number]
     if page is None:
-        raise FileError("Some channels of this TIFF are in other files. Save it as a single file.")
+        raise FileError("Some planes of this TIFF are in other files. Save it as a single file.")
     segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))
     # tifffile would fill in zeros for what is missing.
     if len(segments) < math.prod(key.chunked) or max(map(sum, segments)) > handle.size:

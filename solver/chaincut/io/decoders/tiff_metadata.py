@@ -1,4 +1,4 @@
-"""Channel names and pixel size, from OME, ImageJ or the plain TIFF tags."""
+"""Channel names and spacing, from OME, ImageJ or the plain TIFF tags."""
 
 import math
 import re
@@ -9,13 +9,11 @@ from tifffile import RESUNIT, TiffFile, TiffPage
 
 from chaincut.io.decoders.raster import calibrated, size_from_dpi
 from chaincut.io.limits import LimitError
-from chaincut.io.picture import PixelSize, numbered_names
+from chaincut.io.picture import MICROMETRES, PixelSize, numbered_names, spell_unit
 
 MAX_PLANES = 1_000_000
 
 _DESCRIPTION = 270
-_MICROMETRES = {"nm": 1e-3, "µm": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
-_SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
 
 
 def check_description(tiff: TiffFile) -> None:
@@ -29,6 +27,17 @@ def check_description(tiff: TiffFile) -> None:
     codes = {handle.read(layout.tagsize)[:2] for _ in range(count)}
     if struct.pack(f"{tiff.byteorder}H", _DESCRIPTION) in codes and _DESCRIPTION not in page.tags:
         raise ValueError("its description is missing")
+
+
+def check_pages(tiff: TiffFile) -> None:
+    """Refuse a stack that was cut short, of which tifffile would read the pages that are left."""
+    layout, handle = tiff.tiff, tiff.filehandle
+    # Some writers leave any value after the page of a single picture.
+    if len(tiff.pages) > 1 or tiff.is_imagej or tiff.is_shaped:
+        handle.seek(tiff.pages.next_page_offset or 0)
+        link = handle.read(layout.offsetsize)
+        if len(link) < layout.offsetsize or struct.unpack(layout.offsetformat, link)[0]:
+            raise ValueError("some of its pages are missing")
 
 
 def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
@@ -92,6 +101,28 @@ def pixel_size(tiff: TiffFile, ome: ElementTree.Element | None, page: TiffPage) 
     return size_from_dpi(across * factor, down * factor)
 
 
+def slice_step(
+    tiff: TiffFile, ome: ElementTree.Element | None, size: PixelSize | None
+) -> float | None:
+    """The distance between slices in the unit of `size`, or without one in pixels."""
+    imagej = tiff.imagej_metadata or {}
+    try:
+        if size is None:
+            step = abs(float(imagej["spacing"])) * (_ratio(tiff.pages.first, "XResolution") or 1)
+            both = calibrated(step, 1, "")
+        elif ome is not None:
+            step, unit = float(ome.attrib["PhysicalSizeZ"]), ome.get("PhysicalSizeZUnit", "µm")
+            both = _in_one_unit(abs(step), unit, size.width, size.unit)
+        else:
+            # ImageJ leaves out a spacing of 1.
+            step = float(imagej.get("spacing", 1 if "slices" in imagej else math.nan))
+            unit = str(imagej.get("zunit", imagej["unit"]))
+            both = _in_one_unit(abs(step), unit, size.width, size.unit)
+    except (KeyError, ValueError, TypeError, ZeroDivisionError):
+        return None
+    return both.height if both else None
+
+
 def _ratio(page: TiffPage, tag: str) -> float:
     numerator, denominator = page.tags.valueof(tag, (0, 1))
     return float(numerator / denominator)
@@ -100,11 +131,10 @@ def _ratio(page: TiffPage, tag: str) -> float:
 def _in_one_unit(height: float, height_unit: str, width: float, unit: str) -> PixelSize | None:
     height_unit, unit = _spell(height_unit), _spell(unit)
     if height_unit != unit:
-        height *= _MICROMETRES.get(height_unit, math.nan) / _MICROMETRES.get(unit, math.nan)
+        height *= MICROMETRES.get(height_unit, math.nan) / MICROMETRES.get(unit, math.nan)
     return calibrated(height, width, unit)
 
 
 def _spell(unit: str) -> str:
     # ImageJ escapes whatever is not ASCII.
-    unit = re.sub(r"\\u(0[0-9a-fA-F]{3})", lambda match: chr(int(match[1], 16)), unit)
-    return _SPELLINGS.get(unit, unit)
+    return spell_unit(re.sub(r"\\u(0[0-9a-fA-F]{3})", lambda match: chr(int(match[1], 16)), unit))

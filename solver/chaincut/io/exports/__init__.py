@@ -1,16 +1,35 @@
-"""The table of export formats, from which REST, the command line and the page make their lists."""
+"""The tables of export formats, from which REST, the command line and the page make their lists."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import PurePath
+from pkgutil import resolve_name
+from typing import Any, BinaryIO, Protocol
 
-from chaincut.io.exports import json_formats, label_images, measurements, pictures
-from chaincut.io.exports.segmentation import Segmentation, base_name
+from chaincut.io.exports.segmentation import Segmentation, stem_of
+from chaincut.io.picture import Picture
+from chaincut.io.volume import Volume
 
 
 @dataclass(frozen=True)
-class ExportFormat:
+class _Format:
+    name: str
+    title: str
+    suffix: str
+    media_type: str
+    # As "module:name", since the writers' libraries would slow every start.
+    _writer: str = field(repr=False)
+
+    def filename(self, source_name: str) -> str:
+        """The name of this export of the image or the set called `source_name`."""
+        return stem_of(source_name) + self.suffix
+
+    def _load(self) -> Any:
+        return resolve_name(f"{__name__}.{self._writer}")
+
+
+class ExportFormat(_Format):
     """One way to save a segmentation.
 
     Attributes
@@ -20,63 +39,84 @@ class ExportFormat:
     title
         Names it in a menu.
     suffix
-        Follows the picture's name in the name of the file.
-    write
-        Returns the file's content.
+        Follows the image's name in the name of the file.
     """
 
-    name: str
-    title: str
-    suffix: str
-    media_type: str
-    write: Callable[[Segmentation], bytes] = field(repr=False)
+    def write(self, segmentation: Segmentation) -> bytes:
+        """The file's content."""
+        content: bytes = self._load()(segmentation)
+        return content
 
-    def filename(self, source_name: str) -> str:
-        """The name of this export of the picture called `source_name`."""
-        name = base_name(source_name)
-        stem, _, extension = name.rpartition(".")
-        # A project may be called "Sample 1.5", which has no extension to drop.
-        if stem and extension[:1].isalpha() and extension.isalnum() and len(extension) <= 5:
-            name = stem.removesuffix(".ome")
-        return (name or "image") + self.suffix
+
+class SetWriter(Protocol):
+    """An export under way. It keeps no picture, and may be dropped unfinished."""
+
+    def add(self, segmentation: Segmentation) -> None:
+        """Write one picture's part. A name that came before is given a number."""
+
+    def finish(self) -> None:
+        """Complete the file, and leave it open."""
+
+
+class SetFormat(_Format):
+    """One way to save the segmentations of many pictures, with the attributes of `ExportFormat`."""
+
+    def begin(self, file: BinaryIO) -> SetWriter:
+        """Start to write into `file`."""
+        writer: SetWriter = self._load()(file)
+        return writer
 
 
 _PNG, _TIFF, _JSON, _CSV = "image/png", "image/tiff", "application/json", "text/csv"
+_ZIP, _GZIP, _BINARY = "application/zip", "application/gzip", "application/octet-stream"
+_GEOJSON = "application/geo+json"
 
-EXPORT_FORMATS = {
-    row[0]: ExportFormat(*row)
-    for row in (
-        ("labels", "Label PNG", "-labels.png", _PNG, label_images.label_png),
-        ("masks", "One mask per class", "-masks.zip", "application/zip", label_images.class_masks),
-        ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, label_images.label_tiff),
-        (
-            "probabilities",
-            "Probability TIFF",
-            "-probabilities.tif",
-            _TIFF,
-            label_images.probability_tiff,
-        ),
-        (
-            "numpy",
-            "NumPy array",
-            "-labels.npy",
-            "application/octet-stream",
-            label_images.label_array,
-        ),
-        ("coco", "COCO JSON", "-coco.json", _JSON, json_formats.coco),
-        ("labelme", "LabelMe JSON", ".json", _JSON, json_formats.labelme),
-        ("geojson", "GeoJSON for QuPath", ".geojson", "application/geo+json", json_formats.geojson),
-        ("overlay", "Overlay picture", "-overlay.png", _PNG, pictures.overlay),
-        ("cutout", "Transparent cut-out", "-cutout.png", _PNG, pictures.cutout),
-        ("classes-csv", "Measurements per class", "-classes.csv", _CSV, measurements.per_class),
-        ("regions-csv", "Measurements per region", "-regions.csv", _CSV, measurements.per_region),
-    )
-}
+# fmt: off
+_FORMATS = {row[0]: ExportFormat(*row) for row in (
+    ("labels", "Label PNG", "-labels.png", _PNG, "label_images:label_png"),
+    ("masks", "One mask per class", "-masks.zip", _ZIP, "label_images:class_masks"),
+    ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, "label_images:label_tiff"),
+    ("probabilities", "Probability TIFF", "-probabilities.tif", _TIFF,
+        "label_images:probability_tiff"),
+    ("numpy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array"),
+    ("coco", "COCO JSON", "-coco.json", _JSON, "coco:coco"),
+    ("labelme", "LabelMe JSON", ".json", _JSON, "json_formats:labelme"),
+    ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "json_formats:geojson"),
+    ("overlay", "Overlay picture", "-overlay.png", _PNG, "pictures:overlay"),
+    ("cutout", "Transparent cut-out", "-cutout.png", _PNG, "pictures:cutout"),
+    ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "measurements:classes_csv"),
+    ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "measurements:regions_csv"),
+    ("nifti", "Label NIfTI", "-labels.nii.gz", _GZIP, "nifti:label_nifti"),
+    ("probabilities-nifti", "Probability NIfTI", "-probabilities.nii.gz", _GZIP,
+        "nifti:probability_nifti"),
+    ("label-slices", "A label PNG per slice", "-label-slices.zip", _ZIP,
+        "slice_pictures:label_slices"),
+    ("overlay-slices", "An overlay per slice", "-overlay-slices.zip", _ZIP,
+        "slice_pictures:overlay_slices"),
+)}
+
+# The first of each table is its default.
+EXPORT_FORMATS = {name: _FORMATS[name] for name in (
+    "labels", "masks", "labels-tiff", "probabilities", "numpy", "coco", "labelme", "geojson",
+    "overlay", "cutout", "classes-csv", "regions-csv",
+)}
+VOLUME_FORMATS = {name: _FORMATS[name] for name in (
+    "labels-tiff", "nifti", "numpy", "masks", "probabilities", "probabilities-nifti",
+    "label-slices", "overlay-slices", "classes-csv", "regions-csv",
+)}
+SET_FORMATS = {row[0]: SetFormat(*row) for row in (
+    ("labels", "A label PNG per picture", "-labels.zip", _ZIP, "sets:LabelsWriter"),
+    ("coco", "COCO JSON", "-coco.json", _JSON, "coco:CocoWriter"),
+    ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "sets:class_table"),
+    ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "sets:region_table"),
+)}
+# fmt: on
 
 _BY_EXTENSION = {
     ".png": "labels",
     ".zip": "masks",
     ".tif": "labels-tiff",
+    ".nii.gz": "nifti",
     ".npy": "numpy",
     ".json": "coco",
     ".geojson": "geojson",
@@ -84,18 +124,21 @@ _BY_EXTENSION = {
 }
 
 
+def formats_for(image: Picture | Volume) -> Mapping[str, ExportFormat]:
+    """The exports that suit an image, the default first."""
+    return VOLUME_FORMATS if isinstance(image, Volume) else EXPORT_FORMATS
+
+
 def format_for_path(path: str | PathLike[str]) -> ExportFormat:
     """The format that an output's name asks for, such as "cutout" for ``cat-cutout.png``."""
     name = "-" + PurePath(path).name.lower().replace("_", "-").replace(".tiff", ".tif")
-    for export in EXPORT_FORMATS.values():
+    for export in _FORMATS.values():
         if export.suffix.startswith("-") and name.endswith(export.suffix):
             return export
-    if name.endswith("-labelme.json"):
-        return EXPORT_FORMATS["labelme"]
-    extension = PurePath(name).suffix
-    if extension not in _BY_EXTENSION:
-        raise ValueError(
-            f"Cannot tell an export format from the name {PurePath(path).name!r}. "
-            f"Expected it to end in one of {', '.join(_BY_EXTENSION)}."
-        )
-    return EXPORT_FORMATS[_BY_EXTENSION[extension]]
+    for ending, format in {"-labelme.json": "labelme", **_BY_EXTENSION}.items():
+        if name.endswith(ending):
+            return _FORMATS[format]
+    raise ValueError(
+        f"Cannot tell an export format from the name {PurePath(path).name!r}. "
+        f"Expected it to end in one of {', '.join(_BY_EXTENSION)}."
+    )

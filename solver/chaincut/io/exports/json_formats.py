@@ -1,15 +1,13 @@
-"""The JSON formats of other annotation tools. Each reproduces the labels pixel for pixel."""
+"""The outlines that QuPath and LabelMe read. Each reproduces the labels pixel for pixel."""
 
 import json
 from base64 import b64encode
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from chaincut.io import rle
 from chaincut.io.classes import CLASS_TABLE_KEY, write_class_table
 from chaincut.io.display import encode_display, render
 from chaincut.io.exports.label_images import binary_png
@@ -20,52 +18,9 @@ from chaincut.io.exports.segmentation import Segmentation
 _LABELME_VERSION = "5.4.1"
 
 
-def coco(segmentation: Segmentation) -> bytes:
-    """One run-length encoded annotation for each class that occurs."""
-    rows, cols = segmentation.labels.shape
-    flat = segmentation.labels.ravel(order="F")
-    starts = np.concatenate(([0], np.flatnonzero(flat[1:] != flat[:-1]) + 1))
-    stops, values = np.append(starts[1:], flat.size), flat[starts]
-    annotations: list[dict[str, Any]] = []
-    for id, box in enumerate(scipy.ndimage.find_objects(segmentation.labels), start=1):
-        if box is None:
-            continue
-        changes = np.column_stack((starts[values == id], stops[values == id])).ravel()
-        counts = np.trim_zeros(np.diff(changes, prepend=0, append=flat.size), "b")
-        down, across = box
-        annotations.append(
-            {
-                "id": len(annotations) + 1,
-                "image_id": 1,
-                "category_id": id,
-                "iscrowd": 0,
-                "area": int(counts[1::2].sum()),
-                "bbox": [
-                    across.start,
-                    down.start,
-                    across.stop - across.start,
-                    down.stop - down.start,
-                ],
-                "segmentation": {"size": [rows, cols], "counts": rle.compress(counts.tolist())},
-            }
-        )
-    return _dump(
-        {
-            "info": {"description": "Made with Chaincut"},
-            "licenses": [],
-            "images": [{"id": 1, "file_name": segmentation.name, "width": cols, "height": rows}],
-            "categories": [
-                {"id": c.id, "name": c.name, "supercategory": "", "color": c.rgb}
-                for c in segmentation.classes
-            ],
-            "annotations": annotations,
-        }
-    )
-
-
 def geojson(segmentation: Segmentation) -> bytes:
     """One QuPath annotation for each connected region, along the pixels' edges."""
-    regions = Regions(segmentation.labels)
+    regions = Regions(segmentation.flat_labels)
     classes = {c.id: c for c in segmentation.classes}
     polygons: list[list[NDArray[np.intp]]] = [[] for _ in range(len(regions))]
     for region, corners, _ in trace(regions.framed_image()):
@@ -89,7 +44,7 @@ def geojson(segmentation: Segmentation) -> bytes:
 
 def labelme(segmentation: Segmentation) -> bytes:
     """One shape for each connected region, with the displayed picture embedded."""
-    regions = Regions(segmentation.labels)
+    regions = Regions(segmentation.flat_labels)
     names = {c.id: c.name for c in segmentation.classes}
     framed = regions.framed_image()
     outlines: dict[int, NDArray[np.intp]] = {}
@@ -143,5 +98,4 @@ def _labelme_geometry(
 
 
 def _dump(document: dict[str, Any]) -> bytes:
-    # ASCII, because pycocotools and others read JSON in the system's encoding.
     return json.dumps(document, separators=(",", ":"), default=np.ndarray.tolist).encode()

@@ -1,6 +1,7 @@
-"""Exports that hold a value for each pixel."""
+"""Exports that hold a value for each pixel. Those of a volume lie as its own file does."""
 
 import re
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 from zipfile import ZipFile, ZipInfo
@@ -10,13 +11,15 @@ import tifffile
 from numpy.typing import NDArray
 from PIL import Image, PngImagePlugin
 
-from chaincut.io.classes import CLASS_TABLE_KEY, ids_in, palette_of, write_class_table
+from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, palette_of, write_class_table
 from chaincut.io.exports.segmentation import Segmentation
+from chaincut.io.picture import UNCALIBRATED, Picture
+from chaincut.io.volume import Volume
 
 
 def label_png(segmentation: Segmentation) -> bytes:
     """A palette PNG whose indices are the class ids."""
-    image = Image.fromarray(segmentation.labels)
+    image = Image.fromarray(segmentation.flat_labels)
     image.putpalette(palette_of(segmentation.classes).tobytes())
     text = PngImagePlugin.PngInfo()
     text.add_text(CLASS_TABLE_KEY, write_class_table(segmentation.classes))
@@ -24,46 +27,41 @@ def label_png(segmentation: Segmentation) -> bytes:
 
 
 def class_masks(segmentation: Segmentation) -> bytes:
-    """A ZIP archive with a white-on-black PNG for each class."""
-    file = BytesIO()
-    with ZipFile(file, "w") as archive:
-        for label_class in segmentation.classes:
-            # Short enough for any file system, and without the characters that one forbids.
-            name = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*]', "_", label_class.name)[:60]
-            entry = ZipInfo(f"{label_class.id}-{name}.png")
-            entry.external_attr = 0o644 << 16
-            mask = (segmentation.labels == label_class.id) * np.uint8(255)
-            archive.writestr(entry, _png(Image.fromarray(mask)))
-    return file.getvalue()
+    """A ZIP archive with a white-on-black PNG for each class, or a TIFF if of a volume."""
+    image = segmentation.image
+
+    def member(label_class: LabelClass) -> tuple[str, bytes]:
+        name = f"{label_class.id}-{portable_name(label_class.name)[:60]}"
+        mask = (segmentation.labels == label_class.id) * np.uint8(255)
+        if isinstance(image, Volume):
+            return f"{name}.tif", _tiff(image, [mask], {})
+        return f"{name}.png", _png(Image.fromarray(mask))
+
+    return zipped(map(member, segmentation.classes))
 
 
 def label_tiff(segmentation: Segmentation) -> bytes:
     """Class ids, with the class colours as ImageJ's look-up table."""
     colours = palette_of(segmentation.classes).T.astype(np.uint16) * 257
-    metadata = {"axes": "YX", CLASS_TABLE_KEY: write_class_table(segmentation.classes)}
-    return _tiff(segmentation, segmentation.labels, metadata, colormap=colours)
+    metadata = {CLASS_TABLE_KEY: write_class_table(segmentation.classes)}
+    return _tiff(segmentation.image, [segmentation.labels], metadata, colormap=colours)
 
 
 def probability_tiff(segmentation: Segmentation) -> bytes:
     """A float32 channel for each class, in order of id; zero for a class that does not occur."""
-    if segmentation.probabilities is None:
-        raise ValueError("This segmentation has no probabilities to export.")
-    planes, present = segmentation.probabilities(), ids_in(segmentation.labels)
-    shape, classes = segmentation.labels.shape, segmentation.classes
-    if planes.shape != (len(present), *shape):
-        raise ValueError(
-            f"Expected probabilities of shape {(len(present), *shape)}, got {planes.shape}."
-        )
-    by_id = dict(zip(present, planes.astype(np.float32, copy=False), strict=True))
-    pages = (by_id[c.id] if c.id in by_id else np.zeros(shape, np.float32) for c in classes)
-    metadata = {"axes": "CYX", "mode": "grayscale", "Labels": [c.name for c in classes]}
-    return _tiff(segmentation, pages, metadata, shape=(len(classes), *shape), dtype=np.float32)
+    image = segmentation.image
+    # ImageJ has a name for each page.
+    names = [c.name for c in segmentation.classes] * len(_pages(image, segmentation.labels))
+    return _tiff(image, segmentation.probability_planes(), {"mode": "grayscale", "Labels": names})
 
 
 def label_array(segmentation: Segmentation) -> bytes:
     """Class ids as a uint8 .npy file."""
+    image, labels = segmentation.image, segmentation.labels
+    if isinstance(image, Volume):
+        labels = np.ascontiguousarray(image.placement.stored(labels))
     file = BytesIO()
-    np.save(file, segmentation.labels, allow_pickle=False)
+    np.save(file, labels, allow_pickle=False)
     return file.getvalue()
 
 
@@ -72,25 +70,62 @@ def binary_png(mask: NDArray[np.bool_]) -> bytes:
     return _png(Image.fromarray(mask.astype(np.uint8)))
 
 
+def portable_name(name: str) -> str:
+    """Without the characters that some file system forbids."""
+    return re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*]', "_", name)
+
+
+def add_member(archive: ZipFile, name: str, content: bytes) -> None:
+    """Store a file without the time, so that the same labels give the same archive."""
+    entry = ZipInfo(name)
+    entry.external_attr = 0o644 << 16
+    archive.writestr(entry, content)
+
+
+def zipped(members: Iterable[tuple[str, bytes]]) -> bytes:
+    """A ZIP archive of names and contents."""
+    file = BytesIO()
+    with ZipFile(file, "w") as archive:
+        for name, content in members:
+            add_member(archive, name, content)
+    return file.getvalue()
+
+
 def _png(image: Image.Image, **options: Any) -> bytes:
     file = BytesIO()
     image.save(file, "PNG", **options)
     return file.getvalue()
 
 
-def _tiff(segmentation: Segmentation, data: Any, metadata: dict[str, Any], **options: Any) -> bytes:
-    size = segmentation.picture.pixel_size
+def _pages(image: Picture | Volume, array: NDArray[Any]) -> NDArray[Any]:
+    return image.placement.stored(array) if isinstance(image, Volume) else array[None]
+
+
+def _tiff(
+    image: Picture | Volume, channels: list[NDArray[Any]], metadata: dict[str, Any], **options: Any
+) -> bytes:
+    sides, unit = (1.0, 1.0), UNCALIBRATED
+    if isinstance(image, Volume):
+        spacing = image.placement.reordered(image.spacing)
+        metadata["spacing"], sides, unit = spacing[0], spacing[1:], image.unit
+    elif size := image.pixel_size:
+        sides, unit = (size.height, size.width), size.unit
     # TIFF stores a resolution as a ratio of 32-bit integers.
-    if size and all(1e-9 < side < 1e9 for side in (size.width, size.height)):
-        options["resolution"] = (1 / size.width, 1 / size.height)
-        plain = size.unit.replace("µ", "u")
-        metadata["unit"] = re.sub(r"[^ -<>-~]", lambda match: f"\\u{ord(match[0]):04X}", plain)
+    if all(1e-9 < side < 1e9 for side in sides):
+        options["resolution"] = (1 / sides[1], 1 / sides[0])
+        if unit != UNCALIBRATED:
+            plain = unit.replace("µ", "u")
+            metadata["unit"] = re.sub(r"[^ -<>-~]", lambda match: f"\\u{ord(match[0]):04X}", plain)
+    stacks = [_pages(image, channel) for channel in channels]
+    slices, rows, cols = stacks[0].shape
     file = BytesIO()
     tifffile.imwrite(
         file,
-        data,
+        (np.ascontiguousarray(stack[index]) for index in range(slices) for stack in stacks),
+        shape=(slices, len(stacks), rows, cols, 1),
+        dtype=stacks[0].dtype,
         imagej=True,
-        metadata=metadata,
+        metadata={"axes": "ZCYXS", **metadata},
         compression="zlib",
         compressionargs={"level": 1},
         **options,

@@ -1,9 +1,9 @@
-"""Area, perimeter, centroid and mean intensity, as CSV."""
+"""Size, boundary, centroid and mean intensity of classes and regions."""
 
-import csv
 import math
-from collections.abc import Iterable
-from io import StringIO
+from collections.abc import Iterable, Iterator
+from io import BytesIO
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,48 +11,79 @@ from numpy.typing import NDArray
 
 from chaincut.io.exports.regions import Regions
 from chaincut.io.exports.segmentation import Segmentation
-from chaincut.io.picture import PixelSize
+from chaincut.io.exports.tables import Cell, Table, write_csv
+from chaincut.io.picture import UNCALIBRATED, Picture
+from chaincut.io.volume import Volume
 
-_UNCALIBRATED = PixelSize(1.0, 1.0, "px")
-_FIGURES = ("share", "area", "perimeter", "centroid_x", "centroid_y")
+Sides = tuple[float, ...]
+Step = tuple[int, ...]
+
+# By the number of axes.
+_FIGURES = {
+    2: ("pixels", "share", "area", "perimeter", "centroid_x", "centroid_y"),
+    3: ("voxels", "share", "volume", "surface", "centroid_x", "centroid_y", "centroid_z"),
+}
 _BLOCK_PIXELS = 1 << 20
+_DIRECTION_SAMPLES = 20_000
 
 
-def per_class(segmentation: Segmentation) -> bytes:
+def classes_csv(segmentation: Segmentation) -> bytes:
+    """`per_class` as CSV."""
+    return _csv(per_class(segmentation))
+
+
+def regions_csv(segmentation: Segmentation) -> bytes:
+    """`per_region` as CSV."""
+    return _csv(per_region(segmentation))
+
+
+def per_class(segmentation: Segmentation) -> Table:
     """A row for each class, whether or not it occurs."""
     regions = Regions(segmentation.labels)
-    sums = _sums(segmentation, regions)
+    sums = _sums(segmentation.image, regions)
     members = [regions.class_ids == c.id for c in segmentation.classes]
     totals = np.array([sums[chosen].sum(axis=0) for chosen in members]).reshape(-1, sums.shape[1])
     keys = [(c.id, int(m.sum())) for c, m in zip(segmentation.classes, members, strict=True)]
-    return _csv(segmentation, "regions", keys, totals)
+    return _table(segmentation, "regions", keys, totals)
 
 
-def per_region(segmentation: Segmentation) -> bytes:
+def per_region(segmentation: Segmentation) -> Table:
     """A row for each connected region."""
     regions = Regions(segmentation.labels)
     classed = regions.class_ids > 0
     keys = [(id, number) for number, id in enumerate(regions.class_ids[classed].tolist(), start=1)]
-    return _csv(segmentation, "region", keys, _sums(segmentation, regions)[classed])
+    return _table(segmentation, "region", keys, _sums(segmentation.image, regions)[classed])
 
 
-def _sums(segmentation: Segmentation, regions: Regions) -> NDArray[np.float64]:
+def _scale(image: Picture | Volume) -> tuple[Sides, str]:
+    if isinstance(image, Volume):
+        return image.spacing, image.unit
+    size = image.pixel_size
+    return ((size.height, size.width), size.unit) if size else ((1.0, 1.0), UNCALIBRATED)
+
+
+def _sums(image: Picture | Volume, regions: Regions) -> NDArray[np.float64]:
     """For each region, what adds up over a class.
 
-    The columns are the pixel count, the perimeter and the sums of x and y, and then for each
-    channel the sum and the count of its finite values.
+    The columns are the pixel count, the boundary's size and the sums of x, y and for a volume z,
+    and then for each channel the sum and the count of its finite values.
     """
-    picture = segmentation.picture
-    size = picture.pixel_size or _UNCALIBRATED
-    rows, cols = np.divmod(regions.starts, picture.shape[1])
-    columns = [
-        regions.total(regions.lengths),
-        _perimeters(regions, size),
-        regions.total(regions.lengths * (cols + regions.lengths / 2)) * size.width,
-        regions.total(regions.lengths * (rows + 0.5)) * size.height,
+    sides, _ = _scale(image)
+    *lines, cols = np.unravel_index(regions.starts, image.shape)
+    centres: Any = [*(line + 0.5 for line in lines), cols + regions.lengths / 2]
+    if isinstance(image, Volume):
+        for axis in image.placement.backwards:
+            centres[axis] = image.shape[axis] - centres[axis]
+    moments: Any = [
+        regions.total(regions.lengths * centre) * side
+        for centre, side in zip(centres, sides, strict=True)
     ]
-    for channel in range(len(picture.channel_names)):
-        columns += map(regions.total, _run_sums(picture.planes[..., channel], regions.starts))
+    if isinstance(image, Volume):
+        moments = image.placement.reordered(moments)
+    columns = [regions.total(regions.lengths), _boundaries(regions, sides), *moments[::-1]]
+    rows = image.planes.reshape(-1, *image.planes.shape[-2:])
+    for channel in range(rows.shape[2]):
+        columns += map(regions.total, _run_sums(rows[..., channel], regions.starts))
     return np.column_stack(columns)
 
 
@@ -70,60 +101,70 @@ def _run_sums(plane: NDArray[Any], starts: NDArray[np.intp]) -> NDArray[np.float
     return sums
 
 
-def _perimeters(regions: Regions, size: PixelSize) -> NDArray[np.float64]:
-    """Crofton's formula, from the crossings of a region's edge with lines in four directions.
+def _boundaries(regions: Regions, sides: Sides) -> NDArray[np.float64]:
+    """Crofton's formula, from the crossings of a region's edge with lines in several directions.
 
-    Counting pixel sides instead would make a circle 27% too long.
+    Counting pixel sides instead would make a circle 27% too long, and a ball 50% too large.
     """
     framed = regions.framed_image()
-    flat, width = framed.ravel(), framed.shape[1]
-    slope = math.atan2(size.height, size.width)
-    diagonal_spacing = size.height * size.width / math.hypot(size.height, size.width)
-    # For each direction: the spacing of its lines, times the angle that it stands for.
-    weights = {
-        1: size.height * slope,
-        width: size.width * (math.pi / 2 - slope),
-        width - 1: diagonal_spacing * math.pi / 4,
-        width + 1: diagonal_spacing * math.pi / 4,
-    }
-    lengths = np.zeros(len(regions))
-    for step, weight in weights.items():
-        # A line leaves a region as often as it enters, which takes care of the formula's half.
-        entered = flat[step:][flat[step:] != flat[:-step]]
-        lengths += weight * np.bincount(entered[entered >= 0], minlength=len(regions))
-    return lengths
+    flat = framed.ravel()
+    sizes = np.zeros(len(regions))
+    for step, share in (_plane_shares if len(sides) == 2 else _space_shares)(sides).items():
+        ahead = int(np.dot(step, framed.strides)) // framed.itemsize
+        entered = flat[ahead:][flat[ahead:] != flat[:-ahead]]
+        # The length or area across the lines that each of them stands for.
+        section = math.prod(sides) / math.hypot(*np.multiply(step, sides))
+        sizes += share * section * np.bincount(entered[entered >= 0], minlength=len(regions))
+    # A disc is π times as long as its shadow, and a ball four times as large.
+    return sizes * (math.pi if len(sides) == 2 else 4)
 
 
-def _csv(
+def _plane_shares(sides: Sides) -> dict[Step, float]:
+    """For each step to a neighbour, the share of all directions that are nearest to it."""
+    slope = math.atan2(*sides) / math.pi
+    return {(0, 1): slope, (1, 0): 0.5 - slope, (1, -1): 0.25, (1, 1): 0.25}
+
+
+def _space_shares(sides: Sides) -> dict[Step, float]:
+    """As `_plane_shares`, counted on a spiral that covers a half sphere evenly."""
+    steps = [step for step in product((-1, 0, 1), repeat=3) if step > (0, 0, 0)]
+    lines = np.multiply(steps, sides)
+    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
+    turns = np.arange(_DIRECTION_SAMPLES)
+    height, angle = (turns + 0.5) / len(turns), turns * math.pi * (3 - math.sqrt(5))
+    radius = np.sqrt(1 - height**2)
+    spiral = np.stack((height, radius * np.sin(angle), radius * np.cos(angle)))
+    counts = np.bincount(np.abs(lines @ spiral).argmax(axis=0), minlength=len(steps))
+    return dict(zip(steps, (counts / len(turns)).tolist(), strict=True))
+
+
+def _table(
     segmentation: Segmentation,
     counter: str,
     keys: Iterable[tuple[int, int]],
     sums: NDArray[np.float64],
-) -> bytes:
-    picture = segmentation.picture
-    size = picture.pixel_size or _UNCALIBRATED
-    names = {c.id: _as_text(c.name) for c in segmentation.classes}
-    pixels = sums[:, :1]
+) -> Table:
+    image = segmentation.image
+    sides, unit = _scale(image)
+    names = {c.id: c.name for c in segmentation.classes}
+    pixels, boundary, moments, values = np.split(sums, (1, 2, 2 + len(sides)), axis=1)
     with np.errstate(invalid="ignore"):
-        shape = (pixels * size.height * size.width, sums[:, 1:2], sums[:, 2:4] / pixels)
+        shape = (pixels * math.prod(sides), boundary, moments / pixels)
         figures = np.hstack(
-            (pixels / segmentation.labels.size, *shape, sums[:, 4::2] / sums[:, 5::2])
+            (pixels / segmentation.labels.size, *shape, values[:, ::2] / values[:, 1::2])
         )
 
-    text = StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    keys_header = ("image", "class_id", "class_name", counter, "unit", "pixels")
-    writer.writerow([*keys_header, *_FIGURES, *(f"mean_{name}" for name in picture.channel_names)])
-    image, unit = _as_text(segmentation.name), _as_text(size.unit)
-    for (id, number), count, row in zip(keys, sums[:, 0], figures, strict=True):
-        numbers = ["" if math.isnan(x) else float(f"{x:.10g}") for x in row.tolist()]
-        writer.writerow([image, id, names[id], number, unit, int(count), *numbers])
-    content = text.getvalue()
-    # Excel needs the byte-order mark to read UTF-8, and plain readers are better off without it.
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    def rows() -> Iterator[list[Cell]]:
+        for (id, number), count, row in zip(keys, sums[:, 0], figures, strict=True):
+            numbers = ("" if math.isnan(x) else float(f"{x:.10g}") for x in row.tolist())
+            yield [segmentation.name, id, names[id], number, unit, int(count), *numbers]
+
+    means = (f"mean_{name}" for name in image.channel_names)
+    header = ["image", "class_id", "class_name", counter, "unit", *_FIGURES[len(sides)], *means]
+    return Table(header, rows())
 
 
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running the cell as a formula."""
-    risky = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
-    return "'" + cell if risky else cell
+def _csv(table: Table) -> bytes:
+    file = BytesIO()
+    write_csv([table], file)
+    return file.getvalue()

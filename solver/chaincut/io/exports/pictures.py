@@ -1,19 +1,21 @@
 """Exports to look at: the overlay and the cut-out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io.classes import ids_in, palette_of
-from chaincut.io.display import quick_png, render
+from chaincut.io.display import Window, quick_png, render
 from chaincut.io.exports.matting import matte
 from chaincut.io.exports.segmentation import Segmentation
 
 _OPACITY = 0.4
 
 
-def overlay(segmentation: Segmentation) -> bytes:
+def overlay(segmentation: Segmentation, window: Sequence[Window] | None = None) -> bytes:
     """The picture, tinted and outlined in the class colours."""
-    labels, shown = segmentation.labels, render(segmentation.picture)
+    labels, shown = segmentation.labels, render(segmentation.picture, window=window)
     palette = palette_of(segmentation.classes)
     for part in range(3):
         # For each id and each level, the tinted level.
@@ -37,7 +39,7 @@ def _outlines(labels: NDArray[np.uint8], width: int) -> NDArray[np.bool_]:
 
 def cutout(segmentation: Segmentation) -> bytes:
     """The chosen classes on a transparent ground, with soft edges."""
-    labels, chosen = segmentation.labels, segmentation.chosen
+    labels, chosen = segmentation.flat_labels, segmentation.chosen
     known = [c.id for c in segmentation.classes]
     if chosen is None:
         chosen = _all_but_background(labels)

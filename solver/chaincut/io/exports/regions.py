@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 
 class Regions:
-    """The 4-connected regions, numbered from 0 by class id and then in reading order.
+    """Regions joined by pixel sides or voxel faces, numbered by class id and in reading order.
 
     Attributes
     ----------
@@ -24,15 +24,21 @@ class Regions:
     def __init__(self, labels: NDArray[np.uint8]) -> None:
         self.shape = labels.shape
         begins = np.ones(labels.shape, bool)
-        begins[:, 1:] = labels[:, 1:] != labels[:, :-1]
+        begins[..., 1:] = labels[..., 1:] != labels[..., :-1]
         self.starts = np.flatnonzero(begins)
         self.lengths = np.diff(self.starts, append=labels.size)
 
         # Where two runs overlap, one of them begins at the first column that they share.
-        joints = np.flatnonzero((labels[:-1] == labels[1:]) & (begins[:-1] | begins[1:]))
-        ends = np.searchsorted(self.starts, [joints, joints + labels.shape[1]], side="right") - 1
+        pairs = []
+        for axis in range(labels.ndim - 1):
+            joined = np.zeros(labels.shape, bool)
+            lines, firsts, marks = (np.moveaxis(a, axis, 0) for a in (labels, begins, joined))
+            marks[:-1] = (lines[:-1] == lines[1:]) & (firsts[:-1] | firsts[1:])
+            joints = np.flatnonzero(joined)
+            pairs.append([joints, joints + joined.strides[axis]])
+        ends = np.searchsorted(self.starts, np.concatenate(pairs, axis=1), side="right") - 1
         links = scipy.sparse.coo_array(
-            (np.ones(len(joints), bool), tuple(ends)), shape=(len(self.starts),) * 2
+            (np.ones(ends.shape[1], bool), tuple(ends)), shape=(len(self.starts),) * 2
         )
         _, components = scipy.sparse.csgraph.connected_components(links, directed=False)
 

@@ -7,13 +7,14 @@ from pathlib import PureWindowsPath
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import MAX_ID, LabelClass, complete
+from chaincut.io.classes import MAX_ID, LabelClass, complete, ids_in
 from chaincut.io.picture import Picture
+from chaincut.io.volume import Volume
 
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    """A picture with its labels.
+    """A picture or a volume with its labels.
 
     Attributes
     ----------
@@ -22,7 +23,7 @@ class Segmentation:
     classes
         The classes, whether or not they occur. Ids that are left out get their defaults.
     name
-        The name of the picture's file.
+        The name of the image's file.
     probabilities
         Returns one plane for each id in `labels`, in ascending order. It is called only by the
         formats that need it.
@@ -30,7 +31,7 @@ class Segmentation:
         The ids that a cut-out keeps. By default, all but the class that holds most of the border.
     """
 
-    picture: Picture
+    image: Picture | Volume
     labels: NDArray[np.uint8] = field(repr=False)
     classes: Sequence[LabelClass] = ()
     name: str = "image"
@@ -39,13 +40,55 @@ class Segmentation:
 
     def __post_init__(self) -> None:
         labels = np.asarray(self.labels)
-        if labels.shape != self.picture.shape:
-            raise ValueError(f"Expected labels of shape {self.picture.shape}, got {labels.shape}.")
+        if labels.shape != self.image.shape:
+            raise ValueError(f"Expected labels of shape {self.image.shape}, got {labels.shape}.")
         if labels.dtype.kind not in "biu" or labels.min() < 0 or labels.max() > MAX_ID:
             raise ValueError(f"Expected labels that are integers from 0 to {MAX_ID}.")
         object.__setattr__(self, "labels", np.ascontiguousarray(labels, np.uint8))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         object.__setattr__(self, "name", base_name(self.name))
+
+    @property
+    def picture(self) -> Picture:
+        """The image, for a format that cannot hold a volume."""
+        if isinstance(self.image, Volume):
+            raise ValueError("This export is for a picture, but the image is a volume.")
+        return self.image
+
+    @property
+    def flat_labels(self) -> NDArray[np.uint8]:
+        """The labels, for a format that cannot hold a volume."""
+        return self.labels.reshape(self.picture.shape)
+
+    @property
+    def volume(self) -> Volume:
+        """The image, for a format that holds only volumes."""
+        if isinstance(self.image, Picture):
+            raise ValueError("This export is for a volume, but the image is a picture.")
+        return self.image
+
+    def probability_planes(self) -> list[NDArray[np.float32]]:
+        """One for each class, in order of id; zero for a class that does not occur."""
+        if self.probabilities is None:
+            raise ValueError("This segmentation has no probabilities to export.")
+        planes, present = self.probabilities(), ids_in(self.labels)
+        expected = (len(present), *self.labels.shape)
+        if planes.shape != expected:
+            raise ValueError(f"Expected probabilities of shape {expected}, got {planes.shape}.")
+        by_id = dict(zip(present, planes.astype(np.float32, copy=False), strict=True))
+        return [by_id.get(c.id, np.broadcast_to(np.float32(0), expected[1:])) for c in self.classes]
+
+
+def stem_of(path: str) -> str:
+    """A file's name without its folders and its extension."""
+    name = base_name(path)
+    if name.lower().endswith(".nii.gz"):
+        name = name[:-3]
+    stem, _, extension = name.rpartition(".")
+    # A project may be called "Sample 1.5", which has no extension to drop.
+    if stem and extension[:1].isalpha() and extension.isalnum() and len(extension) <= 5:
+        name = stem.removesuffix(".ome")
+    return name or "image"
 
 
 def base_name(path: str) -> str:

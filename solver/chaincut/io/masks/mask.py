@@ -16,7 +16,7 @@ class Mask:
     Attributes
     ----------
     labels
-        A class id for each pixel; 0 is unpainted.
+        A class id for each pixel or voxel; 0 is unpainted.
     classes
         Every class in `labels`, and any others that the file defines, in order of id.
     notes
@@ -37,8 +37,8 @@ def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:
     if expected is not None and found[:2] != tuple(expected[:2]):
         turned = " It may have been drawn before the picture was turned upright."
         raise FileError(
-            f"The mask is {describe_size(found)} pixels, but the picture is "
-            f"{describe_size(expected)}.{turned if found[:2] == tuple(expected[1::-1]) else ''}"
+            f"The mask is {describe_size(found[:2])} pixels, but the picture is "
+            f"{describe_size(expected[:2])}.{turned if found[:2] == tuple(expected[1::-1]) else ''}"
         )
 
 

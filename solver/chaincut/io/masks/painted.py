@@ -47,7 +47,8 @@ def from_raster(raster: Raster) -> Mask:
     if raster.lossy:
         return _from_lossy(to_bytes(samples), raster)
     is_grey = samples.shape[2] == 1 or bool((samples[..., 1:] == samples[..., :1]).all())
-    if is_grey and (samples.dtype != np.uint8 or raster.stretch > 1 or raster.format == "NumPy"):
+    is_array = raster.format in ("NumPy", "NIfTI")
+    if is_grey and (samples.dtype != np.uint8 or raster.stretch > 1 or is_array):
         values = samples[..., 0] // raster.stretch if raster.stretch > 1 else samples[..., 0]
         return _from_numbers(values if raster.alpha is None else values * (raster.alpha > 0))
     if samples.dtype != np.uint8:
