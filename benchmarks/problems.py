@@ -10,14 +10,14 @@ from chaincut.segmentation.energy import Belief, whole_problem
 from chaincut.segmentation.planes import enlarge
 from chaincut.segmentation.pyramid import build_pyramid
 from chaincut.segmentation.scribbles import check_scribbles
-from chaincut.segmentation.segmenter import MODELS
+from chaincut.segmentation.segmenter import MODES
 
 
 def dense_problem(case: Case, mode: str, smoothing: float) -> tuple[Floats, list[Floats]]:
     """The model's final belief, enlarged to every pixel, with the picture's own edge weights."""
     levels = build_pyramid(check_image(case.image))
     paint = check_scribbles(case.scribbles, levels[0].shape)
-    *_, belief = MODELS[mode](levels).beliefs(paint)
+    *_, belief = MODES[mode](levels).beliefs(paint)
     logs = belief.logs
     for level in reversed(levels[: levels.index(belief.level)]):
         logs = enlarge(logs, aligned(len(logs), *level.colour.shape[1:]))

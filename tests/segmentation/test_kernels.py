@@ -213,7 +213,7 @@ def test_regression_separates_what_no_line_can():
     features = noise(2, *SHAPE) * 4 - 2
     inside = np.hypot(*features) < 1.3
     examples = np.stack([features[:, region][:, :256] for region in (~inside, inside)], axis=1)
-    fitted, accuracy = regression.fit(examples)
+    fitted, accuracy = regression.fit(examples, *np.float32([[0, 0], [1, 1]]))
     assert accuracy > 0.9
     logs = fitted.predict(features)
     assert (logs.argmax(axis=0) == inside).mean() > 0.9

@@ -43,9 +43,11 @@ def had_to_compile(function: Any) -> bool:
     return bool(function.stats.cache_misses)
 
 
-def aligned(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
-    """An uninitialised array that starts on a cache line, so that no row of lanes spans two."""
+def aligned(
+    *shape: int, dtype: DTypeLike = np.float32, make: Callable[..., Bytes] = np.empty
+) -> NDArray[Any]:
+    """A new array that starts on a cache line, so that no row of lanes spans two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    memory = make(size + _CACHE_LINE, np.uint8)
     start = -memory.__array_interface__["data"][0] % _CACHE_LINE
     return memory[start : start + size].view(dtype).reshape(shape)

@@ -24,6 +24,7 @@ from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.problem import Problem, unbeatable
 from chaincut.grid.tiles import TILE, Layout, padded_shape, tile_counts
 from chaincut.segmentation.energy import ENTROPY, Belief, empty_problem
+from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.scribbles import Paint
 
@@ -46,12 +47,18 @@ def band_problem(
 ) -> Problem:
     """The problem on `level`, given the padded `labels` of the level just above it."""
     classes = np.array(paint.classes, np.int32)
-    zoom = belief.level.scale // level.scale
-    present = np.zeros((*tile_counts(level.shape), len(classes)), bool)
+    zoom, z_zoom = belief.level.scale // level.scale, belief.level.depth // level.depth
+    z_step = coarser.depth // level.depth
     enlarged = aligned(*padded_shape(level.shape), dtype=np.uint8)
-    arguments = (labels[0], classes, belief.seeds, zoom, present, enlarged[0])
+    present = np.zeros((len(enlarged), *tile_counts(level.shape)[-2:], len(classes)), bool)
+    arguments = (labels, z_step, classes, as_volume(belief.seeds), zoom, z_zoom, present, enlarged)
     share(_survey, *arguments, size=enlarged.size // 4)
-    contested = present & (present.sum(axis=2, keepdims=True) > 1)
+    # A class may reach into the next slices, and beyond those it is held to nothing.
+    for _ in range(z_step if len(present) > 1 else 0):
+        present[1:] |= present[:-1].copy()
+        present[:-1] |= present[1:].copy()
+    contested = present & (present.sum(axis=-1, keepdims=True) > 1)
+    contested = contested.reshape(*tile_counts(level.shape), -1)
     weight = _WEIGHT * smoothing
     problem = empty_problem(level, paint.classes, contested, weight, enlarged)
 
@@ -59,22 +66,19 @@ def band_problem(
     indices = np.searchsorted(classes, layout.classes).astype(np.int32)
     share(
         _price,
-        *(
-            layout,
-            indices,
-            level.colour,
-            coarser.colour,
-            labels[0],
-            _SHARPNESS / level.contrast,
-        ),
+        *(layout, indices, as_volume(level.colour), as_volume(coarser.colour)),
+        *(labels, z_step, _SHARPNESS / level.contrast),
         # The belief places a boundary no better than its own pixels, so it counts for less below.
-        *(belief.logs, zoom, _TRUST * 2 / zoom, problem.costs),
+        *(as_volume(belief.logs), zoom, z_zoom, _TRUST * 2 / zoom, problem.costs),
         size=10 * size,
-        scratch=(len(level.colour) + 3) * TILE + len(classes),
+        scratch=(len(level.colour) + 3 + len(classes)) * TILE,
     )
     # The costs are not measured from the cheapest class here, and may all be this high.
-    pin = unbeatable(weight, 2, ENTROPY) + 50
-    share(_pin, layout, indices, present, paint.ids, level.scale, pin, problem.costs, size=size)
+    pin = unbeatable(weight, len(level.shape), ENTROPY) + 50
+    ids = paint.ids.reshape(-1, *paint.ids.shape[-2:])
+    share(
+        _pin, layout, indices, present, ids, level.scale, level.depth, pin, problem.costs, size=size
+    )
     return problem
 
 
@@ -82,34 +86,41 @@ def band_problem(
 def _survey(
     queue: Queue,
     labels: Bytes,
+    z_step: int,
     classes: Indices,
     seeds: Floats,
     zoom: int,
+    z_zoom: int,
     present: NDArray[np.bool_],
     enlarged: Bytes,
 ) -> None:
     """Enlarge the labels, and mark the classes that are near each tile or painted in it."""
-    for tile_row in claims(queue, present.shape[0]):
-        for tile_column in range(present.shape[1]):
+    for line in claims(queue, present.shape[0] * present.shape[1]):
+        z, tile_row = line // present.shape[1], line % present.shape[1]
+        coarse = labels[z // z_step]
+        for tile_column in range(present.shape[2]):
             top, left = tile_row * TILE, tile_column * TILE
             for row in range(TILE):
-                source, target = labels[(top + row) // 2][left // 2 :], enlarged[top + row][left:]
+                source, target = (
+                    coarse[(top + row) // 2][left // 2 :],
+                    enlarged[z, top + row][left:],
+                )
                 if len(source) >= TILE:
                     store(target, (0,), doubled(load(source, (0,))))
                 for column in range(0 if len(source) >= TILE else TILE):
                     target[column] = source[column // 2]
 
-            first_row = min(max(top // 2 - _HALF // 2, 0), labels.shape[0] - TILE)
-            first_column = min(max(left // 2 - _HALF // 2, 0), labels.shape[1] - TILE)
+            first_row = min(max(top // 2 - _HALF // 2, 0), coarse.shape[0] - TILE)
+            first_column = min(max(left // 2 - _HALF // 2, 0), coarse.shape[1] - TILE)
             for index, label in enumerate(classes):
                 near = spread(0)
                 for row in range(first_row, first_row + TILE):
-                    near = where(load(labels, (row, first_column)) == label, 1.0, near)
+                    near = where(load(coarse, (row, first_column)) == label, 1.0, near)
                 found = largest(near)
                 for row in range(top // zoom, (top + TILE - 1) // zoom + 1):
                     for column in range(left // zoom, (left + TILE - 1) // zoom + 1):
-                        found = max(found, seeds[index, row, column])
-                present[tile_row, tile_column, index] = found > 0
+                        found = max(found, seeds[index, z // z_zoom, row, column])
+                present[z, tile_row, tile_column, index] = found > 0
 
 
 @inline
@@ -129,7 +140,7 @@ def _cut_patch(plane: Floats | Bytes, top: int, left: int, patch: Floats) -> Non
 def _interpolate(
     plane: Floats, top: int, left: int, zoom: int, factor: float, rows: Floats, tile: Floats
 ) -> None:
-    """Write one tile of `plane`, enlarged bilinearly by `zoom` and multiplied by `factor`."""
+    """Add one tile of `plane`, enlarged bilinearly by `zoom` and multiplied by `factor`."""
     first = math.floor((top + 0.5) / zoom - 0.5)
     for column in range(TILE):
         x = max((left + column + 0.5) / zoom - 0.5, 0.0)
@@ -140,7 +151,14 @@ def _interpolate(
     for row in range(TILE):
         y = (top + row + 0.5) / zoom - 0.5 - first
         upper, lower = load(rows, (int(y),)), load(rows, (int(y) + 1,))
-        store(tile, (row,), factor * (upper + (y - int(y)) * (lower - upper)))
+        store(tile, (row,), load(tile, (row,)) + factor * (upper + (y - int(y)) * (lower - upper)))
+
+
+@inline
+def _straddle(z: int, zoom: int, slices: int) -> tuple[int, float]:
+    """The thicker slice at or before a slice, and the share that falls to the one after it."""
+    place = min(max((z + 0.5) / zoom - 0.5, 0.0), slices - 1.0)
+    return int(place), place - int(place)
 
 
 @kernel
@@ -151,9 +169,11 @@ def _price(
     colour: Floats,
     coarse_colour: Floats,
     labels: Bytes,
+    z_step: int,
     sharpness: float,
     logs: Floats,
     zoom: int,
+    z_zoom: int,
     trust: float,
     costs: Floats,
     scratch: Floats,
@@ -165,35 +185,48 @@ def _price(
             distance = offset - _REACH - (0.25 if column % 2 else -0.25)
             nearness[offset, column] = math.exp(-0.5 * (distance / _SIGMA) ** 2)
     for tile in claims(queue, len(layout.corners)):
-        _, top, left = layout.corners[tile]
+        z, top, left = layout.corners[tile]
         start, count = layout.first[tile], layout.first[tile + 1] - layout.first[tile]
-        _cut_patch(labels, top, left, voters)
-        for plane in range(len(colour)):
-            _cut_patch(coarse_colour[plane], top, left, patches[plane * TILE :])
-        for cell in range(start, start + count):
-            _interpolate(logs[indices[cell]], top, left, zoom, -trust, spare, costs[cell])
+        for row in range(count * TILE):
+            store(votes, (row,), spread(0))
+            store(costs, (start, row), spread(0))
+        first, part = _straddle(z, z_zoom, logs.shape[1])
+        for side in range(1 + (part > 0)):
+            for cell in range(start, start + count):
+                plane, factor = logs[indices[cell], first + side], part if side else 1 - part
+                _interpolate(plane, top, left, zoom, -trust * factor, spare, costs[cell])
+        first, part = _straddle(z, z_step, len(labels))
+        for side in range(1 + (part > 0)):
+            _cut_patch(labels[first + side], top, left, voters)
+            for index in range(len(colour)):
+                _cut_patch(coarse_colour[index, first + side], top, left, patches[index * TILE :])
+            for row in range(TILE):
+                for down in range(2 * _REACH + 1):
+                    nearer = nearness[down, row] * (part if side else 1 - part)
+                    for across in range(2 * _REACH + 1):
+                        unlike = spread(0)
+                        for index in range(len(colour)):
+                            other = doubled(load(patches, (index * TILE + row // 2 + down, across)))
+                            change = load(colour, (index, z, top + row, left)) - other
+                            unlike += change * change
+                        unlike = 1.0 + sharpness * unlike
+                        say = nearer * load(nearness, (across,)) / (unlike * unlike)
+                        voter = doubled(load(voters, (row // 2 + down, across)))
+                        for index in range(count):
+                            place, is_for = (
+                                (index * TILE + row,),
+                                voter == layout.classes[start + index],
+                            )
+                            store(votes, place, load(votes, place) + where(is_for, say, 0.0))
         for row in range(TILE):
             turnout = spread(1e-30)
             for index in range(count):
-                store(votes, (index,), spread(0))
-            for down in range(2 * _REACH + 1):
-                for across in range(2 * _REACH + 1):
-                    unlike = spread(0)
-                    for plane in range(len(colour)):
-                        other = doubled(load(patches, (plane * TILE + row // 2 + down, across)))
-                        change = load(colour, (plane, top + row, left)) - other
-                        unlike += change * change
-                    unlike = 1.0 + sharpness * unlike
-                    say = nearness[down, row] * load(nearness, (across,)) / (unlike * unlike)
-                    voter = doubled(load(voters, (row // 2 + down, across)))
-                    turnout += say
-                    for index in range(count):
-                        is_for = voter == layout.classes[start + index]
-                        store(votes, (index,), load(votes, (index,)) + where(is_for, say, 0.0))
+                turnout += load(votes, (index * TILE + row,))
             for index in range(count):
-                support = log(load(votes, (index,)) / turnout + 0.01)
-                place = (start + index, row)
-                store(costs, place, load(costs, place) - _VOTE * support)
+                support = log(load(votes, (index * TILE + row,)) / turnout + 0.01)
+                store(
+                    costs, (start + index, row), load(costs, (start + index, row)) - _VOTE * support
+                )
 
 
 @kernel
@@ -204,6 +237,7 @@ def _pin(
     present: NDArray[np.bool_],
     ids: Bytes,
     scale: int,
+    depth: int,
     pin: float,
     costs: Floats,
 ) -> None:
@@ -212,18 +246,23 @@ def _pin(
     The edges that the layout leaves out then join equal shares, so they would add no energy.
     """
     for tile in claims(queue, len(layout.corners)):
-        _, top, left = layout.corners[tile]
+        z, top, left = layout.corners[tile]
         start, stop = layout.first[tile], layout.first[tile + 1]
-        i, j = top // TILE, left // TILE
+        i, j, (slices, tall, wide, _) = top // TILE, left // TILE, present.shape
         for cell in range(start, stop):
-            index, last_i, last_j = indices[cell], present.shape[0] - 1, present.shape[1] - 1
+            index = indices[cell]
             for end, step in ((0, -1), (TILE - 1, 1)):
-                if not present[min(max(i + step, 0), last_i), j, index]:
+                is_open = present[min(max(z + step, 0), slices - 1), i, j, index]
+                for row in range(0 if is_open else TILE):
+                    store(costs, (cell, row), spread(pin))
+                if not present[z, min(max(i + step, 0), tall - 1), j, index]:
                     store(costs, (cell, end), spread(pin))
-                for row in range(0 if present[i, min(max(j + step, 0), last_j), index] else TILE):
+                for row in range(
+                    0 if present[z, i, min(max(j + step, 0), wide - 1), index] else TILE
+                ):
                     costs[cell, row, end] = pin
-        for row in range(min(TILE, -(-ids.shape[0] // scale) - top)):
-            for column in range(min(TILE, -(-ids.shape[1] // scale) - left)):
-                painted = ids[(top + row) * scale, (left + column) * scale]
+        for row in range(min(TILE, -(-ids.shape[1] // scale) - top)):
+            for column in range(min(TILE, -(-ids.shape[2] // scale) - left)):
+                painted = ids[z * depth, (top + row) * scale, (left + column) * scale]
                 for cell in range(start, stop if painted else start):
                     costs[cell, row, column] = 0 if layout.classes[cell] == painted else pin

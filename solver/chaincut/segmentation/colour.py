@@ -9,66 +9,80 @@ from chaincut.compiled.jit import Doubles, Floats, aligned, kernel
 from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store, where
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.tiles import padded_shape
+from chaincut.segmentation.planes import as_stack
 
 # Lightness and two opponent colours, in about the proportions of CIELAB. Being linear, they mean
 # the same at every bit depth and commute with shrinking the picture.
 _OPPONENT = np.array([[0.30, 0.59, 0.11], [0.75, -0.95, 0.20], [0.30, 0.55, -0.85]])
-_MOST_PLANES = 6
+MOST_PLANES = 6
 _SAMPLE_PIXELS = 6_000
 _STRIP_VALUES = 250_000
 
 # The bulk of the values is mapped to 0..1. Hot pixels are cut off this far outside it.
 _OVERSHOOT = 2.0
+_ANY_OVERSHOOT = 1e4
+
+AXIS_NAMES = ("slices", "rows", "columns")
 
 
-class _Calibration(NamedTuple):
+class Calibration(NamedTuple):
     """Per channel: its window, and what stands in for NaN. Then the mix that gives the planes."""
 
     low: Doubles
     span: Doubles
     middle: Doubles
     mixing: Doubles
+    overshoot: float = _OVERSHOOT
 
 
-def check_image(image: ArrayLike) -> NDArray[Any]:
-    """The picture as (rows, columns, channels)."""
+def check_image(image: ArrayLike, axes: int = 2) -> NDArray[Any]:
+    """The picture or volume, with a last axis of channels."""
     array = np.asarray(image)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the image must hold real numbers; got dtype {array.dtype}")
-    if array.ndim not in (2, 3) or array.size == 0:
+    if array.ndim not in (axes, axes + 1) or array.size == 0:
+        names = ", ".join(AXIS_NAMES[-axes:])
         raise ValueError(
-            "the image must have shape (rows, columns) or (rows, columns, channels), none empty; "
+            f"the image must have shape ({names}) or ({names}, channels), none empty; "
             f"got {array.shape}"
         )
-    return array if array.ndim == 3 else array[..., np.newaxis]
+    return array if array.ndim > axes else array[..., np.newaxis]
 
 
-def colour_planes(image: NDArray[Any]) -> Floats:
+def colour_planes(image: NDArray[Any], calibration: Calibration | None = None) -> Floats:
     """Planes of whole tiles, with the last row and column repeated. Grey gives a single plane."""
-    rows, columns, channels = image.shape
-    calibration = _calibrate(image)
-    planes: Floats = aligned(len(calibration.mixing), *padded_shape((rows, columns))[1:])
+    *slices, rows, columns, channels = image.shape
+    calibration = calibration or calibrate(image)
+    _, height, width = padded_shape((rows, columns))
+    planes: Floats = aligned(len(calibration.mixing), *slices, height, width)
+    stacked = planes.reshape(len(planes), -1, width)
     step = min(max(_STRIP_VALUES // (columns * channels), 1), rows)
-    buffer = np.zeros((channels, step, planes.shape[2]), np.float32)
+    buffer = np.zeros((channels, step, width), np.float32)
     # Wider types are windowed in float64 first, or an offset could take all of float32's digits.
     is_wide = image.dtype.itemsize > 2
     rest = calibration._replace(low=np.zeros(channels), span=np.ones(channels))
-    for top in range(0, rows, step):
-        strip = image[top : top + step]
-        with np.errstate(over="ignore", invalid="ignore"):
-            strip = (strip - calibration.low) / calibration.span if is_wide else strip
-            for channel in range(channels):
-                buffer[channel, : len(strip), :columns] = strip[..., channel]
-        _mix(buffer, rest if is_wide else calibration, top, len(strip), planes)
+    for index, picture in enumerate(image if slices else [image]):
+        for top in range(0, rows, step):
+            strip = picture[top : top + step]
+            with np.errstate(over="ignore", invalid="ignore"):
+                strip = (strip - calibration.low) / calibration.span if is_wide else strip
+                for channel in range(channels):
+                    buffer[channel, : len(strip), :columns] = strip[..., channel]
+            window = rest if is_wide else calibration
+            _mix(buffer, *window, index * height + top, len(strip), stacked)
     _repeat_edges(planes, rows, columns)
     return planes
 
 
-def _calibrate(image: NDArray[Any]) -> _Calibration:
-    rows, columns, channels = image.shape
-    picks = np.random.default_rng(0).integers(rows * columns, size=_SAMPLE_PIXELS)
-    y, x = np.divmod(picks, columns)
-    sample = image[y, x].astype(np.float64)
+def calibrate(image: NDArray[Any], *, for_others: bool = False) -> Calibration:
+    """The window and mix that suit a picture.
+
+    One that must serve other pictures too drops nothing that this one merely happens to lack.
+    """
+    *_, rows, columns, channels = image.shape
+    picks = np.random.default_rng(0).integers(image.size // channels, size=_SAMPLE_PIXELS)
+    *z, y, x = np.unravel_index(picks, image.shape[:-1])
+    sample = image[*z, y, x].astype(np.float64)
     low, middle, high = np.transpose(
         [_window(sample[:, c], image[..., c]) for c in range(channels)]
     )
@@ -84,7 +98,9 @@ def _calibrate(image: NDArray[Any]) -> _Calibration:
         scaled: Doubles = np.where(np.isnan(values), middle, (values - low) / span)
         return scaled.clip(-1, 2)
 
-    if is_rgb:
+    if for_others and channels <= MOST_PLANES:
+        mixing = _OPPONENT if channels == 3 else np.eye(channels)
+    elif is_rgb:
         is_grey = all(
             np.array_equal(pixels[..., 0], pixels[..., other], equal_nan=True)
             for pixels in (sample, image)
@@ -92,11 +108,12 @@ def _calibrate(image: NDArray[Any]) -> _Calibration:
         )
         mixing = np.pad(_OPPONENT[: 1 if is_grey else 3], [(0, 0), (0, channels - 3)])
     elif varied.sum() > 1:
-        beside = image[np.minimum(y + 1, rows - 1), np.minimum(x + 1, columns - 1)]
+        beside = image[*z, np.minimum(y + 1, rows - 1), np.minimum(x + 1, columns - 1)]
         mixing = _mix_stains(windowed(sample), windowed(beside), varied)
     else:
         mixing = np.eye(channels)[[varied.argmax()]]
-    return _Calibration(low, span, middle, np.ascontiguousarray(mixing))
+    overshoot = _ANY_OVERSHOOT if for_others else _OVERSHOOT
+    return Calibration(low, span, middle, np.ascontiguousarray(mixing), overshoot)
 
 
 def _window(sample: Doubles, channel: NDArray[Any]) -> tuple[float, float, float]:
@@ -115,35 +132,51 @@ def _mix_stains(sample: Doubles, beside: Doubles, varied: NDArray[np.bool_]) -> 
     noise = np.square(sample - beside).mean(axis=0) / 2
     gains = (1 - noise / (sample.var(axis=0) + 1e-12)).clip(0.05, 1) * varied
     gains /= gains.max()
-    if varied.sum() <= _MOST_PLANES:
+    if varied.sum() <= MOST_PLANES:
         return np.diag(gains)[varied]
-    components = np.linalg.eigh(np.cov((sample * gains).T))[1].T[::-1][:_MOST_PLANES]
+    components = np.linalg.eigh(np.cov((sample * gains).T))[1].T[::-1][:MOST_PLANES]
     mixing: Doubles = components * gains
     # Rounding hides the last digits, which can depend on BLAS's number of threads.
     return mixing.round(4)
 
 
 @kernel
-def _mix(strip: Floats, calibration: _Calibration, top: int, rows: int, planes: Floats) -> None:
-    low, span, middle, mixing = calibration
+def _mix(
+    strip: Floats,
+    low: Doubles,
+    span: Doubles,
+    middle: Doubles,
+    mixing: Doubles,
+    overshoot: float,
+    top: int,
+    rows: int,
+    planes: Floats,
+) -> None:
     for row in range(rows):
         for channel in range(len(strip)):
             for left in range(0, strip.shape[2], WIDTH):
                 value = (load(strip, (channel, row, left)) - low[channel]) * (1 / span[channel])
                 value = where(value == value, value, middle[channel])
-                value = minimum(maximum(value, -_OVERSHOOT), 1 + _OVERSHOOT)
+                value = minimum(maximum(value, -overshoot), 1 + overshoot)
                 for plane in range(len(planes)):
                     place = (plane, top + row, left)
                     so_far = load(planes, place) if channel > 0 else spread(0)
                     store(planes, place, so_far + mixing[plane, channel] * value)
 
 
-def halve(planes: Floats, shape: tuple[int, int]) -> Floats:
-    """The means of 2 by 2 blocks, as planes for a picture of `shape`."""
-    halved: Floats = aligned(len(planes), *padded_shape(shape)[1:])
-    share(_halve, planes, *shape, halved, size=planes.size // 2)
-    _repeat_edges(halved, *shape)
-    return halved
+def halve(planes: Floats, shape: tuple[int, ...]) -> Floats:
+    """The means of 2 by 2 blocks, as planes for `shape`. If that has fewer slices, of 2 slices."""
+    *slices, rows, columns = shape
+    halved: Floats = aligned(*planes.shape[:-2], *padded_shape(shape)[1:])
+    share(_halve, as_stack(planes), rows, columns, as_stack(halved), size=planes.size // 2)
+    _repeat_edges(halved, rows, columns)
+    if not slices or slices[0] == planes.shape[1]:
+        return halved
+    pairs = np.minimum(np.arange(slices[0]) * 2 + 1, planes.shape[1] - 1)
+    thick: Floats = aligned(len(planes), *padded_shape(shape))
+    np.add(halved[:, ::2], halved[:, pairs], out=thick)
+    thick *= 0.5
+    return thick
 
 
 @kernel
@@ -158,5 +191,5 @@ def _halve(queue: Queue, planes: Floats, rows: int, columns: int, halved: Floats
 
 
 def _repeat_edges(planes: Floats, rows: int, columns: int) -> None:
-    planes[:, :rows, columns:] = planes[:, :rows, columns - 1 : columns]
-    planes[:, rows:] = planes[:, rows - 1 : rows]
+    planes[..., :rows, columns:] = planes[..., :rows, columns - 1 : columns]
+    planes[..., rows:, :] = planes[..., rows - 1 : rows, :]

@@ -15,7 +15,7 @@ from chaincut.compiled.threads import Queue, claims, share
 from chaincut.segmentation.combiner import normalise
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
-from chaincut.segmentation.scribbles import Paint, draw_evenly
+from chaincut.segmentation.scribbles import Paint, draw_evenly, painted_places
 
 _EXAMPLES = 160
 _COLOUR_WIDTH = 0.03
@@ -29,41 +29,47 @@ class Density:
     def __init__(self, levels: list[Level]) -> None:
         self.level = levels[-2]
         colour = self.level.colour
-        features = [np.indices(colour.shape[1:], np.float32), colour / np.float32(_COLOUR_WIDTH)]
-        self.features = np.concatenate(features).reshape(len(colour) + 2, -1)
+        position = np.indices(colour.shape[1:], np.float32)
+        for along, step in zip(position, self.level.spacing, strict=True):
+            along *= step
+        features = np.concatenate([position, colour / np.float32(_COLOUR_WIDTH)])
+        self.features = features.reshape(len(features), -1)
 
     @property
     def nbytes(self) -> int:
         """The memory of the features."""
         return self.features.nbytes
 
-    def beliefs(self, paint: Paint) -> Iterator[Belief]:
+    def beliefs(self, paint: Paint, visible: int | None = None) -> Iterator[Belief]:
         """The one belief."""
         seeds = paint.seeds(self.level)
-        examples = np.ascontiguousarray(self.features.T[draw_evenly(seeds, _EXAMPLES)])
+        places = [draw_evenly(own, _EXAMPLES) for own in painted_places(seeds)]
+        examples = np.ascontiguousarray(self.features.T[np.array(places)])
         logs = aligned(*seeds.shape)
-        arguments = (self.features, examples, logs.reshape(len(logs), -1))
+        arguments = (self.features, len(self.level.shape), examples, logs.reshape(len(logs), -1))
         share(_estimate, *arguments, size=_EXAMPLES * logs.size, scratch=_EXAMPLES)
         yield Belief(self.level, logs, seeds, _WEIGHT)
 
 
 @kernel
 def _estimate(
-    queue: Queue, features: Floats, examples: Floats, logs: Floats, terms: Floats
+    queue: Queue, features: Floats, axes: int, examples: Floats, logs: Floats, terms: Floats
 ) -> None:
     for block in claims(queue, features.shape[1] // WIDTH):
         start = block * WIDTH
         for label in range(len(examples)):
             own, nearest = examples[label], spread(np.inf)
             for index in range(len(own)):
-                down = load(features, (0, start)) - own[index, 0]
-                across = load(features, (1, start)) - own[index, 1]
-                store(terms, (index,), down * down + across * across)
-                nearest = minimum(nearest, load(terms, (index,)))
+                distance = spread(0)
+                for axis in range(axes):
+                    change = load(features, (axis, start)) - own[index, axis]
+                    distance += change * change
+                store(terms, (index,), distance)
+                nearest = minimum(nearest, distance)
             precision, best = 1.0 / (_WIDTH_PER_DISTANCE**2 * nearest + 1.0), spread(-np.inf)
             for index in range(len(own)):
                 distance = load(terms, (index,)) * precision
-                for plane in range(2, len(features)):
+                for plane in range(axes, len(features)):
                     change = load(features, (plane, start)) - own[index, plane]
                     distance += change * change
                 store(terms, (index,), -0.5 * distance)

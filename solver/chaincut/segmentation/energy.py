@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.compiled.elementary import exp
-from chaincut.compiled.jit import Bytes, Floats, aligned, kernel
+from chaincut.compiled.jit import Bytes, Doubles, Floats, aligned, kernel
 from chaincut.compiled.lanes import following, load, spread, store, where
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.problem import Problem, unbeatable
 from chaincut.grid.tiles import TILE, Layout, lay_out, padded_shape, tile_counts
+from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 
 ENTROPY = 1.0
@@ -24,7 +25,7 @@ class Belief(NamedTuple):
 
     level: Level
     logs: Floats
-    """(classes, rows, columns): log probabilities."""
+    """(classes, *shape), padded: log probabilities."""
     seeds: Floats
     """Likewise: 1 where the class is painted."""
     weight: float
@@ -38,13 +39,15 @@ def empty_problem(
 ) -> Problem:
     """A problem on the `present` cells, with weights, whose costs are still to be written.
 
-    An edge weighs less the more the colour changes across it, relative to the level's contrast.
+    An edge weighs less the more the colour changes across it, relative to the level's contrast,
+    and the longer it is: its weight stands for the face between two voxels.
     """
     layout = lay_out(present, classes)
-    weights = aligned(len(layout.corners) + 1, 2, TILE, TILE)
+    weights = aligned(len(layout.corners) + 1, len(level.shape), TILE, TILE)
     weights[-1] = 0
-    arguments = (layout, level.colour, *level.shape, -0.5 / level.contrast, weight, weights)
-    share(_weigh, *arguments, size=weights.size)
+    contrasts = [level.depth_contrast] * (len(level.shape) - 2) + [level.contrast] * 2
+    arguments = (layout, as_volume(level.colour), *level.shape[-2:], -0.5 / np.array(contrasts))
+    share(_weigh, *arguments, weight / np.array(level.spacing), weights, size=weights.size)
     costs = aligned(len(layout.classes), TILE, TILE)
     return Problem(level.shape, classes, layout, costs, weights, ENTROPY, labels)
 
@@ -55,8 +58,14 @@ def whole_problem(belief: Belief, classes: tuple[int, ...], smoothing: float) ->
     present = np.ones((*tile_counts(level.shape), len(classes)), bool)
     labels = np.zeros(padded_shape(level.shape), np.uint8)
     problem = empty_problem(level, classes, present, weight, labels)
-    pin = unbeatable(weight, 2, ENTROPY)
-    arguments = (problem.layout, belief.logs, belief.seeds, pin, problem.costs)
+    pin = unbeatable(weight, len(level.shape), ENTROPY)
+    arguments = (
+        problem.layout,
+        as_volume(belief.logs),
+        as_volume(belief.seeds),
+        pin,
+        problem.costs,
+    )
     share(_price, *arguments, size=problem.costs.size // 2)
     return problem
 
@@ -68,28 +77,39 @@ def _weigh(
     colour: Floats,
     rows: int,
     columns: int,
-    falloff: float,
-    weight: float,
+    falloffs: Doubles,
+    heaviest: Doubles,
     weights: Floats,
 ) -> None:
+    axes, slices = len(heaviest), colour.shape[1]
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
-            _, top, left = layout.corners[tile]
-            beside = min(left + TILE, colour.shape[2] - TILE)
-            for row in range(TILE):
-                down = across = spread(0)
-                for index in range(len(colour)):
-                    plane = colour[index]
-                    here = load(plane, (top + row, left))
-                    fall = load(plane, (min(top + row + 1, rows - 1), left)) - here
-                    step = following(here, load(plane, (top + row, beside))) - here
-                    down, across = down + fall * fall, across + step * step
-                for axis, change in enumerate((down, across)):
-                    share = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * exp(falloff * change)
-                    is_inside = top + row + 1 - axis < rows
-                    store(weights, (tile, axis, row), share * (weight if is_inside else 0.0))
-                    for column in range(max(columns - axis - left, 0), TILE):
-                        weights[tile, axis, row, column] = 0
+            z, top, left = layout.corners[tile]
+            beside = min(left + TILE, colour.shape[3] - TILE)
+            for axis in range(axes):
+                deeper, down, across = (
+                    int(axis == axes - 3),
+                    int(axis == axes - 2),
+                    axis == axes - 1,
+                )
+                for y in range(top, top + TILE):
+                    is_inside = z + deeper < slices and y + down < rows
+                    square = spread(0)
+                    for plane in range(len(colour) if is_inside else 0):
+                        here = load(colour, (plane, z, y, left))
+                        there = load(
+                            colour, (plane, z + deeper, y + down, beside if across else left)
+                        )
+                        change = (following(here, there) if across else there) - here
+                        square += change * change
+                    share = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * exp(falloffs[axis] * square)
+                    store(
+                        weights,
+                        (tile, axis, y - top),
+                        share * (heaviest[axis] if is_inside else 0.0),
+                    )
+                    for column in range(max(columns - across - left, 0), TILE):
+                        weights[tile, axis, y - top, column] = 0
 
 
 @kernel
@@ -98,13 +118,13 @@ def _price(
 ) -> None:
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
-            _, top, left = layout.corners[tile]
+            z, top, left = layout.corners[tile]
             for row in range(TILE):
                 painted = spread(0)
                 for label in range(len(seeds)):
-                    painted += load(seeds, (label, top + row, left))
+                    painted += load(seeds, (label, z, top + row, left))
                 for label in range(len(seeds)):
-                    place = (label, top + row, left)
+                    place = (label, z, top + row, left)
                     pinned = where(load(seeds, place) > 0.0, 0.0, spread(pin))
                     cost = where(painted == 1.0, pinned, 0.0 - load(logs, place))
                     store(costs, (layout.first[tile] + label, row), cost)

@@ -1,84 +1,96 @@
-"""The model for materials: everything that looks like the strokes, wherever it is.
+"""The mode for materials: everything that looks like the strokes, wherever it is.
 
-Each pixel is described by colour, edges and ridges at several scales. A softmax regression on
-those features, and on their nearness to some painted examples, is fitted to the paint.
+A softmax regression on each pixel's features, and on their nearness to some painted examples, is
+fitted to the paint.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from chaincut.compiled.jit import Floats, aligned
+from chaincut.compiled.jit import Floats
+from chaincut.compiled.lanes import WIDTH
 from chaincut.segmentation.energy import Belief
-from chaincut.segmentation.planes import blur, gradient_energy
+from chaincut.segmentation.features import MOST_PIXELS, Features
+from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
-from chaincut.segmentation.regression import fit
-from chaincut.segmentation.scribbles import Paint, draw_evenly
+from chaincut.segmentation.regression import Regression, fit, standardise
+from chaincut.segmentation.scribbles import Paint, draw_evenly, painted_places
 
-# Materials are often a pixel or two wide, so they are read at full resolution up to this size.
-_MOST_PIXELS = 1_200_000
 _EXAMPLES = 1536
 _CLEAR = 0.995
 _WEIGHT = 1.0
 
 
-class Materials:
-    """Features on the finest level that is affordable, and a sample of them for the preview."""
+def examples_per_class(classes: int) -> int:
+    """A whole number of sets of lanes."""
+    return max(_EXAMPLES // classes // WIDTH, 2) * WIDTH
 
-    def __init__(self, levels: list[Level]) -> None:
-        self.level = next(level for level in levels if level.area <= _MOST_PIXELS)
-        self.features = describe(self.level.colour)
+
+def affordable(levels: list[Level]) -> Level:
+    """The finest level on which materials are read."""
+    return next(level for level in levels if level.area <= MOST_PIXELS[len(level.shape)])
+
+
+def learn(examples: Floats, tiers: tuple[int, ...], offsets: Floats, gains: Floats) -> Regression:
+    """Fit to (features, classes, count) examples, with the fewest features that tell it all.
+
+    Wide features would learn that strokes keep to the middle of things, and blur the boundaries.
+    """
+    for count in tiers:
+        regression, accuracy = fit(examples[:count], offsets[:count], gains[:count])
+        if accuracy >= _CLEAR:
+            break
+    return regression
+
+
+class Materials:
+    """Features on one level, by default the finest that is affordable."""
+
+    def __init__(self, levels: list[Level], level: Level | None = None) -> None:
+        self.level = level or affordable(levels)
         self.coarsest = levels[-1]
-        step = self.coarsest.scale // self.level.scale
-        self.sample = self.features
-        for axis, length in enumerate(self.coarsest.colour.shape[1:], start=1):
-            self.sample = self.sample.take(np.arange(length) * step + step // 2, axis, mode="clip")
+        self.features = Features(self.level)
 
     @property
     def nbytes(self) -> int:
         """The memory of the features."""
-        return self.features.nbytes + self.sample.nbytes
+        return self.features.nbytes
 
-    def beliefs(self, paint: Paint) -> Iterator[Belief]:
-        """A belief on the coarsest level, then the final one."""
+    def regression(self, paint: Paint, seeds: Floats) -> Regression:
+        """What the paint teaches."""
+        count = examples_per_class(len(seeds))
+        places = np.array([draw_evenly(own, count) for own in painted_places(seeds)])
+        standard = standardise(self.features.sample)
+        return learn(self.features.at(places), self.features.tiers, *standard)
+
+    def beliefs(self, paint: Paint, visible: int | None = None) -> Iterator[Belief]:
+        """A sketch of the picture or of the visible slice, then the final belief."""
         seeds = paint.seeds(self.level)
-        places = draw_evenly(seeds, max(_EXAMPLES // len(seeds) // 16, 2) * 16)
-        examples = self.features.reshape(len(self.features), -1)[:, places]
-        # Wider features blur the boundaries, so they are left out where colour tells it all.
-        regression, accuracy = fit(examples[: len(self.level.colour)])
-        if accuracy < _CLEAR:
-            regression, _ = fit(examples)
+        regression = self.regression(paint, seeds)
         # The fit takes all classes as equally common, which would fatten the rare ones.
-        common = np.exp(regression.predict(self.sample)).mean(axis=(1, 2))
-        regression.coefficients[:, -1] += np.log(common + 0.02)
-        sketch = (regression.predict(self.sample), paint.seeds(self.coarsest))
-        yield Belief(self.coarsest, *sketch, _WEIGHT / 4, is_sketch=True)
-        yield Belief(self.level, regression.predict(self.features), seeds, _WEIGHT)
+        coefficients = regression.coefficients.copy()
+        common = np.exp(regression.predict(self.features.sample)).mean(axis=1)
+        coefficients[:, -1] += np.log(common + 0.02)
+        regression = regression._replace(coefficients=coefficients)
+        if visible is not None:
+            z = visible // self.level.depth
+            logs, painted = self.features.predict(regression, z), as_volume(seeds)[:, z].copy()
+            yield Belief(self.level.section(z), logs, painted, _WEIGHT, is_sketch=True)
+        elif (
+            len(self.level.shape) == 2
+            and len(self.features.pieces) == 1
+            and self.coarsest.scale > self.level.scale
+        ):
+            sketch = (regression.predict(self._thumbnail), paint.seeds(self.coarsest))
+            yield Belief(self.coarsest, *sketch, _WEIGHT / 4, is_sketch=True)
+        yield Belief(self.level, self.features.predict(regression), seeds, _WEIGHT)
 
-
-def describe(colour: Floats) -> Floats:
-    """The colour, then features that do not depend on direction; each with about unit variance."""
-    groups = [colour]
-    for sigma in (0.7, 1.5, 3.0, 6.0):
-        smoothed = blur(colour, sigma)
-        groups.append(smoothed)
-        if sigma < 6:
-            groups.append(blur(np.sqrt(gradient_energy(smoothed)), 1.5 * sigma))
-            groups.append(_curvatures(blur(smoothed[:1], sigma)[0]))
-    features: Floats = aligned(sum(map(len, groups)), *colour.shape[1:])
-    np.concatenate(groups, out=features)
-    sample = features.reshape(len(features), -1)[:, ::23]
-    mean, deviation = sample.mean(axis=1), sample.std(axis=1) + 1e-4
-    features -= mean.reshape(-1, 1, 1)
-    features /= deviation.reshape(-1, 1, 1)
-    return features.clip(-6, 6, out=features)
-
-
-def _curvatures(plane: Floats) -> Floats:
-    """The Hessian's two eigenvalues, which pick out ridges and blobs."""
-    padded = np.pad(plane, 1, mode="edge")
-    down = padded[2:, 1:-1] + padded[:-2, 1:-1] - 2 * plane
-    across = padded[1:-1, 2:] + padded[1:-1, :-2] - 2 * plane
-    twist = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 2
-    split = np.sqrt(np.square(down - across) + np.square(twist))
-    return np.stack([down + across + split, down + across - split])
+    @cached_property
+    def _thumbnail(self) -> Floats:
+        """The features at the middle of each pixel of the coarsest level."""
+        features, step = self.features.piece(0), self.coarsest.scale // self.level.scale
+        for axis, length in enumerate(self.coarsest.colour.shape[1:], start=1):
+            features = features.take(np.arange(length) * step + step // 2, axis, mode="clip")
+        return features

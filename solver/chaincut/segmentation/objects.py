@@ -41,7 +41,7 @@ class Objects:
         """The memory of the features."""
         return self.coarse.nbytes + self.fine.nbytes
 
-    def beliefs(self, paint: Paint) -> Iterator[Belief]:
+    def beliefs(self, paint: Paint, visible: int | None = None) -> Iterator[Belief]:
         """A quick belief on the coarsest level, then the final one on the working level."""
         first, second = _read_networks(COMBINER)
         seeds = paint.seeds(self.coarse.level)

@@ -1,9 +1,10 @@
-"""Smoothing and enlarging of stacks of planes whose sides are multiples of sixteen."""
+"""Smoothing and enlarging of planes whose sides are multiples of sixteen, slice by slice."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chaincut.compiled.elementary import exp, log
 from chaincut.compiled.jit import Floats, aligned, inline, kernel
@@ -33,6 +34,16 @@ class Links(NamedTuple):
     """(columns, rows): between each pixel and the one to its left."""
 
 
+def as_stack(planes: Floats) -> Floats:
+    """(planes, rows, columns), with each slice of a volume as a plane of its own."""
+    return planes.reshape(-1, *planes.shape[-2:])
+
+
+def as_volume(planes: NDArray[Any]) -> NDArray[Any]:
+    """(planes, slices, rows, columns), with one slice for a picture."""
+    return planes.reshape(len(planes), -1, *planes.shape[-2:])
+
+
 def link(guide: Floats, reach: float, resistance: float) -> Links:
     """Links that carry about `reach` pixels, less where the `guide` planes change.
 
@@ -48,8 +59,16 @@ def link(guide: Floats, reach: float, resistance: float) -> Links:
 def smooth(planes: Floats, links: Links, out: Floats | None = None, floor: float = 0.0) -> Floats:
     """Average each plane along its links. With a `floor`, give log(floor + that)."""
     out = aligned(*planes.shape) if out is None else out
-    scratch = planes[0].size // WIDTH
-    share(_smooth, planes, *links, floor, out, size=2 * planes.size, scratch=scratch)
+    scratch = math.prod(planes.shape[-2:]) // WIDTH
+    share(
+        _smooth,
+        as_stack(planes),
+        *links,
+        floor,
+        as_stack(out),
+        size=2 * planes.size,
+        scratch=scratch,
+    )
     return out
 
 
@@ -58,21 +77,21 @@ def blur(planes: Floats, sigma: float, out: Floats | None = None, floor: float =
     # One pass each way with link a has variance 2 a / (1 − a)².
     variance = 0.75 * sigma**2
     a = (1 + variance - math.sqrt(1 + 2 * variance)) / variance
-    even = np.full((1, max(planes.shape[1:])), a, np.float32)
+    even = np.full((1, max(planes.shape[-2:])), a, np.float32)
     return smooth(planes, Links(even, even), out, floor)
 
 
 def gradient_energy(planes: Floats) -> Floats:
     """The squared central differences, summed over the planes, as one plane."""
     energy: Floats = aligned(1, *planes.shape[1:])
-    _gradient_energy(planes, energy[0])
+    _gradient_energy(as_volume(planes), as_stack(energy))
     return energy
 
 
 def turn(planes: Floats) -> Floats:
     """Each plane transposed."""
-    turned: Floats = aligned(len(planes), planes.shape[2], planes.shape[1])
-    _turn(planes, turned)
+    turned: Floats = aligned(*planes.shape[:-2], planes.shape[-1], planes.shape[-2])
+    _turn(as_stack(planes), as_stack(turned))
     return turned
 
 
@@ -110,7 +129,7 @@ def _link(guide: Floats, decay: float, resistance: float, links: Floats) -> None
 
 
 @inline
-def _sides(line: Floats, left: int) -> tuple[Lanes, Lanes]:
+def sides(line: Floats, left: int) -> tuple[Lanes, Lanes]:
     """The left and right neighbours of sixteen pixels. The line's ends are their own."""
     here = load(line, (left,))
     before = load(line, (left - WIDTH,)) if left > 0 else spread(line[0])
@@ -120,16 +139,17 @@ def _sides(line: Floats, left: int) -> tuple[Lanes, Lanes]:
 
 @kernel
 def _gradient_energy(planes: Floats, energy: Floats) -> None:
-    rows, columns = energy.shape
-    for row in range(rows):
-        for left in range(0, columns, WIDTH):
-            square = spread(0)
-            for plane in range(len(planes)):
-                west, east = _sides(planes[plane, row], left)
-                north = load(planes, (plane, max(row - 1, 0), left))
-                south = load(planes, (plane, min(row + 1, rows - 1), left))
-                square += (east - west) * (east - west) + (south - north) * (south - north)
-            store(energy, (row, left), square)
+    slices, rows, columns = energy.shape
+    for z in range(slices):
+        for row in range(rows):
+            for left in range(0, columns, WIDTH):
+                square = spread(0)
+                for plane in range(len(planes)):
+                    west, east = sides(planes[plane, z, row], left)
+                    north = load(planes, (plane, z, max(row - 1, 0), left))
+                    south = load(planes, (plane, z, min(row + 1, rows - 1), left))
+                    square += (east - west) * (east - west) + (south - north) * (south - north)
+                store(energy, (z, row, left), square)
 
 
 @inline
@@ -185,7 +205,7 @@ def _enlarge(queue: Queue, planes: Floats, enlarged: Floats) -> None:
             far = planes[index, min(max(row // 2 + row % 2 * 2 - 1, 0), rows - 1)]
             for left in range(0, enlarged.shape[2], 2 * WIDTH):
                 middle = 0.75 * load(near, (left // 2,)) + 0.25 * load(far, (left // 2,))
-                (a, b), (c, d) = _sides(near, left // 2), _sides(far, left // 2)
+                (a, b), (c, d) = sides(near, left // 2), sides(far, left // 2)
                 west, east = 0.75 * a + 0.25 * c, 0.75 * b + 0.25 * d
                 even, odd = 0.75 * middle + 0.25 * west, 0.75 * middle + 0.25 * east
                 store(enlarged, (index, row, left), weave_low(even, odd))

@@ -9,7 +9,7 @@ import numpy as np
 
 from chaincut.compiled.elementary import exp
 from chaincut.compiled.jit import Floats, aligned, inline, kernel
-from chaincut.compiled.lanes import WIDTH, load, spread, store, total
+from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store, total
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.segmentation.combiner import normalise
 
@@ -17,11 +17,15 @@ _CENTRES = 32
 _BUMP_WIDTH = 0.7
 _RIDGE = 1e-3
 _STEPS = 60
+_FARTHEST = 6.0
 
 
 class Regression(NamedTuple):
     """A fitted classifier."""
 
+    offsets: Floats
+    gains: Floats
+    """(features,): these two give each feature about mean 0 and variance 1."""
     relevance: Floats
     """(features,): the scale of each feature in distances."""
     centres: Floats
@@ -38,8 +42,15 @@ class Regression(NamedTuple):
         return logs
 
 
-def fit(examples: Floats) -> tuple[Regression, float]:
+def standardise(sample: Floats) -> tuple[Floats, Floats]:
+    """The offsets and gains for features like those of a (features, pixels) sample."""
+    return sample.mean(axis=1), 1 / (sample.std(axis=1) + np.float32(1e-4))
+
+
+def fit(raw: Floats, offsets: Floats, gains: Floats) -> tuple[Regression, float]:
     """Fit to (features, classes, 16 n) examples. Also gives the share that it then gets right."""
+    raw = np.ascontiguousarray(raw)
+    examples = ((raw.T - offsets) * gains).T.clip(-_FARTHEST, _FARTHEST)
     features, classes, count = examples.shape
     # A feature counts by how far it sets the classes apart, beside its spread within them.
     between, within = examples.mean(axis=2).var(axis=1), examples.var(axis=2).mean(axis=1)
@@ -51,10 +62,14 @@ def fit(examples: Floats) -> tuple[Regression, float]:
     centres = examples[:, :, step // 2 :: step].reshape(features, -1).T * relevance
     terms = features + len(centres) + 1
     regression = Regression(
-        relevance, np.ascontiguousarray(centres), np.zeros((classes, terms), np.float32)
+        offsets,
+        gains,
+        relevance,
+        np.ascontiguousarray(centres),
+        np.zeros((classes, terms), np.float32),
     )
     design = aligned(classes * count // WIDTH, terms, WIDTH)
-    _design(regression, np.ascontiguousarray(examples.reshape(features, -1)), design)
+    _design(regression, raw.reshape(features, -1), design)
 
     # Centred terms keep the intercept from dominating the step size.
     means = design.mean(axis=(0, 2))
@@ -65,7 +80,7 @@ def fit(examples: Floats) -> tuple[Regression, float]:
     work = (np.zeros((2, classes, terms), np.float32), aligned(classes * (terms + 1), WIDTH))
     _descend(design, rate, regression.coefficients, *work)
     regression.coefficients[:, -1] -= (regression.coefficients * means).sum(axis=1)
-    found = regression.predict(np.ascontiguousarray(examples)).argmax(axis=0)
+    found = regression.predict(raw).argmax(axis=0)
     return regression, float((found == np.arange(classes)[:, np.newaxis]).mean())
 
 
@@ -74,7 +89,11 @@ def _expand(regression: Regression, features: Floats, start: int, terms: Floats)
     """The terms of sixteen pixels: the scaled features, a bump around each centre, and 1."""
     count = len(features)
     for index in range(count):
-        store(terms, (index,), load(features, (index, start)) * regression.relevance[index])
+        value = (load(features, (index, start)) - regression.offsets[index]) * regression.gains[
+            index
+        ]
+        value = minimum(maximum(value, -_FARTHEST), _FARTHEST)
+        store(terms, (index,), value * regression.relevance[index])
     for centre in range(len(regression.centres)):
         distance = spread(1)
         for index in range(count):

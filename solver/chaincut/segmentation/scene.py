@@ -21,12 +21,12 @@ _FERNS = 8
 class Scene:
     """The features that both levels have."""
 
-    def __init__(self, level: Level) -> None:
+    def __init__(self, level: Level, energy: Floats) -> None:
         self.level = level
         self.colour = level.colour
         self.unit = max(math.sqrt(math.prod(level.shape)) / 128, 0.4)
         self.flat = np.ones((1, *self.colour.shape[1:]), np.float32)
-        self.energy = gradient_energy(self.colour)
+        self.energy = energy
         self.straight = self.by_tolls(self.flat)
         crisp = _in_contrast_units(self.colour)
         self.by_colour = self.by_change(crisp)
@@ -57,7 +57,8 @@ class CoarseScene(Scene):
     """The coarsest level, where the cues look across the whole picture."""
 
     def __init__(self, level: Level, finer: Level, seed: int) -> None:
-        super().__init__(level)
+        super().__init__(level, gradient_energy(level.colour))
+        self.finer_energy = gradient_energy(finer.colour)
         rows, columns = level.shape
         self.position = np.indices(self.flat.shape[1:], np.float32)
         self.position -= np.array(level.shape, np.float32).reshape(2, 1, 1) / 2
@@ -67,7 +68,7 @@ class CoarseScene(Scene):
 
         soft, softer = (blur(self.colour, sigma * self.unit) for sigma in (0.8, 2.2))
         edges = _in_means(gradient_energy(soft))
-        detail = halve(gradient_energy(finer.colour), level.shape)
+        detail = halve(self.finer_energy, level.shape)
         roughness = np.sqrt(np.concatenate([_in_means(detail), _in_means(self.energy)]))
         texture = np.concatenate([blur(roughness, s * self.unit, floor=0.1) for s in (1, 3)])
 
@@ -111,7 +112,7 @@ class FineScene(Scene):
     """The working level, where the cues place the boundaries and find thin parts."""
 
     def __init__(self, level: Level, coarse: CoarseScene, seed: int) -> None:
-        super().__init__(level)
+        super().__init__(level, coarse.finer_energy)
         self.colour_leaves = coarse.colour_ferns.sort(self.colour)
         self.relief = _relief(self.colour, self.unit)
         details = np.concatenate([self.colour, self.relief])

@@ -1,6 +1,6 @@
 """Checks scribbles, and finds which classes are painted where on a coarser level."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from chaincut.compiled.jit import Bytes, Floats, Indices, aligned, inline, kernel
 from chaincut.compiled.lanes import WIDTH, absolute, largest, load
 from chaincut.compiled.threads import Queue, claims, share
+from chaincut.segmentation.colour import AXIS_NAMES
+from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 
 
@@ -17,27 +19,38 @@ class Paint(NamedTuple):
     ids: Bytes
     """The class id at each pixel of the full picture, or 0."""
     rows: NDArray[np.intp]
-    """The rows that hold any paint."""
+    """The rows that hold any paint, counted on through the slices."""
     classes: tuple[int, ...]
     """The ids that occur, ascending."""
 
     def seeds(self, level: Level) -> Floats:
-        """(classes, rows, columns): 1 in each of the level's pixels that holds any such paint."""
+        """(classes, *shape), padded: 1 in each of the level's pixels that holds any such paint."""
         planes = np.zeros(256, np.int32)
         planes[list(self.classes)] = range(len(self.classes))
-        seeds: Floats = aligned(len(self.classes), *level.colour.shape[1:])
-        seeds[:] = 0
-        arguments = (self.ids, self.rows, planes, level.scale.bit_length() - 1, seeds)
-        share(mark_paint, *arguments, size=len(self.rows) * self.ids.shape[1] // 8)
+        # Pages that hold no paint are never written, and so take no memory.
+        seeds: Floats = aligned(len(self.classes), *level.colour.shape[1:], make=np.zeros)
+        self._mark(planes, level.depth.bit_length() - 1, level.scale.bit_length() - 1, seeds)
         return seeds
 
+    def _mark(self, planes: Indices, z_shift: int, shift: int, marks: Floats) -> None:
+        ids = self.ids.reshape(-1, *self.ids.shape[-2:])
+        arguments = (ids, self.rows, planes, z_shift, shift, as_volume(marks))
+        share(mark_paint, *arguments, size=len(self.rows) * ids.shape[2] // 8)
 
-def check_scribbles(scribbles: ArrayLike, shape: tuple[int, int]) -> Paint:
-    """The scribbles as paint, or a ValueError that says what is wrong with them."""
-    array = np.asarray(scribbles)
+
+def check_scribbles(
+    scribbles: ArrayLike | None, shape: tuple[int, ...], known: tuple[int, ...] = ()
+) -> Paint:
+    """The scribbles as paint, or a ValueError that says what is wrong with them.
+
+    The classes that are `known` already count, painted or not.
+    """
+    array = np.zeros(shape, np.uint8) if scribbles is None else np.asarray(scribbles)
     if array.shape != shape:
+        names = ", ".join(AXIS_NAMES[-len(shape) :])
+        advice = "; for a volume, give its spacing" if array.ndim == 3 > len(shape) else ""
         raise ValueError(
-            f"the scribbles have shape {array.shape} but the image has {shape} (rows, columns)"
+            f"the scribbles have shape {array.shape} but the image has {shape} ({names}){advice}"
         )
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the scribbles must be whole numbers; got dtype {array.dtype}")
@@ -50,19 +63,26 @@ def check_scribbles(scribbles: ArrayLike, shape: tuple[int, int]) -> Paint:
                 f"got {array[wrong][0]}"
             )
     ids = np.require(array, np.uint8, ["C", "W"])
-    rows, seen = np.flatnonzero(ids.max(axis=1)), np.zeros((256, 1, 1), np.float32)
-    arguments = (ids, rows, np.arange(256, dtype=np.int32), 62, seen)
-    share(mark_paint, *arguments, size=len(rows) * shape[1] // 8)
+    paint, seen = (
+        Paint(ids, np.flatnonzero(ids.max(axis=-1)), ()),
+        np.zeros((256, 1, 1), np.float32),
+    )
+    paint._mark(np.arange(256, dtype=np.int32), 62, 62, seen)
+    seen[list(known)] = 1
     classes = tuple(np.flatnonzero(seen).tolist())
     if not classes:
         raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
-    return Paint(ids, rows, classes)
+    return paint._replace(classes=classes)
 
 
-def draw_evenly(seeds: Floats, count: int) -> NDArray[np.intp]:
-    """(classes, count): flat indices spread evenly over each class's paint, repeated if need be."""
-    painted = [np.flatnonzero(plane.ravel() > 0) for plane in seeds]
-    return np.array([own[(np.arange(count) * 2 + 1) * len(own) // (2 * count)] for own in painted])
+def draw_evenly(items: NDArray[Any], count: int) -> NDArray[Any]:
+    """So many items, spread evenly over the last axis and repeated if need be."""
+    return items.take((np.arange(count) * 2 + 1) * items.shape[-1] // (2 * count), axis=-1)
+
+
+def painted_places(seeds: Floats) -> list[NDArray[np.intp]]:
+    """The flat indices of each class's paint."""
+    return [np.flatnonzero(plane.ravel() > 0) for plane in seeds]
 
 
 @inline
@@ -73,19 +93,26 @@ def _is_even(line: Bytes, start: int) -> bool:
 
 @kernel
 def mark_paint(
-    queue: Queue, ids: Bytes, rows: NDArray[np.intp], planes: Indices, shift: int, marks: Floats
+    queue: Queue,
+    ids: Bytes,
+    rows: NDArray[np.intp],
+    planes: Indices,
+    z_shift: int,
+    shift: int,
+    marks: Floats,
 ) -> None:
-    """Set ``marks[planes[id], row >> shift, column >> shift]`` to 1 for the paint in `rows`."""
+    """Mark the paint in `rows` with 1, in the plane ``planes[id]`` and at its shifted place."""
     for piece in claims(queue, -(-len(rows) // WIDTH)):
         for index in range(piece * WIDTH, min((piece + 1) * WIDTH, len(rows))):
-            row, line = rows[index], ids[rows[index]]
+            z, row = rows[index] // ids.shape[1], rows[index] % ids.shape[1]
+            line = ids[z, row]
             for start in range(0, len(line), WIDTH):
                 is_even = _is_even(line, start)
                 if is_even and line[start] == 0:
                     continue
                 step = 1 << min(shift, 4) if is_even else 1
                 for column in range(start, min(start + WIDTH, len(line)), step):
-                    place = (planes[line[column]], row >> shift, column >> shift)
+                    place = (planes[line[column]], z >> z_shift, row >> shift, column >> shift)
                     # Reading first keeps threads from fighting over one cache line.
                     if line[column] > 0 and marks[place] == 0:
                         marks[place] = 1

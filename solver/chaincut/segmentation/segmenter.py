@@ -1,9 +1,9 @@
 """From a picture and scribbles to labels, coarse to fine, keeping what the next edit can reuse."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,94 +13,163 @@ from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.options import Options
-from chaincut.results import Doubt, Frame, Result
+from chaincut.results import Doubt, Frame, Progress, Result, Sample, enlarge_blocks
 from chaincut.segmentation.band import band_problem
-from chaincut.segmentation.colour import check_image
+from chaincut.segmentation.comparison import compare
 from chaincut.segmentation.density import Density
 from chaincut.segmentation.doubt import locate_doubt
 from chaincut.segmentation.energy import Belief, whole_problem
+from chaincut.segmentation.lesson import Learnt
 from chaincut.segmentation.materials import Materials
+from chaincut.segmentation.model import Model
 from chaincut.segmentation.objects import Objects
-from chaincut.segmentation.pyramid import Level, build_pyramid
+from chaincut.segmentation.pyramid import Level, build_pyramid, check_grid, implied_spacing
 from chaincut.segmentation.scribbles import Paint, check_scribbles
+from chaincut.segmentation.volume_objects import VolumeObjects
 
 _MOST_PREVIEW_ITERATIONS = 200
 
 
-class Model(Protocol):
+class Mode(Protocol):
     """One way to read the paint."""
 
     @property
     def nbytes(self) -> int: ...
 
-    def beliefs(self, paint: Paint) -> Iterator[Belief]:
-        """Sketches, if any, then the final belief; each on a finer level than the one before."""
+    def beliefs(self, paint: Paint, visible: int | None = None) -> Iterator[Belief]:
+        """A sketch, if any, which shows at least the `visible` slice; then the final belief."""
 
 
-MODELS: dict[str, Callable[[list[Level]], Model]] = {
-    "objects": Objects,
+MODES: dict[str, Callable[[list[Level]], Mode]] = {
+    "objects": lambda levels: (Objects if len(levels[0].shape) == 2 else VolumeObjects)(levels),
     "materials": Materials,
     "density": Density,
 }
 
 
-def segment(image: ArrayLike, scribbles: ArrayLike, **options: Any) -> Result:
-    """Label every pixel of a picture from a few painted ones.
+class _Request(NamedTuple):
+    """The checked arguments of one solve."""
+
+    paint: Paint
+    options: Options
+    model: Model | None
+    visible: int | None
+
+
+def segment(
+    image: ArrayLike,
+    scribbles: ArrayLike | None = None,
+    *,
+    spacing: ArrayLike | None = None,
+    model: Model | None = None,
+    **options: Any,
+) -> Result:
+    """Label every pixel of a picture or a volume from a few painted ones.
 
     Parameters
     ----------
-    image : (rows, columns) or (rows, columns, channels) array
+    image : ([slices,] rows, columns[, channels]) array
         Of any real type and range. Three channels are read as RGB. NaN is allowed.
-    scribbles : (rows, columns) array of integers
+    scribbles : ([slices,] rows, columns) array of integers
         0 where unpainted, and class ids from 1 to 255 elsewhere.
+    spacing : three numbers, optional
+        For a volume, the sides of a voxel along its axes, in any one unit. By default, cubes.
+    model : Model, optional
+        What other pictures taught. The scribbles then correct it, and may be left out.
     **options
-        `mode`, `smoothing`, `method`, `tolerance` and `max_iterations`, as described in
-        `chaincut.options.OPTIONS`.
+        As described in `chaincut.options.OPTIONS`.
 
     Returns
     -------
     Result
         Its `labels` are the painted ids, and every painted pixel keeps its own.
     """
-    return Segmenter(image).segment(scribbles, **options)
+    axes = model.axes if scribbles is None and isinstance(model, Model) else np.ndim(scribbles)
+    segmenter = Segmenter(image, spacing=implied_spacing(spacing, axes))
+    return segmenter.segment(scribbles, model=model, **options)
 
 
 class Segmenter:
     """Segments one picture again and again as its scribbles change.
 
+    With a `spacing`, the image is a volume, whose first axis counts the slices.
+
     It keeps the picture's features and the solver's duals between calls. The result depends on
-    earlier calls only within the solver's tolerance. Use it from one thread at a time.
+    earlier calls only within the solver's tolerance. Use it from one thread at a time, and leave
+    the image unchanged.
     """
 
-    def __init__(self, image: ArrayLike) -> None:
-        self._levels = build_pyramid(check_image(image))
-        self._models: dict[str, Model] = {}
+    def __init__(self, image: ArrayLike, *, spacing: ArrayLike | None = None) -> None:
+        self._image, self._spacing = check_grid(image, spacing)
+        self._levels = build_pyramid(self._image, self._spacing)
+        self._modes: dict[str, Mode] = {}
+        self._learnt: Learnt | None = None
         self._solves: dict[int, Method] = {}
         self._doubt: Callable[[], Doubt] | None = None
 
     @property
     def nbytes(self) -> int:
         """The memory held between calls."""
+        parts = [*self._modes.values(), *self._solves.values(), self._learnt]
         held = sum(level.colour.nbytes for level in self._levels)
-        held += sum(model.nbytes for model in self._models.values())
-        return held + sum(solve.nbytes for solve in self._solves.values())
+        return held + sum(part.nbytes for part in parts if part)
 
-    def segment(self, scribbles: ArrayLike, **options: Any) -> Result:
+    def segment(
+        self, scribbles: ArrayLike | None = None, *, model: Model | None = None, **options: Any
+    ) -> Result:
         """As `chaincut.segment`."""
-        steps = self._solve(*self._check(scribbles, options), with_frames=False)
-        try:
-            while True:
-                next(steps)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
+        return _finish(self._solve(self._check(scribbles, model, None, options), with_frames=False))
 
-    def iterate(self, scribbles: ArrayLike, **options: Any) -> Generator[Frame, None, Result]:
+    def iterate(
+        self,
+        scribbles: ArrayLike | None = None,
+        *,
+        model: Model | None = None,
+        visible: int | None = None,
+        **options: Any,
+    ) -> Generator[Frame, None, Result]:
         """Yield a frame after every iteration, previews first; the generator returns the result.
 
+        In a volume, the first frame may show the `visible` slice alone, and is then 2-D.
         To cancel, stop asking for frames. Leave `scribbles` unchanged until then.
         """
-        return self._solve(*self._check(scribbles, options), with_frames=True)
+        return self._solve(self._check(scribbles, model, visible, options), with_frames=True)
+
+    def polish(
+        self, scribbles: ArrayLike | None = None, *, model: Model | None = None, **options: Any
+    ) -> Result:
+        """As `segment`, then improve the labels with expansion moves and add a `certificate`."""
+        return _finish(self.iterate_polish(scribbles, model=model, **options))
+
+    def iterate_polish(
+        self, scribbles: ArrayLike | None = None, *, model: Model | None = None, **options: Any
+    ) -> Generator[Progress, None, Result]:
+        """As `polish`, yielding after each step. To cancel, stop asking for steps."""
+        from chaincut.segmentation.polish import polish
+
+        request = self._check(scribbles, model, None, options)
+
+        def steps() -> Generator[Progress, None, Result]:
+            result = yield from self._solve(request, with_frames=True)
+            return (yield from polish(result, self._problems(request), self._solves))
+
+        return steps()
+
+    def compare(
+        self,
+        scribbles: ArrayLike | None = None,
+        methods: Iterable[str] | None = None,
+        seconds: float = 2.0,
+        *,
+        model: Model | None = None,
+        **options: Any,
+    ) -> Iterator[Sample]:
+        """Run each method from cold on the working level's problem, for at most `seconds`.
+
+        Yields a sample after every iteration. To cancel, stop asking for samples.
+        """
+        request = self._check(scribbles, model, None, options)
+        return compare(self._problems(request), request.paint, request.options, methods, seconds)
 
     def doubt(self) -> Doubt:
         """Where the last finished segmentation is least sure, and where to paint next."""
@@ -108,21 +177,42 @@ class Segmenter:
             raise ValueError("there is no finished segmentation yet: call segment first")
         return self._doubt()
 
-    def _check(self, scribbles: ArrayLike, options: dict[str, Any]) -> tuple[Paint, Options]:
-        return check_scribbles(scribbles, self._levels[0].shape), Options.from_keywords(options)
+    def _check(
+        self,
+        scribbles: ArrayLike | None,
+        model: Model | None,
+        visible: int | None,
+        options: dict[str, Any],
+    ) -> _Request:
+        shape = self._levels[0].shape
+        if model is not None:
+            if not isinstance(model, Model):
+                raise ValueError(f"model must be a chaincut.Model; got {type(model).__name__}")
+            if self._learnt is None or self._learnt.lesson.reading is not model._lesson.reading:
+                self._learnt = Learnt(model._lesson, self._image, self._spacing)
+            options = model.options | options
+        if visible is not None and (len(shape) == 2 or visible not in range(shape[0])):
+            raise ValueError(
+                f"visible must be a slice of a volume, from 0; got {visible!r} for {shape}"
+            )
+        paint = check_scribbles(scribbles, shape, model.classes if model else ())
+        return _Request(paint, Options.from_keywords(options), model, visible and int(visible))
 
-    def _solve(
-        self, paint: Paint, options: Options, *, with_frames: bool
-    ) -> Generator[Frame, None, Result]:
+    def _solve(self, request: _Request, *, with_frames: bool) -> Generator[Frame, None, Result]:
+        paint, options = request[:2]
         if len(paint.classes) == 1:
-            return (yield from self._fill(paint))
-        shape, count = paint.ids.shape, 0
-        solved: list[Method] = []
-        for level, problem, belief in self._problems(paint, options):
+            return (yield from self._fill(paint, with_frames))
+        if len(paint.ids.shape) == 3:
+            # A volume's duals are too large to hold twice, and save it little.
+            self._solves, self._doubt = {}, None
+        count = 0
+        solved: list[tuple[Level, Method]] = []
+        for level, problem, belief in self._problems(request):
             solve = METHODS[options.method](problem, self._solves.get(level.scale))
-            self._solves[level.scale] = solve
-            solved += [] if belief.is_sketch else [solve]
-            is_last = level.scale == 1
+            if len(level.shape) == paint.ids.ndim:
+                self._solves[level.scale] = solve
+            solved += [] if belief.is_sketch else [(level, solve)]
+            is_last = level.scale == 1 and not belief.is_sketch
             left = options.max_iterations - count
             limit = left if is_last else _preview_limit(level, belief, options)
             for step in run(solve, replace(options, max_iterations=limit), patience=1):
@@ -133,35 +223,55 @@ class Segmenter:
                 count += 1
                 step = replace(step, iterations=count, converged=step.converged and is_last)
                 if with_frames:
-                    labels = problem.cropped_labels()
-                    yield Frame(**vars(step), shape=shape, scale=level.scale, coarse_labels=labels)
-        self._doubt = partial(locate_doubt, belief, solved[0].problem)
-        expand = partial(_expand, [(solve.problem, solve.primal.shares) for solve in solved])
+                    yield _frame(step, level, problem, paint.ids.shape[-len(level.shape) :])
+        self._doubt = partial(locate_doubt, belief, solved[0][1].problem, paint.ids.shape)
+        expand = partial(
+            _expand, [(at, solve.problem, solve.primal.shares) for at, solve in solved]
+        )
         labels = problem.cropped_labels()
         return Result(**vars(step), labels=labels, classes=paint.classes, _expand=expand)
 
-    def _problems(self, paint: Paint, options: Options) -> Iterator[tuple[Level, Problem, Belief]]:
+    def _mode(self, request: _Request) -> Mode:
+        if request.model and self._learnt:
+            self._learnt.lesson = request.model._lesson
+            return self._learnt
+        name = request.options.mode
+        if name not in self._modes:
+            self._modes[name] = MODES[name](self._levels)
+        return self._modes[name]
+
+    def _problems(self, request: _Request) -> Iterator[tuple[Level, Problem, Belief]]:
         """Each level's problem. The caller solves one before it asks for the next."""
-        if options.mode not in self._models:
-            self._models[options.mode] = MODELS[options.mode](self._levels)
-        for belief in self._models[options.mode].beliefs(paint):
-            problem = whole_problem(belief, paint.classes, options.smoothing)
+        paint, smoothing = request.paint, request.options.smoothing
+        for belief in self._mode(request).beliefs(paint, request.visible):
+            problem = whole_problem(belief, paint.classes, smoothing)
             yield belief.level, problem, belief
-        for index in reversed(range(self._levels.index(belief.level))):
-            level, coarser = self._levels[index : index + 2]
-            problem = band_problem(level, coarser, problem.labels, belief, paint, options.smoothing)
+        level = belief.level
+        while level.finer:
+            problem = band_problem(level.finer, level, problem.labels, belief, paint, smoothing)
+            level = level.finer
             yield level, problem, belief
 
-    def _fill(self, paint: Paint) -> Generator[Frame, None, Result]:
+    def _fill(self, paint: Paint, with_frames: bool) -> Generator[Frame, None, Result]:
         """With one class there is nothing to solve."""
         shape, coarsest = paint.ids.shape, self._levels[-1]
         done: dict[str, Any] = {"iterations": 1, "gap": 0.0, "converged": True}
-        labels = np.full(shape, paint.classes[0], np.uint8)
-        yield Frame(**done, shape=shape, scale=1, coarse_labels=labels)
-        chance = np.zeros(coarsest.shape, np.float32)
+        filled = partial(np.full, shape, paint.classes[0], np.uint8)
+        if with_frames:
+            yield Frame(**done, shape=shape, scale=1, coarse_labels=filled())
+        chance = np.zeros((*shape[:-2], *coarsest.shape[-2:]), np.float32)
         self._doubt = partial(Doubt, chance=chance, scale=coarsest.scale, hint=None)
         expand: Any = partial(np.ones, (1, *shape), np.float32)
-        return Result(**done, labels=labels.copy(), classes=paint.classes, _expand=expand)
+        return Result(**done, labels=filled(), classes=paint.classes, _expand=expand)
+
+
+def _finish(steps: Generator[Progress, None, Result]) -> Result:
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        result: Result = end.value
+        return result
 
 
 def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
@@ -171,12 +281,19 @@ def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
     return min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
 
 
-def _expand(solved: list[tuple[Problem, Floats]]) -> Floats:
+def _frame(step: Progress, level: Level, problem: Problem, shape: tuple[int, ...]) -> Frame:
+    """With every slice of a volume, also where the level pairs them."""
+    sides = (*level.block[:-2], 1, 1)
+    labels = enlarge_blocks(problem.cropped_labels(), (*shape[:-2], *level.shape[-2:]), sides)
+    return Frame(**vars(step), shape=shape, scale=level.scale, coarse_labels=labels)
+
+
+def _expand(solved: list[tuple[Level, Problem, Floats]]) -> Floats:
     """Each level's shares, laid over the enlarged shares of the level above."""
-    probabilities = np.zeros((len(solved[0][0].classes), *solved[0][0].shape), np.float32)
-    for problem, shares in solved:
-        if probabilities.shape[1:] != problem.shape:
-            for axis, length in enumerate(problem.shape, start=1):
-                probabilities = probabilities.take(np.arange(length) // 2, axis=axis)
+    above, problem, _ = solved[0]
+    probabilities = np.zeros((len(problem.classes), *above.shape), np.float32)
+    for level, problem, shares in solved:
+        sides = np.floor_divide(above.block, level.block).tolist()
+        probabilities, above = enlarge_blocks(probabilities, level.shape, sides), level
         problem.scatter(shares, probabilities)
     return probabilities

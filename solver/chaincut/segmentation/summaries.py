@@ -6,6 +6,7 @@ from chaincut.compiled.elementary import exp, log
 from chaincut.compiled.jit import Floats, aligned, kernel
 from chaincut.compiled.lanes import WIDTH, load, maximum, spread, store, total
 from chaincut.compiled.threads import Queue, claims, share
+from chaincut.segmentation.combiner import normalise
 from chaincut.segmentation.planes import Links, smooth_plane
 
 # Keeps smoothed weights clear of zero, and of slow denormals.
@@ -21,6 +22,14 @@ def softmax(first: Floats, a: float, second: Floats, b: float) -> Floats:
     shares: Floats = aligned(*first.shape)
     _softmax(_rows(first), a, _rows(second), b, _rows(shares))
     return shares
+
+
+def log_mix(cues: Floats, says: Floats) -> Floats:
+    """The log of the softmax over classes of the (cues, classes, ...), each times its say."""
+    logs: Floats = aligned(*cues.shape[1:])
+    flat = logs.reshape(len(logs), -1)
+    share(_log_mix, cues.reshape(len(cues), *flat.shape), says, flat, size=cues.size)
+    return logs
 
 
 def mean(values: Floats, weights: Floats) -> Floats:
@@ -59,6 +68,18 @@ def _softmax(first: Floats, a: float, second: Floats, b: float, shares: Floats) 
             mass += term
         for label in range(len(shares)):
             store(shares, (label, row), load(shares, (label, row)) / mass)
+
+
+@kernel
+def _log_mix(queue: Queue, cues: Floats, says: Floats, logs: Floats) -> None:
+    for piece in claims(queue, logs.shape[1] // WIDTH**2):
+        for start in range(piece * WIDTH**2, (piece + 1) * WIDTH**2, WIDTH):
+            for label in range(len(logs)):
+                logit = spread(0)
+                for cue in range(len(cues)):
+                    logit += says[cue] * load(cues, (cue, label, start))
+                store(logs, (label, start), logit)
+            normalise(logs, start)
 
 
 @kernel

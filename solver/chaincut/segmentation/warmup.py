@@ -15,12 +15,12 @@ from chaincut.grid.solver import GridSolver
 from chaincut.segmentation.band import band_problem
 from chaincut.segmentation.energy import Belief, whole_problem
 from chaincut.segmentation.objects import Objects
-from chaincut.segmentation.pyramid import WORKING_PIXELS, build_pyramid
+from chaincut.segmentation.pyramid import WORKING_SIZES, build_pyramid
 from chaincut.segmentation.scribbles import check_scribbles, mark_paint
 from chaincut.segmentation.segmenter import Segmenter
 
 # Just large enough to need a band below the working level. It is both picture and scribbles.
-_STRIP = np.zeros((16, WORKING_PIXELS // 16 + 16, 1), np.uint8)
+_STRIP = np.zeros((16, WORKING_SIZES[2] // 16 + 16, 1), np.uint8)
 _STRIP[0, 0], _STRIP[0, -1] = 1, 2
 
 
