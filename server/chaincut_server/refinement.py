@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chaincut.io import LabelClass, Mask, default_class
 
@@ -13,26 +14,33 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
 
     Every region keeps a core, however thin it is. Unpainted pixels become a background class:
     the one of that name among the mask's classes and the `known` ones, or else a new one.
+    A volume is taken slice by slice.
     """
-    # Imported late, to keep them out of the server's start-up.
-    from scipy import ndimage
-    from skimage.measure import label
-
     labels, classes = mask.labels, mask.classes
     if labels.any() and not labels.all():
         background = _background(mask, tuple(known))
         labels = np.where(labels, labels, np.uint8(background.id))
         classes = (*(other for other in classes if other.id != background.id), background)
 
+    planes = labels.reshape(-1, *labels.shape[-2:])
+    cores = np.stack([_cores(plane) for plane in planes]).reshape(labels.shape)
+    return replace(mask, labels=cores, classes=classes)
+
+
+def _cores(labels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    # Imported late, to keep them out of the server's start-up.
+    from scipy import ndimage
+    from skimage.measure import label
+
     interior = ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3)
     if interior.all():
-        return mask
+        return labels
     depth = ndimage.distance_transform_cdt(interior)
     regions = label(labels, connectivity=2)
     deepest = np.zeros(regions.max() + 1, depth.dtype)
     np.maximum.at(deepest, regions.ravel(), depth.ravel())
     band = np.minimum((deepest + 1) // 2, max(3, max(labels.shape) // 100))
-    return replace(mask, labels=labels * (depth >= band[regions]), classes=classes)
+    return np.asarray(labels * (depth >= band[regions]))
 
 
 def _background(mask: Mask, known: tuple[LabelClass, ...]) -> LabelClass:

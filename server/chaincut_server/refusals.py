@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from chaincut.io import LimitError
+from chaincut.io import AmbiguousError, LimitError
 from chaincut_server.settings import Settings, flag
 
 
@@ -21,8 +21,19 @@ class Refusal(HTTPException):
         # Details quote the user's input, which may hold halves of surrogate pairs.
         super().__init__(self.status, detail.encode(errors="replace").decode())
 
-    def describe(self) -> dict[str, str]:
+    def describe(self) -> dict[str, object]:
         return {"error": self.code, "detail": self.detail}
+
+
+class Ambiguous(Refusal):
+    code = "ambiguous"
+
+    def __init__(self, question: str, choices: Mapping[str, str]) -> None:
+        super().__init__(question)
+        self._choices = dict(choices)
+
+    def describe(self) -> dict[str, object]:
+        return {**super().describe(), "choices": self._choices}
 
 
 class Unauthorized(Refusal):
@@ -41,8 +52,20 @@ class NotFound(Refusal):
     status, code = 404, "not_found"
 
 
+class Interrupted(Refusal):
+    status, code = 409, "interrupted"
+
+
 class TooLarge(Refusal):
     status, code = 413, "too_large"
+
+
+class TooManyGuesses(Refusal):
+    status, code = 429, "too_many_guesses"
+
+    def __init__(self, seconds: int) -> None:
+        super().__init__(f"Too many wrong tokens came from this address. Wait {seconds} s.")
+        self.headers = {"Retry-After": str(seconds)}
 
 
 class Busy(Refusal):
@@ -61,6 +84,10 @@ class StorageFailure(Refusal):
         reason = getattr(cause, "strerror", None) or cause
         problem = "is full" if full else f"may be full or failing ({reason})"
         super().__init__(f"The server's disk {problem}. What was saved before is unharmed.")
+
+
+def nothing_painted() -> Refusal:
+    return Refusal("Nothing is painted yet. Paint a stroke on each kind of region first.")
 
 
 def name_limit(settings: Settings, limit: str) -> str:
@@ -86,6 +113,8 @@ def refusing_bad_input() -> Iterator[None]:
         yield
     except LimitError as error:
         raise TooLarge(str(error)) from error
+    except AmbiguousError as error:
+        raise Ambiguous(str(error), error.choices) from error
     except ValueError as error:
         raise Refusal(str(error)) from error
     except MemoryError as error:

@@ -67,7 +67,7 @@ class Settings:
     log_level: str = _setting("info", "debug, info, warning or error", _level)
 
     max_upload_bytes: int = _setting(1_000_000_000, "Bytes in one upload")
-    max_pixels: int = _setting(110_000_000, "Pixels in a picture")
+    max_pixels: int = _setting(110_000_000, "Pixels in a picture, or voxels in a volume")
     max_pixel_classes: int = _setting(1_000_000_000, "Pixels times classes")
     max_archive_bytes: int = _setting(2_000_000_000, "Unpacked bytes in a project file")
     max_json_depth: int = _setting(32, "Nesting of JSON")

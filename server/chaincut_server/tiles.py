@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from chaincut.io import Picture, render
+from chaincut.io import Picture, Volume, render
 from chaincut.io.display import quick_png
-from chaincut_server.projects.canvas import Raster, Window
+from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.edits import Display
+from chaincut_server.projects.window import Window, shown_slice
 from chaincut_server.refusals import Refusal
 
 _JPEG_MAX_SIDE = 65_500
@@ -45,8 +46,17 @@ def encode_tile(tile: Raster, format: str) -> bytes:
     return file.getvalue()
 
 
-def thumbnail(picture: Picture) -> bytes:
-    return encode_tile(render(picture, max_side=320), "jpeg")
+def thumbnail(image: Picture | Volume) -> bytes:
+    return encode_tile(render(plane(image, None), max_side=320), "jpeg")
+
+
+def plane(image: Picture | Volume, index: int | None) -> Picture:
+    """A picture itself, or a slice of a volume: by default the middle one."""
+    index = shown_slice(index, image.shape)
+    if isinstance(image, Volume):
+        assert index is not None
+        return image.slice(index)
+    return image
 
 
 def _adjust(low: float, high: float, display: Display) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import httpx
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from websockets.sync.client import connect
 
@@ -62,6 +63,28 @@ def scene():
         scribbles=scribbles,
         png=encode(pixels),
         strokes=[{"class": n, "size": 4, "points": path} for n, path in enumerate(paths, 1)],
+    )
+
+
+@pytest.fixture(scope="session")
+def stack():
+    """A bright ball (1) in a dark volume (2), with strokes on the middle slice."""
+    slices, rows, columns = np.mgrid[:12, :70, :80]
+    inside = np.square([4 * (slices - 6), rows - 35, columns - 40]).sum(axis=0) < 19**2
+    truth = np.where(inside, 1, 2).astype(np.uint8)
+    pixels = np.random.default_rng(0).normal(np.where(inside, 190, 60), 6).astype(np.uint8)
+    scribbles = np.zeros_like(truth)
+    scribbles[6, 33:37, 25:55], scribbles[6, 8:12, 5:75] = 1, 2
+    sizes = {"PhysicalSizeZ": 2, "PhysicalSizeY": 0.5, "PhysicalSizeX": 0.5}
+    file = io.BytesIO()
+    tifffile.imwrite(file, pixels, ome=True, metadata={"axes": "ZYX", **sizes})
+    paths = [[25, 35], [55, 35]], [[5, 10], [75, 10]]
+    return SimpleNamespace(
+        pixels=pixels,
+        truth=truth,
+        scribbles=scribbles,
+        tiff=file.getvalue(),
+        strokes=[{"class": n, "size": 4, "points": p, "slice": 6} for n, p in enumerate(paths, 1)],
     )
 
 
@@ -135,10 +158,13 @@ class User:
         client = httpx.Client(base_url=base_url, headers=headers, timeout=PATIENCE, trust_env=False)
         self.http = stack.enter_context(client)
 
-    def create(self, content, name="picture.png"):
-        answer = self.http.post("/projects", files={"file": (name, content)})
+    def create(self, content, name="picture.png", **fields):
+        answer = self.http.post("/projects", files={"file": (name, content)}, data=fields)
         assert answer.status_code == 201, answer.text
         return answer.json()["id"]
+
+    def state(self, project):
+        return self.http.get(f"/projects/{project}").raise_for_status().json()
 
     def edit(self, project, type, **fields):
         edit = {"type": type, "id": str(uuid.uuid4()), **fields}
@@ -185,6 +211,15 @@ def project(user, scene):
     project = user.create(scene.png)
     yield project
     user.http.delete(f"/projects/{project}")
+
+
+@pytest.fixture
+def folder(user, scene):
+    """A set of three pictures, two of them with the same name."""
+    id = user.http.post("/sets", json={"name": "plate"}).json()["id"]
+    members = [user.create(scene.png, f"{name}.png", set=id) for name in "aba"]
+    yield SimpleNamespace(id=id, path=f"/sets/{id}", members=members)
+    user.http.delete(f"/sets/{id}")
 
 
 @pytest.fixture(scope="session")

@@ -76,6 +76,23 @@ def test_a_public_address_makes_a_token_and_wants_it_on_every_route(start_server
     assert (server.data_dir / "token").stat().st_mode & 0o077 == 0
 
 
+def test_guessing_the_token_is_slowed_but_a_signed_in_browser_is_not(start_server, visit):
+    server = start_server(env={"CHAINCUT_TOKEN": TOKEN}, until="healthz")
+    browser, guesser = visit(server), visit(server)
+    assert browser.http.post(f"{server.url}/", data={"token": TOKEN}).status_code == 303
+
+    def guess(token):
+        return guesser.http.get("/projects", headers={"Authorization": f"Bearer {token}"})
+
+    assert {guess("outdated").status_code for _ in range(20)} == {401}
+    refusals = [answer for n in range(40) if (answer := guess(n)).status_code == 429]
+    assert len(refusals) > 20
+    assert 1 <= int(refusals[0].headers["retry-after"]) <= 6
+    tries = [guesser.http.post(f"{server.url}/", data={"token": n}).status_code for n in range(5)]
+    assert 429 in tries
+    assert browser.http.get("/projects").status_code == 200
+
+
 def test_a_name_for_a_proxy_makes_a_token_too(start_server, visit):
     server = start_server("--allowed-hosts", "lab.example", until="healthz")
     token = re.search(r"Access token: (\S+)", server.log)[1]

@@ -8,7 +8,7 @@ import psutil
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from chaincut_server.projects import store
+from chaincut_server.projects import database, store
 from chaincut_server.projects.document import Document
 
 
@@ -86,7 +86,8 @@ def test_a_disk_that_takes_no_more_gives_a_message_and_harms_nothing(start_serve
 def stored(tmp_path):
     """The id of the one project in a closed store."""
     with closing(store.Store(tmp_path)) as made:
-        return made.create(Document(name="a", filename="a", width=1, height=1), [], b"pixels", b"")
+        document = Document(name="a", filename="a", width=1, height=1)
+        return made.create(store.Contents(document, [], b"pixels"), b"")
 
 
 def test_a_crash_while_making_or_deleting_a_project_is_repaired(tmp_path, stored):
@@ -99,17 +100,17 @@ def test_a_crash_while_making_or_deleting_a_project_is_repaired(tmp_path, stored
 
 
 def test_a_store_is_migrated_whole_or_not_at_all(tmp_path, stored, monkeypatch):
-    released, step = store.MIGRATIONS, "CREATE TABLE volumes (id)"
-    monkeypatch.setattr(store, "MIGRATIONS", [*released, f"{step}; nonsense"])
-    with pytest.raises(store.StoreUnusable):
+    released, step = database.MIGRATIONS, "CREATE TABLE volumes (id)"
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, f"{step}; nonsense"])
+    with pytest.raises(database.StoreUnusable):
         store.Store(tmp_path)
 
-    monkeypatch.setattr(store, "MIGRATIONS", [*released, step])
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, step])
     with closing(store.Store(tmp_path)) as migrated:
         assert migrated.document(stored).name == "a"
-    with closing(sqlite3.connect(tmp_path / "projects.sqlite")) as database:
-        assert database.execute("SELECT * FROM volumes").fetchall() == []
+    with closing(sqlite3.connect(tmp_path / "projects.sqlite")) as opened:
+        assert opened.execute("SELECT * FROM volumes").fetchall() == []
 
-    monkeypatch.setattr(store, "MIGRATIONS", released)
-    with pytest.raises(store.StoreUnusable, match="Upgrade"):
+    monkeypatch.setattr(database, "MIGRATIONS", released)
+    with pytest.raises(database.StoreUnusable, match="Upgrade"):
         store.Store(tmp_path)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from chaincut_server.live.patches import Mirror
-from chaincut_server.projects.canvas import Window
+from chaincut_server.projects.window import Window
 
 HEADER = {"layer": "labels", "scale": 1}
 

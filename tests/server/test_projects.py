@@ -49,6 +49,27 @@ def test_tiles_are_parts_of_the_picture(user, project, scene):
     assert "150 × 100" in user.http.get(path, params={"x": 150}).json()["detail"]
 
 
+def test_the_segmentation_reads_the_channels_on_display(user, images):
+    pixels = np.zeros((40, 40, 3), np.uint8)
+    pixels[:, 12:, 0], pixels[12:, :, 1] = 200, 200
+    tab = user.tab(user.create(images.encode(pixels)))
+    tab.paint(*({"class": n, "size": 6, "points": [[at, at]]} for n, at in [(1, 4), (2, 34)]))
+    for channel in (0, 1):
+        tab.edit("display", display={"channels": [channel]})
+        assert np.mean((tab.settle() == 2) == (pixels[..., channel] > 0)) > 0.98
+    revision = tab.project["revision"]
+    assert tab.edit("display", display={"channels": [1], "contrast": 1})["revision"] == revision
+
+
+@pytest.mark.parametrize(
+    ("path", "allowed"),
+    [("/projects", "GET, POST"), ("/projects/a", "GET, PATCH, DELETE"), ("/segment", "POST")],
+)
+def test_a_wrong_method_is_told_all_the_right_ones(user, path, allowed):
+    answer = user.http.put(path)
+    assert (answer.status_code, answer.headers["allow"]) == (405, allowed)
+
+
 def test_contrast_draws_on_the_full_bit_depth(user):
     ramp = np.tile(np.arange(4096, dtype=np.uint16), (4, 1))
     file = io.BytesIO()

@@ -10,8 +10,9 @@ from functools import partial
 from chaincut_server.live.patches import Mirror
 from chaincut_server.live.scheduler import run_by_size
 from chaincut_server.live.updates import Layer, Status
-from chaincut_server.projects.canvas import Canvas, Raster, Window
-from chaincut_server.projects.project import ProjectState
+from chaincut_server.projects.canvas import Raster
+from chaincut_server.projects.states import ProjectState
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal
 
 UNCONFIRMED_PATCHES = 16
@@ -23,14 +24,16 @@ _WAITING_REPLIES = 256
 class Feed:
     """Lives on the event loop. One task calls `next_message` and sends what it returns."""
 
-    def __init__(self, state: ProjectState, canvas: Canvas) -> None:
+    def __init__(self, state: ProjectState, scribbles: Raster) -> None:
         self.wants_doubt = False
-        self._canvas, self._revision = canvas, state.revision
+        self.slice: int | None = None
+        self._scribbles, self._revision = scribbles, state.revision
+        self._shown = Window()
         self._news = asyncio.Event()
         self._ended: Refusal | None = None
 
         self._state: ProjectState | None = state
-        self._repainted: Window | None = canvas.window
+        self._repainted: Window | None = None
         self._replies: asyncio.Queue[Mapping[str, object]] = asyncio.Queue(_WAITING_REPLIES)
         self._status: Status | None = None
         self._frames: deque[Layer] = deque(maxlen=UNCONFIRMED_PATCHES)
@@ -45,12 +48,20 @@ class Feed:
     def nbytes(self) -> int:
         return sum(mirror.nbytes for mirror in self._mirrors.values())
 
+    def view(self, index: int | None) -> None:
+        """Turn to a slice, or with None to a picture. Its layers are yet to be offered."""
+        self.slice, self._shown = index, Window.of_slice(index, self._scribbles.shape)
+        self._repainted = Window.whole(self._shown.shape)
+        self._frames.clear()
+        self._doubt = None
+        self._news.set()
+
     def show_edit(self, state: ProjectState, window: Window) -> None:
         if state.revision != self._revision:
             self._frames.clear()
             self._doubt = None
         self._state, self._revision = state, state.revision
-        if not window.is_empty:
+        if not (window := window.within(self._shown)).is_empty:
             self._repainted = window.joined(self._repainted or Window())
         self._news.set()
 
@@ -59,7 +70,7 @@ class Feed:
             self._status = update
         elif update.name == "doubt":
             self._doubt = update if self.wants_doubt else None
-        else:
+        elif update.plane(self.slice) is not None:
             waiting = sum(frame.cells.nbytes for frame in self._frames)
             if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
                 self._frames.clear()
@@ -114,7 +125,8 @@ class Feed:
         if self._repainted is not None and self._may_patch:
             window, self._repainted = self._repainted, None
             fields = {"revision": self._revision}
-            return await self._patch("scribbles", 1, self._canvas.scribbles, window, fields)
+            paint = self._scribbles if self.slice is None else self._scribbles[self.slice]
+            return await self._patch("scribbles", 1, paint, window, fields)
         if not self._replies.empty():
             return json.dumps(self._replies.get_nowait())
 
@@ -128,9 +140,9 @@ class Feed:
             layer, self._doubt = self._doubt, None
         else:
             return None
-        header = {"revision": layer.revision, **layer.fields}
-        whole = Window(0, 0, *layer.cells.shape)
-        return await self._patch(layer.name, layer.scale, layer.cells, whole, header)
+        header, cells = {"revision": layer.revision, **layer.fields}, layer.plane(self.slice)
+        assert cells is not None
+        return await self._patch(layer.name, layer.scale, cells, Window.whole(cells.shape), header)
 
     async def _patch(
         self, layer: str, scale: int, cells: Raster, window: Window, fields: Mapping[str, object]
@@ -138,6 +150,7 @@ class Feed:
         if (layer, scale) not in self._mirrors:
             self._mirrors[layer, scale] = Mirror(cells.shape)
         header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
+        header["slice"] = self.slice
         encode = partial(self._mirrors[layer, scale].patch, cells, window, header)
         message = await run_by_size(window, encode)
         self._sequence += 1

@@ -9,58 +9,90 @@ import numpy as np
 from chaincut import Frame
 from chaincut_server.live.sketch import Sketch
 from chaincut_server.live.updates import Layer
+from chaincut_server.projects.canvas import unpack_mask
+from chaincut_server.projects.recipe import Recipe
+from chaincut_server.projects.store import Polish
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
 
 
+def solve_keywords(sketch: Sketch, recipe: Recipe) -> dict[str, Any] | None:
+    """What the segmenter takes besides the scribbles, or None if there is nothing to solve."""
+    keywords = recipe.keywords()
+    if (model := keywords.get("model")) and sketch.locked:
+        rest = set(model.classes) - sketch.locked
+        keywords["model"] = model.without(sketch.locked & set(model.classes)) if rest else None
+    return None if sketch.is_empty and keywords.get("model") is None else keywords
+
+
 def label_layers(
     segmenter: "Segmenter",
     sketch: Sketch,
-    options: dict[str, Any],
+    recipe: Recipe,
     revision: int,
+    visible: int | None,
     tags: Mapping[str, object],
 ) -> Iterator[Layer]:
     """One layer for each iteration of a solve. The last is marked as final."""
-    frames = _blank(sketch) if sketch.is_empty else segmenter.iterate(sketch.scribbles, **options)
+    if (keywords := solve_keywords(sketch, recipe)) is None:
+        frames = _blank(sketch)
+    else:
+        frames = segmenter.iterate(
+            sketch.scribbles, **keywords, **({} if visible is None else {"visible": visible})
+        )
     for frame in frames:
-        exhausted = frame.iterations >= options["max_iterations"]
-        final = frame.scale == 1 and bool(frame.converged or exhausted)
+        labels = frame.coarse_labels.astype(np.uint8, copy=False)
+        index = visible if labels.ndim == 2 else None
+        exhausted = frame.iterations >= recipe.options["max_iterations"]
+        final = frame.scale == 1 and index is None and bool(frame.converged or exhausted)
         if final:
             # The segmenter knows its doubts only once it has run to its end.
             next(frames, None)
+        # A step through a whole volume would hold up the next part of the stroke.
+        final |= bool(tags["draft"]) and visible is not None
         fields = {
             **tags,
             "iteration": frame.iterations,
             "gap": float(frame.gap) if np.isfinite(frame.gap) else None,
             "converged": bool(frame.converged),
             "final": final,
+            "certificate": None,
         }
-        labels = frame.coarse_labels.astype(np.uint8, copy=False)
-        cells = sketch.with_locked_regions(labels, frame.scale)
-        layer = Layer("labels", revision, frame.scale, cells, fields)
+        cells = sketch.with_locked_regions(labels, frame.scale, index)
+        layer = Layer("labels", revision, frame.scale, cells, fields, index)
         yield layer
     # Reached only if the solver ended for a reason that its last frame did not show.
     yield replace(layer, fields={**fields, "final": True})
 
 
-def doubt_layer(segmenter: "Segmenter", sketch: Sketch, revision: int) -> Layer:
-    if sketch.is_empty:
+def polished_layer(final: Layer, polish: Polish) -> Layer:
+    cells = unpack_mask(polish.labels, final.cells.shape)
+    return replace(final, cells=cells, fields={**final.fields, "certificate": polish.certificate})
+
+
+def doubt_layer(segmenter: "Segmenter", sketch: Sketch, recipe: Recipe, revision: int) -> Layer:
+    if solve_keywords(sketch, recipe) is None:
         nothing = np.zeros((1, 1), np.uint8)
-        return Layer("doubt", revision, max(sketch.scribbles.shape), nothing, {"hint": None})
+        return Layer("doubt", revision, max(sketch.shape[-2:]), nothing, {"hint": None})
     doubt, frozen, hint = segmenter.doubt(), sketch.frozen, None
     # Sixteen levels are all that the eye needs, and they make for long runs.
     cells = np.rint(np.clip(doubt.chance, 0, 1) * 15).astype(np.uint8) * np.uint8(17)
     if frozen is not None:
-        cells[frozen[:: doubt.scale, :: doubt.scale] > 0] = 0
-    if doubt.hint and not (frozen is not None and frozen[doubt.hint[:2]]):
-        row, column, radius = map(int, doubt.hint)
-        hint = {"x": column + 0.5, "y": row + 0.5, "radius": radius}
+        cells[frozen[..., :: doubt.scale, :: doubt.scale] > 0] = 0
+    if doubt.hint and not (frozen is not None and frozen[doubt.hint[:-1]]):
+        *index, row, column, radius = map(int, doubt.hint)
+        hint = {
+            "x": column + 0.5,
+            "y": row + 0.5,
+            "slice": next(iter(index), None),
+            "radius": radius,
+        }
     return Layer("doubt", revision, doubt.scale, cells, {"hint": hint})
 
 
 def _blank(sketch: Sketch) -> Iterator[Frame]:
-    labels = np.zeros_like(sketch.scribbles)
+    labels = np.zeros(sketch.shape, np.uint8)
     yield Frame(
         iterations=0, gap=0.0, converged=True, shape=labels.shape, scale=1, coarse_labels=labels
     )

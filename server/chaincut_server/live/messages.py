@@ -26,11 +26,20 @@ class Watch(edits.Model):
     doubt: bool
 
 
+class View(edits.Model):
+    type: Literal["view"]
+    slice: edits.Slice
+
+
+class Polish(edits.Model):
+    type: Literal["polish"]
+
+
 class Switch(edits.Model):
     type: Literal["stop", "resume"]
 
 
-Message = edits.Edit | Draft | Discard | Ack | Watch | Switch
+Message = edits.Edit | Draft | Discard | Ack | Watch | View | Polish | Switch
 
 _MESSAGE: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="type")])
 

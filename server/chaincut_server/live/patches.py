@@ -7,7 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut_server.projects.canvas import Raster, Window
+from chaincut_server.projects.canvas import Raster
+from chaincut_server.projects.window import Window
 
 TILE = 64
 

@@ -2,16 +2,17 @@
 
 import asyncio
 import logging
+import math
 import os
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from chaincut_server import collector, metrics
-from chaincut_server.projects.canvas import Window
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Busy, name_limit
 from chaincut_server.settings import Settings
 
@@ -55,6 +56,25 @@ class Lane:
         with self._waiting.track_inprogress():
             return await finish(asyncio.get_running_loop().run_in_executor(self._threads, work))
 
+    async def drive(
+        self,
+        start: Callable[[], Generator[object, None, T]],
+        between: Callable[[], None] = lambda: None,
+    ) -> T:
+        """Run a generator a step at a time, so that others get turns and a cancellation ends it."""
+
+        def advance() -> tuple[T] | None:
+            try:
+                next(steps)
+            except StopIteration as end:
+                return (cast(T, end.value),)
+            return None
+
+        steps = await self.run(start)
+        while (outcome := await self.run(advance)) is None:
+            between()
+        return outcome[0]
+
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
 
@@ -69,8 +89,8 @@ class Scheduler:
         self.compiled = asyncio.Event()
         self.jobs = 0
 
-    def lane(self, shape: tuple[int, int]) -> Lane:
-        return self.small if shape[0] * shape[1] <= SMALL_PIXELS else self.large
+    def lane(self, shape: tuple[int, ...]) -> Lane:
+        return self.small if math.prod(shape) <= SMALL_PIXELS else self.large
 
     @contextmanager
     def admit(self) -> Iterator[None]:

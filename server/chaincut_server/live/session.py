@@ -2,8 +2,9 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import partial
+from weakref import WeakSet
 
 from chaincut_server import metrics
 from chaincut_server.live.budget import Budget
@@ -14,10 +15,25 @@ from chaincut_server.live.sketch import DraftStroke
 from chaincut_server.live.solver import LiveSolver
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import Raster, Window
+from chaincut_server.projects.canvas import Raster, stroke_spans
 from chaincut_server.projects.project import Project
-from chaincut_server.projects.spans import NO_SPANS, brush_spans, merge_spans
-from chaincut_server.refusals import Refusal
+from chaincut_server.projects.spans import NO_SPANS, merge_spans
+from chaincut_server.projects.window import Window, shown_slice
+from chaincut_server.refusals import NotFound, Refusal
+
+
+class Circle:
+    """The open projects of one set. They take edits in turn, since one edit can change them all."""
+
+    def __init__(self) -> None:
+        self.editing = asyncio.Lock()
+        self.sessions: WeakSet[Session] = WeakSet()
+
+    async def refresh(self) -> None:
+        """Show them all what the store now holds. The caller holds `editing`."""
+        for session in list(self.sessions):
+            with suppress(NotFound):
+                await session.reload()
 
 
 class Session:
@@ -29,11 +45,20 @@ class Session:
         Held while the project changes. Hold it to read the project in one consistent state.
     state
         The project as clients see it, since the last edit that was completed.
+    polishing
+        Held during a polish.
+    stops
+        How often a client has asked for a stop, which ends a polish too.
     """
 
-    def __init__(self, project: Project, scheduler: Scheduler, budget: Budget) -> None:
+    def __init__(
+        self, project: Project, circle: Circle, scheduler: Scheduler, budget: Budget
+    ) -> None:
         self.project, self.state = project, project.describe()
-        self.editing = asyncio.Lock()
+        self._circle, self.editing = circle, circle.editing
+        circle.sessions.add(self)
+        self.polishing = asyncio.Lock()
+        self.stops = 0
         self._feeds: set[Feed] = set()
         # Not a method: a cycle would keep a closed project's memory until the next collection.
         publish = partial(_publish, self._feeds)
@@ -45,13 +70,13 @@ class Session:
         # The canvas, the solver's copy of it, the last frame and any locked regions.
         rasters = 4 * self.project.canvas.scribbles.nbytes
         mirrors = sum(feed.nbytes for feed in self._feeds)
-        return self.project.picture.pixels.nbytes + rasters + mirrors + self.solver.evictable_bytes
+        return self.project.image.pixels.nbytes + rasters + mirrors + self.solver.evictable_bytes
 
     def join(self) -> Feed:
-        feed = Feed(self.state, self.project.canvas)
-        for update in (self.solver.status, self.solver.frame):
-            if update is not None:
-                feed.offer(update)
+        shape = self.project.document.shape
+        feed = Feed(self.state, self.project.canvas.scribbles.reshape(shape))
+        feed.offer(self.solver.status)
+        self.view(feed, shown_slice(None, shape))
         self._feeds.add(feed)
         self._count_audience()
         if len(self._feeds) == 1:
@@ -63,6 +88,17 @@ class Session:
         self._count_audience()
         self.discard_draft(feed)
 
+    def view(self, feed: Feed, index: int | None) -> None:
+        feed.view(index)
+        self.solver.visible = index
+        for layer in (self.solver.frame_for(index), self.solver.doubt):
+            if layer is not None:
+                feed.offer(layer)
+
+    def stop(self) -> None:
+        self.stops += 1
+        self.solver.stop()
+
     def watch_doubt(self, feed: Feed, wanted: bool) -> None:
         feed.wants_doubt = wanted
         if self.solver.doubt is not None:
@@ -70,26 +106,26 @@ class Session:
         self._count_audience()
 
     def close(self, reason: Refusal) -> None:
+        self._circle.sessions.discard(self)
         self.solver.close(reason)
         for feed in self._feeds:
             feed.end(reason)
 
-    async def edit(self, edit: edits.Edit, author: Feed | None = None) -> None:
-        """Return once the edit is saved."""
+    async def edit(self, edit: edits.Edit, author: Feed | None = None) -> Window:
+        """Return what the edit repainted, once it is saved."""
         try:
             if isinstance(edit, edits.Lock) and edit.locked:
                 async with self.settled() as labels:
-                    await finish(self._commit(partial(self.project.apply, edit, labels)))
-            else:
-                await self.change(partial(self.project.apply, edit))
+                    return await finish(self._commit(partial(self.project.apply, edit, labels)))
+            return await self.change(partial(self.project.apply, edit))
         finally:
             if author in self._drafts and self._drafts[author].id == edit.id:
                 self.discard_draft(author)
 
-    async def change(self, work: Callable[[], Window]) -> None:
+    async def change(self, work: Callable[[], Window]) -> Window:
         """Run one of the project's editing methods."""
         async with self.editing:
-            await finish(self._commit(work))
+            return await finish(self._commit(work))
 
     async def extend_draft(self, author: Feed, message: Draft) -> None:
         """Rasterise only the new points, so that a long stroke does not slow down."""
@@ -97,10 +133,9 @@ class Session:
         if (before := self._drafts.get(author)) and before.id == message.id:
             points, spans, count = [before.last_point, *points], before.spans, count + before.points
         self.project.check_stroke(message.paint, count)
-        shape = self.project.document.shape
-        spans = await asyncio.to_thread(
-            lambda: merge_spans(spans, brush_spans(points, message.size, shape))
-        )
+        shape, part = self.project.document.shape, message.model_copy(update={"points": points})
+        spans = await asyncio.to_thread(lambda: merge_spans(spans, stroke_spans(part, shape)))
+        self.solver.visible = message.slice
         self._drafts[author] = DraftStroke(message.id, message.paint, spans, count, points[-1])
         self.solver.set_drafts(tuple(self._drafts.values()))
 
@@ -119,15 +154,30 @@ class Session:
                     yield frame.cells
                     return
 
-    async def _commit(self, work: Callable[[], Window]) -> None:
-        with metrics.SAVE_SECONDS.time():
-            window = await asyncio.to_thread(work)
-        metrics.EDITS.inc()
+    async def reload(self) -> None:
+        """Take up what has changed in the project's set. The caller holds `editing`."""
+        if await asyncio.to_thread(self.project.reload):
+            self._announce(Window())
+
+    def _announce(self, window: Window) -> None:
         before, self.state = self.state, self.project.describe()
         if self.state.revision != before.revision:
+            if (index := window.only_slice(self.project.document.shape)) is not None:
+                self.solver.visible = index
             self.solver.supersede(window)
         for feed in self._feeds:
             feed.show_edit(self.state, window)
+
+    async def _commit(self, work: Callable[[], Window]) -> Window:
+        before = self.project.document
+        with metrics.SAVE_SECONDS.time():
+            window = await asyncio.to_thread(work)
+        metrics.EDITS.inc()
+        self._announce(window)
+        after = self.project.document
+        if after.set and (before.classes, before.options) != (after.classes, after.options):
+            await self._circle.refresh()
+        return window
 
     def _count_audience(self) -> None:
         self.solver.set_audience(bool(self._feeds), any(feed.wants_doubt for feed in self._feeds))

@@ -3,19 +3,20 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-import chaincut
 from chaincut_server import metrics
 from chaincut_server.live.budget import Budget, solve_bytes
-from chaincut_server.live.layers import doubt_layer, label_layers
+from chaincut_server.live.layers import doubt_layer, label_layers, polished_layer
 from chaincut_server.live.scheduler import Scheduler, run_by_size
 from chaincut_server.live.sketch import DraftStroke, Sketch
 from chaincut_server.live.updates import Layer, Status
-from chaincut_server.projects.canvas import Window
 from chaincut_server.projects.project import Project
+from chaincut_server.projects.window import Window, shown_slice
 from chaincut_server.refusals import Refusal, refusing_bad_input
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ class LiveSolver:
     ----------
     status, frame, doubt
         The latest of each, for a client that joins later.
+    visible
+        The slice of a volume to solve first.
     """
 
     def __init__(
@@ -47,8 +50,9 @@ class LiveSolver:
         self._project, self._editing, self._publish = project, editing, publish
         self._budget, self._compiled = budget, scheduler.compiled
         self._lane = scheduler.lane(project.document.shape)
-        self._sketch = Sketch(project.canvas.window)
+        self._sketch = Sketch(project.document.shape)
         self._segmenter: Segmenter | None = None
+        self._recipe = project.recipe
         self._task: asyncio.Task[None] | None = None
         self._waiters: list[asyncio.Future[Layer]] = []
 
@@ -60,6 +64,8 @@ class LiveSolver:
         self.status = Status("preparing" if self._compiled.is_set() else "compiling")
         self.frame: Layer | None = None
         self.doubt: Layer | None = None
+        self.visible = shown_slice(None, project.document.shape)
+        self._last_of_volume: Layer | None = None
 
     @property
     def is_idle(self) -> bool:
@@ -73,6 +79,16 @@ class LiveSolver:
     def evict(self) -> None:
         """Drop the features and the warm start. The next solve rebuilds them."""
         self._segmenter, self._resting_bytes = None, 0
+
+    def frame_for(self, index: int | None) -> Layer | None:
+        """The best that there is to show of a slice, which may be from before the last edit."""
+        if self.frame and self.frame.plane(index) is not None:
+            return self.frame
+        if old := self._last_of_volume:
+            unsolved = {"iteration": 0, "gap": None, "converged": False, "final": False}
+            fields = {**old.fields, **unsolved, "certificate": None}
+            return replace(old, revision=self._revision, fields=fields)
+        return None
 
     def set_audience(self, watched: bool, doubt_watched: bool) -> None:
         self._watched, self._doubt_watched = watched, doubt_watched
@@ -105,7 +121,7 @@ class LiveSolver:
 
     async def settled(self) -> Layer:
         """The final frame of the saved strokes. Drafts are set aside until it is found."""
-        if self.frame and self.frame.fields["final"] and not self.frame.fields["draft"]:
+        if self.frame and _is_settled(self.frame):
             return self.frame
         waiter: asyncio.Future[Layer] = asyncio.get_running_loop().create_future()
         self._waiters.append(waiter)
@@ -115,6 +131,22 @@ class LiveSolver:
         finally:
             if waiter in self._waiters:
                 self._waiters.remove(waiter)
+
+    @contextmanager
+    def polishing(self) -> Iterator[None]:
+        self._report(Status("polishing"))
+        try:
+            yield
+        finally:
+            if self.status.state == "polishing":
+                self._report(Status("settled"))
+
+    async def show_polish(self) -> None:
+        """Put the project's new polish in place of the final frame, if that is on show."""
+        if frame := self.frame:
+            polished = await self._with_polish(frame)
+            if self.frame is frame is not polished:
+                self._show(polished)
 
     @property
     def _is_wanted(self) -> bool:
@@ -149,9 +181,10 @@ class LiveSolver:
             self._resting_bytes = self._segmenter.nbytes if self._segmenter else 0
         except Exception as error:
             metrics.SOLVES.labels("failed").inc()
-            log.exception("a solve of project %s failed", self._project.id)
-            self.evict()
             status = Status("failed", error.detail if isinstance(error, Refusal) else "")
+            line = "a solve of project %s failed. %s", self._project.id, status.cause
+            log.error(*line, exc_info=not status.cause)
+            self.evict()
             self._halt(status, Refusal(status.detail))
         finally:
             self._task = None
@@ -160,16 +193,16 @@ class LiveSolver:
     async def _advance(self) -> None:
         if self._segmenter is None:
             self._report(Status("preparing"))
-            self._segmenter = await self._lane.run(
-                lambda: chaincut.Segmenter(self._project.picture.pixels)
-            )
+            async with self._editing:
+                self._recipe = self._project.recipe
+            self._segmenter = await self._lane.run(self._recipe.segmenter)
             await self._solve(self._segmenter)
         elif self._needs_solve:
             await self._solve(self._segmenter)
         else:
             revision = self._revision
             doubt = await self._lane.run(
-                partial(doubt_layer, self._segmenter, self._sketch, revision)
+                partial(doubt_layer, self._segmenter, self._sketch, self._recipe, revision)
             )
             if revision == self._revision:
                 self.doubt = doubt
@@ -177,7 +210,12 @@ class LiveSolver:
 
     async def _solve(self, segmenter: "Segmenter") -> None:
         async with self._editing:
-            revision, options = self._revision, self._project.options
+            revision, recipe = self._revision, self._project.recipe
+            if recipe.features != self._recipe.features:
+                self._restart = True
+                self.evict()
+                return
+            self._recipe = recipe
             drafts = () if self._waiters else self._drafts
             self._restart = False
             for draft in drafts:
@@ -187,19 +225,18 @@ class LiveSolver:
         self._solves += 1
         self.doubt = None
         started = time.perf_counter()
-        if not self._sketch.is_empty:
+        if recipe.model or not self._sketch.is_empty:
             self._report(Status("solving"))
 
         tags = {"solve": self._solves, "draft": bool(drafts)}
-        layers = label_layers(segmenter, self._sketch, options, revision, tags)
+        layers = label_layers(segmenter, self._sketch, recipe, revision, self.visible, tags)
         while self._is_wanted and revision == self._revision:
-            layer = await self._lane.run(partial(next, layers))
+            layer = await self._with_polish(await self._lane.run(partial(next, layers)))
             if revision != self._revision or not self._is_wanted:
                 break
             if self.frame is None and self._edited_at:
                 metrics.FIRST_FRAME_SECONDS.observe(time.perf_counter() - self._edited_at)
-            self.frame = layer
-            self._publish(layer)
+            self._show(layer)
             if layer.fields["final"]:
                 self._conclude(layer, time.perf_counter() - started)
                 return
@@ -209,6 +246,18 @@ class LiveSolver:
                 break
         self._restart = True
         metrics.SOLVES.labels("superseded" if self._is_wanted else "abandoned").inc()
+
+    async def _with_polish(self, layer: Layer) -> Layer:
+        polish = self._project.polish
+        if polish and polish.revision == layer.revision and _is_settled(layer):
+            return await asyncio.to_thread(polished_layer, layer, polish)
+        return layer
+
+    def _show(self, layer: Layer) -> None:
+        self.frame = layer
+        if layer.cells.ndim == 3:
+            self._last_of_volume = layer
+        self._publish(layer)
 
     def _conclude(self, layer: Layer, seconds: float) -> None:
         metrics.SOLVES.labels("settled").inc()
@@ -234,3 +283,7 @@ class LiveSolver:
     def _take_waiters(self) -> list[asyncio.Future[Layer]]:
         waiters, self._waiters = self._waiters, []
         return [waiter for waiter in waiters if not waiter.done()]
+
+
+def _is_settled(frame: Layer) -> bool:
+    return bool(frame.fields["final"] and not frame.fields["draft"])

@@ -3,14 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from chaincut_server.projects.canvas import Raster
 
-State = Literal["compiling", "preparing", "solving", "settled", "stopped", "empty", "failed"]
+State = Literal[
+    "compiling", "preparing", "solving", "polishing", "settled", "stopped", "empty", "failed"
+]
 
 _DETAILS: dict[State, str] = {
     "compiling": "Compiling the solver. This happens once; you can paint meanwhile.",
     "preparing": "Reading the picture's features.",
     "solving": "Solving.",
+    "polishing": "Polishing the result, and bounding its distance from the best.",
     "settled": "The result has settled.",
     "stopped": "Stopped. The next stroke starts the solver again.",
     "empty": "Paint a stroke on each kind of region, with a class for each.",
@@ -37,3 +42,11 @@ class Layer:
     scale: int
     cells: Raster = field(repr=False)
     fields: dict[str, object]
+    slice: int | None = None
+    """Set in a preview of one slice of a volume."""
+
+    def plane(self, index: int | None) -> Raster | None:
+        """The cells for a client that views this slice, if the layer holds them."""
+        if self.cells.ndim == 3:
+            return np.asarray(self.cells[index])
+        return self.cells if self.slice in (None, index) else None

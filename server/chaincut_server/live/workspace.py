@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -9,14 +10,14 @@ from functools import partial
 from typing import TypeVar
 from weakref import WeakValueDictionary
 
-from chaincut.io import LimitError, Picture, read_picture
+from chaincut.io import LimitError, Picture, Volume, read_image
 from chaincut_server import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.scheduler import SMALL_PIXELS, Lane, Scheduler, finish
-from chaincut_server.live.session import Session
-from chaincut_server.projects.archive import Contents
-from chaincut_server.projects.project import Project, ProjectState
-from chaincut_server.projects.store import Store, no_such_project
+from chaincut_server.live.session import Circle, Session
+from chaincut_server.projects.project import Project
+from chaincut_server.projects.states import ProjectState
+from chaincut_server.projects.store import Contents, Store, no_such_project
 from chaincut_server.refusals import Busy, Refusal, name_limit, refusing_bad_input
 from chaincut_server.settings import Settings
 from chaincut_server.tiles import thumbnail
@@ -36,13 +37,18 @@ class Workspace:
         self._sessions: dict[str, Session] = {}  # The least recently used comes first.
         self._users: Counter[str] = Counter()
         self._opening: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._circles: WeakValueDictionary[str, Circle] = WeakValueDictionary()
         metrics.OPEN_PROJECTS.set_function(lambda: len(self._sessions))
         metrics.SOCKETS.set_function(lambda: self.sockets)
         metrics.MEMORY.set_function(lambda: self.budget.used)
 
     @asynccontextmanager
-    async def use(self, project_id: str) -> AsyncIterator[Session]:
-        """The open project, which stays in memory until the block ends."""
+    async def use(self, project_id: str, *, keep: bool = True) -> AsyncIterator[Session]:
+        """The open project, which stays in memory until the block ends.
+
+        Without `keep`, one that only this block has opened is closed again.
+        """
+        keep |= project_id in self._sessions
         self._users[project_id] += 1
         try:
             async with self._opening.setdefault(project_id, asyncio.Lock()):
@@ -51,36 +57,49 @@ class Workspace:
             yield session
         finally:
             self._users -= Counter([project_id])
+            if not (keep or self._users[project_id]):
+                self._sessions.pop(project_id, None)
 
-    async def with_picture(
-        self, source: Callable[[], bytes], job: Callable[[Picture, Lane], Awaitable[T]]
+    def circle(self, set_id: str | None) -> Circle:
+        return self._circles.setdefault(set_id, Circle()) if set_id else Circle()
+
+    async def with_image(
+        self,
+        source: Callable[[], bytes],
+        job: Callable[[Picture | Volume, Lane], Awaitable[T]],
+        axes: str | None = None,
     ) -> T:
-        """Decode an uploaded picture and run `job`, in the lane for pictures of its size."""
+        """Decode an uploaded picture or volume and run `job`, in the lane for its size."""
         limit, small, large = self.settings.max_pixels, self.scheduler.small, self.scheduler.large
+
+        def decode(max_pixels: int) -> Picture | Volume:
+            return read_image(source(), axes=axes, max_pixels=max_pixels)
+
         with refusing_bad_input():
             if limit > SMALL_PIXELS:
                 async with small.jobs:
                     try:
-                        picture = await small.run(partial(_decode, source, SMALL_PIXELS))
+                        image = await small.run(partial(decode, SMALL_PIXELS))
                     except LimitError:
                         pass  # Raised from the file's header, so the attempt cost nothing.
                     else:
-                        return await job(picture, small)
+                        return await job(image, small)
             async with large.jobs:
-                return await job(await large.run(partial(_decode, source, limit)), large)
+                return await job(await large.run(partial(decode, limit)), large)
 
-    async def create(self, contents: Contents, picture: Picture, lane: Lane) -> ProjectState:
+    async def create(self, contents: Contents, image: Picture | Volume, lane: Lane) -> ProjectState:
         def save() -> Project:
-            if picture.shape != contents.document.shape:
+            if image.shape != contents.document.shape:
                 raise Refusal("The project file is damaged: its picture has another size.")
-            project_id = self.store.create(*contents, thumbnail(picture))
-            return Project(project_id, picture, self.store, self.settings)
+            project_id = self.store.create(contents, thumbnail(image))
+            return Project(project_id, image, self.store, self.settings)
 
         project = await lane.run(save)
-        log.info("created project %s, %d × %d", project.id, *reversed(picture.shape))
-        # It will be opened next, so the decoded picture is worth keeping if there is room.
-        if self._make_room(_opening_bytes(picture.shape)) is None:
-            self._sessions.setdefault(project.id, Session(project, self.scheduler, self.budget))
+        log.info("created project %s, %s", project.id, " × ".join(map(str, image.shape[::-1])))
+        # It will be opened next, so the decoded picture is worth keeping if there is room. Of a
+        # whole folder, only one will be.
+        if not contents.document.set and self._make_room(_opening_bytes(image.shape)) is None:
+            self._sessions.setdefault(project.id, self._session(project))
         return project.describe()
 
     async def delete(self, project_id: str) -> None:
@@ -100,20 +119,25 @@ class Workspace:
 
     async def _open(self, project_id: str) -> Session:
         def load() -> Project:
-            # It passed the limit of its day, and a lower one now must not lock it away.
-            pixels = max(document.width * document.height, self.settings.max_pixels)
-            picture = read_picture(self.store.source(project_id), max_pixels=pixels)
-            return Project(project_id, picture, self.store, self.settings)
+            image = self.store.image(project_id, document, self.settings.max_pixels)
+            return Project(project_id, image, self.store, self.settings)
 
         document = await asyncio.to_thread(self.store.document, project_id)
         if refusal := self._make_room(_opening_bytes(document.shape)):
             raise refusal
         with refusing_bad_input():
-            project = await self.scheduler.lane(document.shape).run(load)
+            session = self._session(await self.scheduler.lane(document.shape).run(load))
+        if document.set:
+            # The set may have changed while the picture was read.
+            async with session.editing:
+                await finish(session.reload())
         # Others may have been opened meanwhile.
         if refusal := self._make_room(0):
             raise refusal
-        return Session(project, self.scheduler, self.budget)
+        return session
+
+    def _session(self, project: Project) -> Session:
+        return Session(project, self.circle(project.document.set), self.scheduler, self.budget)
 
     def _make_room(self, nbytes: int) -> Busy | None:
         """Make way for one more project, or say why there is none."""
@@ -149,9 +173,5 @@ class Workspace:
         return False
 
 
-def _decode(source: Callable[[], bytes], max_pixels: int) -> Picture:
-    return read_picture(source(), max_pixels=max_pixels)
-
-
-def _opening_bytes(shape: tuple[int, int]) -> int:
-    return 10 * shape[0] * shape[1]
+def _opening_bytes(shape: tuple[int, ...]) -> int:
+    return 10 * math.prod(shape)

@@ -1,19 +1,22 @@
-"""The portable project file: a zip of `project.json`, `picture` and `masks/<step>`.
+"""The portable project file: a zip of `project.json`, `picture`, `masks/<step>` and `model.json`.
 
 Members are read by these fixed names into memory. Nothing is unpacked to disk, and nothing is run.
 """
 
 import io
+import math
 import zipfile
-from collections.abc import Sequence
-from typing import BinaryIO, Literal, NamedTuple
+from typing import BinaryIO, Literal
 
 from pydantic import ValidationError
 
 from chaincut.io import parse_json
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import Canvas, Record, Step, Window
+from chaincut_server.projects.canvas import Canvas, Record, Step
 from chaincut_server.projects.document import Document, check_class_count, check_options
+from chaincut_server.projects.models import ModelFile
+from chaincut_server.projects.store import Contents
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
 from chaincut_server.settings import Settings
 
@@ -29,20 +32,16 @@ class Manifest(edits.Model):
     steps: list[Record]
 
 
-class Contents(NamedTuple):
-    """All that a project is made from."""
-
-    document: Document
-    steps: Sequence[Step]
-    source: bytes
-
-
 def write_archive(contents: Contents) -> bytes:
-    manifest = Manifest(document=contents.document, steps=[step.record for step in contents.steps])
+    manifest = Manifest(
+        document=_alone(contents.document), steps=[step.record for step in contents.steps]
+    )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", manifest.model_dump_json())
         archive.writestr("picture", contents.source)
+        if contents.model:
+            archive.writestr("model.json", contents.model)
         for position, step in enumerate(contents.steps):
             if step.mask is not None:
                 archive.writestr(f"masks/{position}", step.mask)
@@ -50,15 +49,23 @@ def write_archive(contents: Contents) -> bytes:
 
 
 def is_archive(file: BinaryIO) -> bool:
+    """Any zip but a sound one without a manifest, which may hold slices."""
     file.seek(0)
-    return file.read(4) == b"PK\x03\x04"
+    if file.read(4) != b"PK\x03\x04":
+        return False
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return "project.json" in archive.namelist()
+    except Exception:  # `_unzip` names the damage.
+        return True
 
 
 def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     members = _unzip(file, settings)
     manifest = _parse_manifest(members["project.json"], settings)
-    document = manifest.document
-    check_limit(settings, "max_pixels", document.width * document.height, "pixels")
+    document = _alone(manifest.document)
+    pixels = math.prod(document.shape)
+    check_limit(settings, "max_pixels", pixels, "pixels")
     if document.position > len(manifest.steps):
         raise Refusal("The project file is damaged: its history is incomplete.")
 
@@ -69,22 +76,29 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
             check_limit(settings, "max_stroke_points", points, "points in one stroke")
         step = Step.of(record, document.shape, members.get(f"masks/{position}"))
         # A few bytes of JSON can stand for a great many pixels. Masks count a bit for each.
-        unpacked += (
-            document.width * document.height // 8 if step.spans is None else step.spans.nbytes
-        )
+        unpacked += pixels // 8 if step.spans is None else step.spans.nbytes
         check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
         steps.append(step)
     # Replaying finds a damaged mask now, not at some later redo.
-    canvas = Canvas(Window(0, 0, *document.shape), steps[: document.position])
+    canvas = Canvas(Window.whole(document.shape), steps[: document.position])
     used = {*canvas.painted_classes(), *canvas.locked}
     for step in steps[document.position :]:
         canvas.apply(step)
+    model = None
+    if document.model:
+        model = members.get("model.json", b"")
+        entry = ModelFile.read(model, document.model.name, settings).entry
+        document, used = document.changed(model=entry), used.union(entry.classes)
     document = document.with_class_ids(used).changed(
         options=check_options(document.options, settings)
     )
     classes = {*canvas.painted_classes(), *(style.id for style in document.classes)}
     check_class_count(len(classes), document.shape, settings)
-    return Contents(document, steps, members["picture"])
+    return Contents(document, steps, members["picture"], model)
+
+
+def _alone(document: Document) -> Document:
+    return document.changed(set=None, done=False, painted=False)
 
 
 def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
@@ -92,7 +106,7 @@ def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
         with zipfile.ZipFile(file) as archive:
             entries = {entry.filename: entry for entry in archive.infolist()}
             if not {"project.json", "picture"} <= entries.keys():
-                raise Refusal("This zip file is neither a picture nor a Chaincut project.")
+                raise Refusal("The project file is damaged: it holds no picture.")
             size = sum(entry.file_size for entry in entries.values())
             check_limit(settings, "max_archive_bytes", size, "unpacked bytes")
             if entries["project.json"].file_size > _MAX_MANIFEST_BYTES:
@@ -101,7 +115,7 @@ def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
     except Refusal:
         raise
     except Exception as error:  # zipfile reports damage through a dozen exception types.
-        raise Refusal(f"The project file is damaged: {error}") from error
+        raise Refusal(f"The zip or project file is damaged: {error}") from error
 
 
 def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:

@@ -1,9 +1,10 @@
 """The steps of a project's history, and the rasters that they paint."""
 
+import math
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,46 +13,10 @@ from pydantic import Field
 from chaincut_server.projects import edits
 from chaincut_server.projects.document import ClassStyle
 from chaincut_server.projects.spans import Spans, brush_spans, outside_spans, polygon_spans
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal
 
 Raster = NDArray[np.uint8]
-
-
-class Window(NamedTuple):
-    """A rectangle of pixels, without its bottom row and right column."""
-
-    top: int = 0
-    left: int = 0
-    bottom: int = 0
-    right: int = 0
-
-    @classmethod
-    def around(cls, spans: Spans) -> Self:
-        if not len(spans):
-            return cls()
-        rows, starts, stops = spans.T
-        return cls(int(rows[0]), int(starts.min()), int(rows[-1]) + 1, int(stops.max()))
-
-    @property
-    def is_empty(self) -> bool:
-        return self.bottom <= self.top or self.right <= self.left
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.bottom - self.top, self.right - self.left
-
-    @property
-    def slices(self) -> tuple[slice, slice]:
-        return slice(self.top, self.bottom), slice(self.left, self.right)
-
-    def joined(self, other: "Window") -> "Window":
-        if self.is_empty or other.is_empty:
-            return other if self.is_empty else self
-        return Window(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
-
-    def overlaps(self, other: "Window") -> bool:
-        rows = self.top < other.bottom and other.top < self.bottom
-        return rows and self.left < other.right and other.left < self.right
 
 
 class Record(edits.Model):
@@ -69,32 +34,44 @@ class Step:
     record: Record
     mask: bytes | None
     """What an import paints or a lock freezes: a byte for each pixel, compressed with zlib."""
-    shape: tuple[int, int]
     spans: Spans | None
     window: Window
 
     @classmethod
-    def of(cls, record: Record, shape: tuple[int, int], mask: bytes | None = None) -> Self:
+    def of(cls, record: Record, shape: tuple[int, ...], mask: bytes | None = None) -> Self:
         match edit := record.edit:
-            case edits.Brush():
-                spans = brush_spans(edit.points, edit.size, shape)
-            case edits.Polygon():
-                spans = polygon_spans(edit.points, shape)
-            case edits.Box():
-                spans = outside_spans(edit.points, shape)
-            case _:
-                return cls(record, mask, shape, None, Window(0, 0, *shape))
-        return cls(record, None, shape, spans, Window.around(spans))
+            case edits.Brush() | edits.Polygon() | edits.Box():
+                spans = stroke_spans(edit, shape)
+                return cls(record, None, spans, Window.around(spans))
+            case edits.Clear() if edit.slice is not None:
+                return cls(record, None, None, Window.of_slice(edit.slice, shape))
+        return cls(record, mask, None, Window.whole(shape))
 
     def unpack_mask(self) -> Raster:
-        size = self.shape[0] * self.shape[1]
-        try:
-            data = zlib.decompressobj().decompress(self.mask or b"", size + 1)
-        except zlib.error:
-            data = b""
-        if len(data) != size:
-            raise Refusal("A mask in the project's history is damaged.")
-        return np.frombuffer(data, np.uint8).reshape(self.shape)
+        return unpack_mask(self.mask or b"", self.window.shape)
+
+
+def stroke_spans(stroke: edits.Path | edits.Shape, shape: tuple[int, ...]) -> Spans:
+    plane = Window.of_slice(stroke.slice, shape)
+    match stroke:
+        case edits.Path():
+            spans = brush_spans(stroke.points, stroke.size, plane.shape)
+        case edits.Polygon():
+            spans = polygon_spans(stroke.points, plane.shape)
+        case edits.Box():
+            spans = outside_spans(stroke.points, plane.shape)
+    return spans + np.array([plane.top, 0, 0])
+
+
+def unpack_mask(packed: bytes, shape: tuple[int, ...]) -> Raster:
+    size = math.prod(shape)
+    try:
+        data = zlib.decompressobj().decompress(packed, size + 1)
+    except zlib.error:
+        data = b""
+    if len(data) != size:
+        raise Refusal("A mask in the project's history is damaged.")
+    return np.frombuffer(data, np.uint8).reshape(shape)
 
 
 def pack_mask(mask: Raster) -> bytes:
@@ -127,8 +104,7 @@ class Canvas:
         self.frozen: Raster | None = None
         self.locked: frozenset[int] = frozenset()
         for step in steps:
-            if step.window.overlaps(window):
-                self.apply(step)
+            self.apply(step)
 
     def apply(self, step: Step) -> None:
         match edit := step.record.edit:
@@ -139,10 +115,12 @@ class Canvas:
                 mask = step.unpack_mask()[self.window.slices]
                 paints = np.ones(256, bool)
                 paints[[0, *self.locked]] = False
-                np.copyto(self.scribbles, mask, where=self._free(paints[mask]))
+                np.copyto(self.scribbles, mask, where=self._free(paints[mask], np.s_[:, :]))
             case edits.Clear() | edits.RemoveClass():
-                chosen = self.scribbles == edit.class_id if edit.class_id else self.scribbles > 0
-                self.scribbles[self._free(chosen)] = 0
+                part = step.window.within(self.window).slices
+                paint = self.scribbles[part]
+                chosen = paint == edit.class_id if edit.class_id else paint > 0
+                paint[self._free(chosen, part)] = 0
             case edits.Lock():
                 self._lock(edit, step)
 
@@ -153,9 +131,10 @@ class Canvas:
         if window == self.window:
             self.frozen, self.locked = part.frozen, part.locked
 
-    def painted_classes(self) -> list[int]:
+    def painted_classes(self, window: Window | None = None) -> list[int]:
+        paint = self.scribbles if window is None else self.scribbles[window.slices]
         present = np.zeros(256, bool)
-        present[self.scribbles] = True
+        present[paint[paint.max(axis=1) > 0]] = True
         return [int(class_id) for class_id in np.flatnonzero(present) if class_id]
 
     def _lock(self, edit: edits.Lock, step: Step) -> None:
@@ -168,8 +147,8 @@ class Canvas:
             self.locked -= {edit.class_id}
         self.frozen = frozen if self.locked else None
 
-    def _free(self, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        return chosen if self.frozen is None else chosen & (self.frozen == 0)
+    def _free(self, chosen: NDArray[np.bool_], part: tuple[slice, slice]) -> NDArray[np.bool_]:
+        return chosen if self.frozen is None else chosen & (self.frozen[part] == 0)
 
     def _clip(self, spans: Spans) -> Spans:
         top, left, bottom, _ = self.window

@@ -1,6 +1,7 @@
-"""Everything that is saved about a project, apart from its picture and its history."""
+"""Everything that is saved about a project or a set, apart from pictures and history."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Container, Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, Self
 
@@ -8,7 +9,16 @@ from pydantic import Field
 
 from chaincut.io import LabelClass, default_class
 from chaincut.options import OPTIONS
-from chaincut_server.projects.edits import ClassId, Color, Display, Model, Name, OptionValue
+from chaincut_server.projects.edits import (
+    ClassId,
+    Color,
+    Display,
+    Model,
+    Name,
+    OptionValue,
+    Spacing,
+    Unit,
+)
 from chaincut_server.refusals import Refusal, check_limit, refusing_bad_input
 from chaincut_server.settings import Settings
 
@@ -35,29 +45,29 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-class Document(Model):
-    """Immutable, so that a change which cannot be saved leaves no trace."""
-
+class ModelInfo(Model):
     name: Name
-    filename: Name
-    width: int = Field(ge=1)
-    height: int = Field(ge=1)
-    created: Timestamp = Field(default_factory=now)
-    modified: Timestamp = Field(default_factory=now)
+    classes: tuple[ClassId, ...]
+
+
+class AppliedModel(ModelInfo):
+    digest: str = Field(max_length=64)
+    """Names the model's file in the store."""
+
+
+class Shared(Model):
+    """What a project has in common with the rest of its set.
+
+    Immutable, so that a change which cannot be saved leaves no trace.
+    """
+
     classes: tuple[ClassStyle, ...] = (
         ClassStyle.default(1, "Object"),
         ClassStyle.default(2, "Background"),
     )
     options: dict[Name, OptionValue] = Field(default_factory=dict)
     """Only those that were set, so that the others follow each release's defaults."""
-    display: Display = Display.model_validate({})
-    revision: int = Field(default=0, ge=0, le=2**50)
-    position: int = Field(default=0, ge=0)
-    """How many steps of the history are in effect. The rest can be redone."""
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.height, self.width
+    model: AppliedModel | None = None
 
     @property
     def label_classes(self) -> tuple[LabelClass, ...]:
@@ -79,8 +89,62 @@ class Document(Model):
         missing = (class_id for class_id in class_ids if class_id and not self.find_class(class_id))
         return self.with_classes(map(ClassStyle.default, missing))
 
+    def with_offered_classes(self, offered: Iterable[LabelClass], used: Container[int]) -> Self:
+        """Take in a file's classes. Its own names replace those of classes that are not `used`."""
+        return self.with_classes(
+            ClassStyle.of(entry)
+            for entry in offered
+            if self.find_class(entry.id) is None
+            or (entry.id not in used and entry.name != default_class(entry.id).name)
+        )
+
     def without_class(self, class_id: int) -> Self:
         return self.changed(classes=tuple(style for style in self.classes if style.id != class_id))
+
+
+class SetDocument(Shared):
+    name: Name
+    created: Timestamp = Field(default_factory=now)
+    modified: Timestamp = Field(default_factory=now)
+
+
+class Document(Shared):
+    name: Name
+    filename: Name
+    axes: Name | None = None
+    """How to read a source file that leaves it open."""
+    width: int = Field(ge=1)
+    height: int = Field(ge=1)
+    depth: int | None = Field(default=None, ge=1)
+    spacing: Spacing | None = None
+    """In place of the file's, as is `unit`."""
+    unit: Unit | None = None
+    created: Timestamp = Field(default_factory=now)
+    modified: Timestamp = Field(default_factory=now)
+    display: Display = Display.model_validate({})
+    set: Name | None = None
+    done: bool = False
+    painted: bool = False
+    """Kept up only in a set, whose listing must not open every picture."""
+    revision: int = Field(default=0, ge=0, le=2**50)
+    position: int = Field(default=0, ge=0)
+    """How many steps of the history are in effect. The rest can be redone."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        plane = self.height, self.width
+        return plane if self.depth is None else (self.depth, *plane)
+
+    def revised(self, **fields: object) -> Self:
+        """Changed in a way that can change the result."""
+        return self.changed(**fields, revision=self.revision + 1)
+
+    def following(self, shared: Shared) -> Self:
+        """In step with its set. A picture that is done keeps what its result depends on."""
+        document = self.changed(classes=shared.classes)
+        if self.done or (self.options, self.model) == (shared.options, shared.model):
+            return document
+        return document.revised(options=shared.options, model=shared.model)
 
 
 def check_options(options: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
@@ -105,6 +169,5 @@ def complete_options(options: Mapping[str, Any], settings: Settings) -> dict[str
     return values
 
 
-def check_class_count(classes: int, shape: tuple[int, int], settings: Settings) -> None:
-    amount = classes * shape[0] * shape[1]
-    check_limit(settings, "max_pixel_classes", amount, "pixels times classes")
+def check_class_count(classes: int, shape: tuple[int, ...], settings: Settings) -> None:
+    check_limit(settings, "max_pixel_classes", classes * math.prod(shape), "pixels times classes")

@@ -12,6 +12,10 @@ Name = Annotated[str, Field(max_length=255)]
 Color = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 Adjustment = Annotated[float, Field(ge=-1, le=1, strict=True)]
 Channel = Annotated[int, Field(ge=0, strict=True)]
+Slice = Annotated[int, Field(ge=0, strict=True, description="A slice of a volume, counted from 0")]
+Length = Annotated[float, Field(ge=1e-12, le=1e12, strict=True)]
+Spacing = tuple[Length, Length, Length]
+Unit = Annotated[str, Field(min_length=1, max_length=20)]
 OptionValue = Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | Name
 
 
@@ -22,7 +26,7 @@ class Model(BaseModel):
 
 
 class Display(Model):
-    """How the picture is shown. It has no effect on the segmentation."""
+    """How the picture is shown. The segmentation reads the same channels."""
 
     brightness: Adjustment = 0
     contrast: Adjustment = 0
@@ -33,8 +37,12 @@ class Identified(Model):
     id: str = Field(min_length=1, max_length=64, description="An id is applied only once")
 
 
-class Path(Identified):
+class Stroke(Identified):
     paint: Paint
+    slice: Slice | None = None
+
+
+class Path(Stroke):
     size: float = Field(gt=0, le=100_000, strict=True, description="The diameter in pixels")
     points: list[Point] = Field(min_length=1)
 
@@ -43,23 +51,22 @@ class Brush(Path):
     type: Literal["brush"]
 
 
-class Polygon(Identified):
+class Polygon(Stroke):
     type: Literal["polygon"]
-    paint: Paint
     points: list[Point] = Field(min_length=3)
 
 
-class Box(Identified):
+class Box(Stroke):
     """Paints everything outside the box."""
 
     type: Literal["box"]
-    paint: Paint
     points: list[Point] = Field(min_length=2, max_length=2)
 
 
 class Clear(Identified):
     type: Literal["clear"]
     class_id: ClassId | None = Field(None, alias="class")
+    slice: Slice | None = None
 
 
 class Lock(Identified):
@@ -91,6 +98,17 @@ class SetDisplay(Identified):
     display: Display
 
 
+class SetSpacing(Identified):
+    type: Literal["spacing"]
+    spacing: Spacing | None
+    unit: Unit | None = None
+
+
+class SetDone(Identified):
+    type: Literal["done"]
+    done: bool
+
+
 class Undo(Identified):
     type: Literal["undo"]
 
@@ -107,4 +125,5 @@ class Import(Identified):
 
 Shape = Brush | Polygon | Box
 Undoable = Shape | Clear | Lock | RemoveClass | Import
-Edit = Shape | Clear | Lock | RemoveClass | SetClass | SetOptions | SetDisplay | Undo | Redo
+Setting = SetClass | SetOptions | SetDisplay | SetSpacing | SetDone
+Edit = Shape | Clear | Lock | RemoveClass | Setting | Undo | Redo

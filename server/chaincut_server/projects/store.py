@@ -1,43 +1,40 @@
 """Projects on disk: one SQLite database, and a folder of picture files beside it."""
 
-import logging
+import json
+import math
 import os
 import secrets
 import shutil
 import sqlite3
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from chaincut_server.projects.canvas import Record, Step
+from chaincut.io import Picture, Volume, read_image
+from chaincut_server.projects.canvas import Canvas, Record, Step
+from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document
+from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import NotFound, StorageFailure
 
-log = logging.getLogger(__name__)
 
-# Entry n takes a store from format version n to n + 1. Append; never change a released entry.
-MIGRATIONS = [
-    """
-    CREATE TABLE projects (id TEXT PRIMARY KEY, document TEXT NOT NULL);
-    CREATE TABLE steps (
-        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE,
-        position INTEGER NOT NULL,
-        record TEXT NOT NULL,
-        mask BLOB,
-        PRIMARY KEY (project, position)
-    );
-    CREATE TABLE applied_edits (
-        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE,
-        id TEXT NOT NULL,
-        PRIMARY KEY (project, id)
-    ) WITHOUT ROWID;
-    """
-]
+class Contents(NamedTuple):
+    """All that a project is made from."""
+
+    document: Document
+    steps: Sequence[Step]
+    source: bytes
+    model: bytes | None = None
 
 
-class StoreUnusable(OSError):
-    """The data folder cannot be opened."""
+class Polish(NamedTuple):
+    """The polished result of one revision. Its labels are packed as a mask is."""
+
+    revision: int
+    certificate: dict[str, Any]
+    labels: bytes
 
 
 class Store:
@@ -45,17 +42,19 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self._pictures = folder / "pictures"
-        self._lock = threading.Lock()
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._pictures.mkdir(exist_ok=True)
-            self._database = _connect(folder / "projects.sqlite")
+            self._database = Database(folder / "projects.sqlite")
         except (OSError, sqlite3.Error) as error:
             held = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
             reason = "another Chaincut server is using it" if held else error
             raise StoreUnusable(f"cannot use the data folder {folder}: {reason}") from error
+        self.sets = Sets(self._database)
+        self.secret: bytes = self._database.rows("SELECT value FROM secret")[0][0]
+        """Random, and made with the data folder."""
         # A crash while a project was being made or deleted leaves its files under such a name.
-        known = {project_id for (project_id,) in self._database.execute("SELECT id FROM projects")}
+        known = {project_id for (project_id,) in self._database.rows("SELECT id FROM projects")}
         for leftover in self._pictures.glob("*.pending"):
             if leftover.stem in known:
                 leftover.rename(leftover.with_suffix(""))
@@ -63,70 +62,106 @@ class Store:
                 shutil.rmtree(leftover, ignore_errors=True)
 
     def close(self) -> None:
-        with self._lock:
-            self._database.close()
-
-    def documents(self) -> dict[str, Document]:
-        with self._transaction() as database:
-            rows = database.execute("SELECT id, document FROM projects").fetchall()
-        return {project_id: Document.model_validate_json(text) for project_id, text in rows}
+        self._database.close()
 
     def document(self, project_id: str) -> Document:
-        with self._transaction() as database:
-            query = "SELECT document FROM projects WHERE id = ?"
-            row = database.execute(query, (project_id,)).fetchone()
-        if row is None:
-            raise no_such_project()
-        return Document.model_validate_json(row[0])
+        for (text,) in self._database.rows(
+            "SELECT document FROM projects WHERE id = ?", project_id
+        ):
+            return Document.model_validate_json(text)
+        raise no_such_project()
 
-    def steps(self, project_id: str, shape: tuple[int, int]) -> list[Step]:
-        with self._transaction() as database:
-            query = "SELECT record, mask FROM steps WHERE project = ? ORDER BY position"
-            rows = database.execute(query, (project_id,)).fetchall()
-        return [Step.of(Record.model_validate_json(record), shape, mask) for record, mask in rows]
+    def count_steps(self, project_id: str) -> int:
+        query = "SELECT count(*) FROM steps WHERE project = ?"
+        return int(self._database.rows(query, project_id)[0][0])
+
+    def steps(
+        self, project_id: str, shape: tuple[int, ...], positions: range, near: Window | None = None
+    ) -> Iterator[Step]:
+        """Part of the history; with `near`, only the steps that reach into that window."""
+        query = (
+            "SELECT record, mask FROM steps WHERE project = ? AND position >= ? AND position < ?"
+        )
+        query += " AND y1 > ? AND x1 > ? AND y0 < ? AND x0 < ?" if near else ""
+        values = project_id, positions.start, positions.stop, *(near or ())
+        rows = self._database.rows(f"{query} ORDER BY position", *values)
+        return (Step.of(Record.model_validate_json(record), shape, mask) for record, mask in rows)
+
+    def canvas(self, project_id: str, document: Document) -> Canvas:
+        steps = self.steps(project_id, document.shape, range(document.position))
+        return Canvas(Window.whole(document.shape), steps)
 
     def source(self, project_id: str) -> bytes:
         """The picture file, exactly as it was uploaded."""
         return self._read(project_id, "source")
 
+    def image(self, project_id: str, document: Document, max_pixels: int) -> Picture | Volume:
+        # It passed the limit of its day, and a lower one now must not lock it away.
+        max_pixels = max(math.prod(document.shape), max_pixels)
+        return read_image(self.source(project_id), axes=document.axes, max_pixels=max_pixels)
+
     def thumbnail(self, project_id: str) -> bytes:
         return self._read(project_id, "thumbnail.jpg")
 
-    def was_applied(self, project_id: str, edit_id: str) -> bool:
-        with self._transaction() as database:
-            query = "SELECT 1 FROM applied_edits WHERE project = ? AND id = ?"
-            return database.execute(query, (project_id, edit_id)).fetchone() is not None
+    def reopen(self, project_id: str) -> tuple[Document, bytes | None]:
+        """The document, and the file of the model that it names."""
+        with self._database.transaction():
+            document = self.document(project_id)
+            if document.model is None:
+                return document, None
+            query = "SELECT content FROM models WHERE digest = ?"
+            return document, self._database.rows(query, document.model.digest)[0][0]
 
-    def create(
-        self, document: Document, steps: Sequence[Step], source: bytes, thumbnail: bytes
-    ) -> str:
-        project_id = secrets.token_hex(16)
+    def polish(self, project_id: str, revision: int) -> Polish | None:
+        query = "SELECT certificate, labels FROM polishes WHERE project = ? AND revision = ?"
+        for certificate, labels in self._database.rows(query, project_id, revision):
+            return Polish(revision, json.loads(certificate), labels)
+        return None
+
+    def was_applied(self, project_id: str, edit_id: str) -> bool:
+        query = "SELECT 1 FROM applied_edits WHERE project = ? AND id = ?"
+        return bool(self._database.rows(query, project_id, edit_id))
+
+    def create(self, contents: Contents, thumbnail: bytes) -> str:
+        project_id, document = secrets.token_hex(16), contents.document
         pending = self._pictures / f"{project_id}.pending"
         try:
-            with _refusing_storage_failure():
+            with refusing_storage_failure():
                 pending.mkdir()
-                _write_durably(pending, {"source": source, "thumbnail.jpg": thumbnail})
-            with self._transaction() as database:
-                row = project_id, document.model_dump_json()
-                database.execute("INSERT INTO projects VALUES (?, ?)", row)
-                for position, step in enumerate(steps):
+                _write_durably(pending, {"source": contents.source, "thumbnail.jpg": thumbnail})
+            with self._database.transaction() as database:
+                if document.set:
+                    document = document.following(self.sets.document(document.set))
+                place = "SELECT coalesce(max(place) + 1, 0) FROM projects WHERE set_id IS ?3"
+                row = project_id, document.model_dump_json(), document.set
+                database.execute(f"INSERT INTO projects VALUES (?1, ?2, ?3, ({place}))", row)
+                for position, step in enumerate(contents.steps):
                     _insert_step(database, project_id, position, step)
                     _insert_edit(database, project_id, step.record.edit.id)
-        except StorageFailure:
+                if contents.model:
+                    keep_model(database, document, contents.model)
+        except (StorageFailure, NotFound):
             shutil.rmtree(pending, ignore_errors=True)
             raise
-        with _refusing_storage_failure():
+        with refusing_storage_failure():
             pending.rename(self._pictures / project_id)
         return project_id
 
     def save(
-        self, project_id: str, document: Document, edit_id: str | None, step: Step | None = None
+        self,
+        project_id: str,
+        document: Document,
+        edit_id: str | None = None,
+        step: Step | None = None,
+        shared: dict[str, object] | None = None,
     ) -> None:
-        """Save one edit. A `step` becomes the last of the history, in place of any undone."""
-        with self._transaction() as database:
-            query = "UPDATE projects SET document = ? WHERE id = ?"
-            if not database.execute(query, (document.model_dump_json(), project_id)).rowcount:
-                raise no_such_project()
+        """Save one edit.
+
+        A `step` becomes the last of the history, in place of any undone. The `shared` fields go
+        to the rest of the project's set.
+        """
+        with self._database.transaction() as database:
+            _update(database, project_id, document)
             if edit_id is not None:
                 _insert_edit(database, project_id, edit_id)
             if step is not None:
@@ -134,23 +169,38 @@ class Store:
                 query = "DELETE FROM steps WHERE project = ? AND position >= ?"
                 database.execute(query, (project_id, position))
                 _insert_step(database, project_id, position, step)
+            if document.set and shared:
+                self.sets.spread(database, document.set, shared)
+
+    def save_model(self, project_id: str, document: Document, content: bytes | None) -> None:
+        with self._database.transaction() as database:
+            _update(database, project_id, document)
+            keep_model(database, document, content)
+
+    def save_polish(self, project_id: str, polish: Polish) -> None:
+        with self._database.transaction() as database:
+            self.document(project_id)
+            row = project_id, polish.revision, json.dumps(polish.certificate), polish.labels
+            database.execute("INSERT OR REPLACE INTO polishes VALUES (?, ?, ?, ?)", row)
 
     def delete(self, project_id: str) -> None:
-        self.document(project_id)
+        document = self.document(project_id)
         folder, pending = self._pictures / project_id, self._pictures / f"{project_id}.pending"
-        with _refusing_storage_failure(), suppress(FileNotFoundError):
+        with refusing_storage_failure(), suppress(FileNotFoundError):
             folder.rename(pending)
         try:
-            self._forget(project_id)
+            self._forget(project_id, document)
         except StorageFailure:
             # Deleting is how a full disk is cured, and the pictures' space lets it be recorded.
             shutil.rmtree(pending, ignore_errors=True)
-            self._forget(project_id)
+            self._forget(project_id, document)
         shutil.rmtree(pending, ignore_errors=True)
 
-    def _forget(self, project_id: str) -> None:
-        with self._transaction() as database:
+    def _forget(self, project_id: str, document: Document) -> None:
+        with self._database.transaction() as database:
             database.execute("DELETE FROM projects WHERE id = ?", (project_id,))
+            if document.model and not document.set:
+                drop_unused_models(database)
 
     def _read(self, project_id: str, name: str) -> bytes:
         self.document(project_id)  # Only an id from the database may become part of a path.
@@ -159,41 +209,20 @@ class Store:
         except FileNotFoundError:
             raise NotFound("The project's picture is missing from the data folder.") from None
 
-    @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with _refusing_storage_failure(), self._lock, self._database:
-            yield self._database
-
 
 def no_such_project() -> NotFound:
     return NotFound("There is no such project. It may have been deleted.")
 
 
-def _connect(path: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(path, timeout=2, check_same_thread=False)
-    try:
-        # Open projects live in one server's memory, so a second server must be kept out.
-        database.executescript(
-            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
-            "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT;"
-        )
-        (version,) = database.execute("PRAGMA user_version").fetchone()
-        if version > len(MIGRATIONS):
-            raise StoreUnusable(
-                f"{path} has format version {version}, and this release reads up to "
-                f"{len(MIGRATIONS)}. Upgrade Chaincut."
-            )
-        for reached, script in enumerate(MIGRATIONS[version:], version + 1):
-            database.executescript(f"BEGIN; {script}; PRAGMA user_version = {reached}; COMMIT;")
-    except BaseException:
-        database.close()
-        raise
-    return database
+def _update(database: sqlite3.Connection, project_id: str, document: Document) -> None:
+    query = "UPDATE projects SET document = ? WHERE id = ?"
+    if not database.execute(query, (document.model_dump_json(), project_id)).rowcount:
+        raise no_such_project()
 
 
 def _insert_step(database: sqlite3.Connection, project_id: str, position: int, step: Step) -> None:
-    row = project_id, position, step.record.model_dump_json(), step.mask
-    database.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", row)
+    row = project_id, position, *step.window, step.record.model_dump_json(), step.mask
+    database.execute("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
 
 def _insert_edit(database: sqlite3.Connection, project_id: str, edit_id: str) -> None:
@@ -213,12 +242,3 @@ def _write_durably(folder: Path, files: dict[str, bytes]) -> None:
                 os.fsync(descriptor)
             finally:
                 os.close(descriptor)
-
-
-@contextmanager
-def _refusing_storage_failure() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, sqlite3.OperationalError) as error:
-        log.error("storage failed: %s", error)
-        raise StorageFailure(error) from error

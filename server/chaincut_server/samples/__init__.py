@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 from chaincut.io import read_picture
 from chaincut_server import tiles
 from chaincut_server.projects import edits
-from chaincut_server.projects.archive import Contents
 from chaincut_server.projects.canvas import Record, Step
 from chaincut_server.projects.document import ClassStyle, Document
+from chaincut_server.projects.store import Contents
 from chaincut_server.refusals import NotFound
 
 
@@ -30,7 +30,7 @@ class Sample(edits.Model):
     def thumbnail(self) -> bytes:
         return tiles.thumbnail(read_picture(self.source()))
 
-    def contents(self, shape: tuple[int, int]) -> Contents:
+    def contents(self, shape: tuple[int, ...]) -> Contents:
         classes: list[ClassStyle] = []
         steps: list[Step] = []
         for class_id, (name, paths) in enumerate(self.strokes.items(), 1):

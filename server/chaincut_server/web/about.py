@@ -7,13 +7,13 @@ from fastapi import APIRouter, Path, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
-from chaincut.io import EXPORT_FORMATS, Picture, default_class
+from chaincut.io import Picture, Volume, default_class
 from chaincut.options import OPTIONS
 from chaincut_server.live.scheduler import Lane
-from chaincut_server.projects.project import ProjectState
+from chaincut_server.projects.states import ProjectState
 from chaincut_server.refusals import Busy
 from chaincut_server.samples import SAMPLES, find_sample
-from chaincut_server.web.routing import Context, Problem, api_router, binary
+from chaincut_server.web.routing import EXPORTS, Context, Problem, api_router, binary
 
 router = api_router("server")
 health = APIRouter(tags=["server"], generate_unique_id_function=lambda route: route.name)
@@ -67,7 +67,7 @@ async def describe_server(workspace: Context) -> ServerInfo:
             "version": version("chaincut"),
             "ready": workspace.scheduler.compiled.is_set(),
             "options": list(options.values()),
-            "exports": list(EXPORT_FORMATS.values()),
+            "exports": list(EXPORTS.values()),
             "samples": list(SAMPLES.values()),
             "colors": [default_class(class_id).colour for class_id in range(1, 256)],
             "limits": workspace.settings.limits,
@@ -87,11 +87,11 @@ async def open_sample(name: SampleName, workspace: Context) -> ProjectState:
     """Start a project from a sample, with its example strokes."""
     sample = find_sample(name)
 
-    async def job(picture: Picture, lane: Lane) -> ProjectState:
+    async def job(picture: Picture | Volume, lane: Lane) -> ProjectState:
         return await workspace.create(sample.contents(picture.shape), picture, lane)
 
     with workspace.scheduler.admit():
-        return await workspace.with_picture(sample.source, job)
+        return await workspace.with_image(sample.source, job)
 
 
 @health.get("/healthz")

@@ -11,12 +11,13 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse
+from starlette.routing import Match, Mount
 
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.store import Store
 from chaincut_server.refusals import Refusal, StorageFailure, explain_invalid
 from chaincut_server.settings import Settings
-from chaincut_server.web import about, downloads, projects, segment, stream
+from chaincut_server.web import about, downloads, models, projects, segment, sets, solving, stream
 from chaincut_server.web.guard import Guard, refuse
 from chaincut_server.web.pages import add_pages
 
@@ -43,17 +44,17 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    for module in (segment, projects, downloads, about, stream):
+    for module in (segment, projects, downloads, solving, sets, models, about, stream):
         app.include_router(module.router)
     app.include_router(about.health)
     add_pages(app)
     for kind in (HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)
-    app.add_middleware(Guard, settings=settings, scheduler=workspace.scheduler)
+    app.add_middleware(Guard, settings=settings, scheduler=workspace.scheduler, secret=store.secret)
     return app
 
 
-async def _explain(_: Request, error: Exception) -> Response:
+async def _explain(request: Request, error: Exception) -> Response:
     _release_locals(error)
     if isinstance(error, Refusal):
         return refuse(error)
@@ -64,8 +65,22 @@ async def _explain(_: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         code = "not_found" if error.status_code == 404 else "invalid"
         problem = {**Refusal(error.detail).describe(), "error": code}
-        return JSONResponse(problem, error.status_code, error.headers)
+        headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
+        return JSONResponse(problem, error.status_code, headers)
     return Response(status_code=499)  # The client has gone, so only the log sees this.
+
+
+def _allowed(request: Request) -> str:
+    """Starlette names only the methods of the first route with this path."""
+    allowed = [
+        method
+        for method in ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
+        for route in request.app.routes
+        if not isinstance(route, Mount)
+        and route.matches({**request.scope, "method": method})[0] is Match.FULL
+    ]
+    # A mount would match any method, though its files can only be read.
+    return ", ".join(dict.fromkeys(allowed)) or "GET, HEAD"
 
 
 def _release_locals(error: BaseException | None) -> None:

@@ -1,26 +1,24 @@
 """The routes that answer with a file of a project's."""
 
 import asyncio
-from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-import numpy as np
 from fastapi import Path, Query, Request, Response
-from numpy.typing import NDArray
 
-import chaincut
-from chaincut.io import EXPORT_FORMATS, Picture, Segmentation
-from chaincut_server.live.budget import solve_bytes
+from chaincut.io import Segmentation, formats_for
+from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
-from chaincut_server.live.session import Session
-from chaincut_server.live.sketch import Sketch
-from chaincut_server.projects.archive import Contents, write_archive
-from chaincut_server.projects.canvas import Raster, Window
+from chaincut_server.live.snapshot import working_on
+from chaincut_server.projects.archive import write_archive
 from chaincut_server.projects.edits import Display
 from chaincut_server.projects.project import check_channels
+from chaincut_server.projects.states import label_export
+from chaincut_server.projects.store import Contents
+from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, refusing_bad_input
-from chaincut_server.tiles import encode_tile, render_tile
+from chaincut_server.tiles import encode_tile, plane, render_tile
 from chaincut_server.web.routing import (
+    EXPORTS,
     ClassList,
     Context,
     api_router,
@@ -47,6 +45,7 @@ async def read_picture(
     id: str,
     request: Request,
     workspace: Context,
+    slice: Annotated[int | None, Query(ge=0)] = None,
     x: Annotated[int, Query(ge=0)] = 0,
     y: Annotated[int, Query(ge=0)] = 0,
     width: Annotated[int | None, Query(ge=1)] = None,
@@ -57,18 +56,19 @@ async def read_picture(
     contrast: Annotated[float, Query(ge=-1, le=1)] = 0,
     channels: Annotated[str, Query(pattern=r"^([0-9]{1,4}(,[0-9]{1,4}){0,1023})?$")] = "",
 ) -> Response:
-    """The upright picture or a region of it, in 8-bit sRGB."""
+    """The upright picture, a volume's slice, or a region of either, in 8-bit sRGB."""
     chosen = list(numbers(channels) or ()) or None
     display = Display(brightness=brightness, contrast=contrast, channels=chosen)
     async with workspace.use(id) as session:
-        project, (rows, columns) = session.project, session.project.picture.shape
-        check_channels(display, project.picture)
+        project, picture = session.project, plane(session.project.image, slice)
+        check_channels(display, picture)
+        rows, columns = picture.shape
         region = Window(y, x, min(y + (height or rows), rows), min(x + (width or columns), columns))
         if region.is_empty:
             raise Refusal(f"The region lies outside the picture, which is {columns} × {rows}.")
 
         def draw() -> bytes:
-            tile = render_tile(project.picture, project.display_windows, region, scale, display)
+            tile = render_tile(picture, project.display_windows, region, scale, display)
             return encode_tile(tile, format)
 
         async def in_turn() -> bytes:
@@ -81,92 +81,63 @@ async def read_picture(
     return Response(content, media_type=f"image/{format}", headers=_CACHED)
 
 
-@router.get("/projects/{id}/scribbles", **binary("image/png"))
+@router.get(
+    "/projects/{id}/scribbles",
+    **binary(*(EXPORTS[name].media_type for name in ("labels", "labels-tiff", "nifti"))),
+)
 async def read_scribbles(id: str, workspace: Context) -> Response:
-    """The painted pixels, as a palette PNG of class ids."""
+    """The painted pixels as class ids: a palette PNG, or for a volume a TIFF or NIfTI file."""
     async with workspace.use(id) as session, session.editing:
         project, document = session.project, session.project.document
+        export, paint = (
+            label_export(project.image),
+            project.canvas.scribbles.reshape(document.shape),
+        )
 
         def write() -> bytes:
-            painted = Segmentation(
-                project.picture, project.canvas.scribbles, document.label_classes
-            )
-            return EXPORT_FORMATS["labels"].write(painted)
+            return export.write(Segmentation(project.image, paint, document.label_classes))
 
         content = await finish(asyncio.to_thread(write))
-    return download(content, "image/png", _named(document.filename, "-scribbles.png"))
+    suffix = export.suffix.replace("labels", "scribbles")
+    return download(content, export.media_type, stem_of(document.filename) + suffix)
 
 
 @router.get("/projects/{id}/archive", **binary("application/zip"))
 async def read_archive(id: str, workspace: Context) -> Response:
     """The whole project, history included, as one file that POST /projects imports."""
+    store = workspace.store
     with workspace.scheduler.admit():
         async with workspace.use(id) as session, session.editing:
-            document, steps = session.project.document, list(session.project.steps)
+            document, model = session.project.document, session.project.recipe.model
+            steps = await asyncio.to_thread(
+                lambda: store.steps(id, document.shape, range(store.count_steps(id)))
+            )
         lane = workspace.scheduler.lane(document.shape)
         async with lane.jobs:
             content = await lane.run(
-                lambda: write_archive(Contents(document, steps, workspace.store.source(id)))
+                lambda: write_archive(Contents(document, list(steps), store.source(id), model))
             )
-    return download(content, "application/zip", _named(document.filename, ".chaincut"))
+    return download(content, "application/zip", stem_of(document.filename) + ".chaincut")
 
 
 @router.get(
-    "/projects/{id}/exports/{name}",
-    **binary(*(export.media_type for export in EXPORT_FORMATS.values())),
+    "/projects/{id}/exports/{name}", **binary(*(export.media_type for export in EXPORTS.values()))
 )
 async def export_result(
     id: str,
-    name: Annotated[str, Path(json_schema_extra={"enum": list(EXPORT_FORMATS)})],
+    name: Annotated[str, Path(json_schema_extra={"enum": list(EXPORTS)})],
     request: Request,
     workspace: Context,
     classes: Annotated[ClassList, Query()] = None,
 ) -> Response:
     """The settled, full-resolution result of the saved strokes."""
-    export = find_export(name)
 
-    async def job(session: Session) -> bytes:
-        segmentation = await _settled_segmentation(session, numbers(classes))
-        shape = segmentation.picture.shape
-        lane, needed = (
-            workspace.scheduler.lane(shape),
-            solve_bytes(shape, len(segmentation.classes)),
-        )
-        async with lane.jobs, workspace.budget.reserve(needed):
-            return await lane.run(partial(export.write, segmentation))
+    async def job() -> bytes:
+        async with working_on(session, workspace) as (snapshot, lane):
+            return await lane.run(lambda: export.write(snapshot.segmentation(numbers(classes))))
 
     with workspace.scheduler.admit(), refusing_bad_input():
         async with workspace.use(id) as session:
-            content = await while_connected(request, job(session))
+            export = find_export(name, formats_for(session.project.image))
+            content = await while_connected(request, job())
     return download(content, export.media_type, export.filename(session.state.filename))
-
-
-async def _settled_segmentation(session: Session, chosen: tuple[int, ...] | None) -> Segmentation:
-    project, sketch = session.project, Sketch(session.project.canvas.window)
-    async with session.settled() as labels:
-        await finish(asyncio.to_thread(sketch.catch_up, project.canvas, ()))
-        document, options = project.document, project.options
-    if sketch.is_empty and sketch.frozen is None:
-        raise Refusal("Nothing is painted yet. Paint a stroke on each kind of region first.")
-    probabilities = partial(_probabilities, project.picture, sketch, options, labels)
-    fields = project.picture, labels, document.label_classes, document.filename
-    return await asyncio.to_thread(Segmentation, *fields, probabilities, chosen)
-
-
-def _probabilities(
-    picture: Picture, sketch: Sketch, options: dict[str, Any], labels: Raster
-) -> NDArray[np.float32]:
-    """Solved afresh, since the live solver may have moved on to newer strokes by now."""
-    planes = {}
-    if not sketch.is_empty:
-        result = chaincut.segment(picture.pixels, sketch.scribbles, **options)
-        if sketch.frozen is None:
-            return result.probabilities
-        planes = dict(zip(result.classes, result.probabilities * (sketch.frozen == 0), strict=True))
-    present = np.unique(labels).tolist()
-    return np.array([planes.get(label, labels == label) for label in present], np.float32)
-
-
-def _named(source_name: str, suffix: str) -> str:
-    labels = EXPORT_FORMATS["labels"]
-    return labels.filename(source_name).removesuffix(labels.suffix) + suffix

@@ -15,7 +15,7 @@ from chaincut_server import metrics
 from chaincut_server.live.scheduler import Scheduler
 from chaincut_server.refusals import Forbidden, Refusal, TooLarge, Unauthorized, name_limit
 from chaincut_server.settings import Settings, is_loopback
-from chaincut_server.web.signin import SIGN_IN_PATHS, is_signed_in, sign_in
+from chaincut_server.web.signin import SIGN_IN_PATHS, Doorkeeper
 
 log = logging.getLogger("chaincut_server.access")
 
@@ -38,8 +38,11 @@ def refuse(refusal: Refusal) -> Response:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings, scheduler: Scheduler) -> None:
+    def __init__(
+        self, app: ASGIApp, settings: Settings, scheduler: Scheduler, secret: bytes
+    ) -> None:
         self._app, self._settings, self._scheduler = app, settings, scheduler
+        self._doorkeeper = Doorkeeper(settings.token, secret)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan" or scope["path"] in HEALTH_PATHS:
@@ -56,17 +59,16 @@ class Guard:
                 await refuse(refusal)(scope, receive, send)
 
     async def _admit(self, scope: Scope, receive: Receive, send: Send) -> None:
-        token, path = self._settings.token, scope["path"]
-        allowed = not token or is_signed_in(HTTPConnection(scope), token)
+        path, allowed = scope["path"], self._doorkeeper.is_signed_in(HTTPConnection(scope))
         signing_in = path == "/login" or scope.get("method") == "POST" or not allowed
         if scope["type"] == "http" and path in SIGN_IN_PATHS and signing_in:
             request = Request(scope, self._counting(scope, receive, "max_message_bytes"))
-            await (await sign_in(request, token, allowed))(scope, receive, send)
+            await (await self._doorkeeper.sign_in(request, allowed))(scope, receive, send)
             return
         if not allowed:
             raise Unauthorized
         upload = scope.get("method") == "POST" and path.endswith(
-            ("/segment", "/projects", "/scribbles")
+            ("/segment", "/projects", "/scribbles", "/model")
         )
         if scope["type"] == "http":
             limit = "max_upload_bytes" if upload else "max_message_bytes"

@@ -1,35 +1,40 @@
 """The routes that make, list, edit and delete projects."""
 
 import asyncio
+from dataclasses import replace
 from functools import cache, partial
-from pathlib import PurePosixPath
 from typing import Annotated
 
+import numpy as np
 from fastapi import Body, File, Form, Request, UploadFile
 from pydantic import Field
 
-from chaincut.io import Picture
+from chaincut.io import Mask, Picture, Volume
+from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import Lane
 from chaincut_server.projects import edits
-from chaincut_server.projects.archive import Contents, is_archive, read_archive
+from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document
-from chaincut_server.projects.project import ProjectState, Summary, check_channels
+from chaincut_server.projects.project import check_channels
+from chaincut_server.projects.states import ProjectState, Summary
+from chaincut_server.projects.store import Contents
 from chaincut_server.refinement import loosen
 from chaincut_server.refusals import Refusal, refusing_bad_input
+from chaincut_server.tiles import plane
 from chaincut_server.web.routing import Context, api_router, while_connected
-from chaincut_server.web.uploads import read_scribbles, upload_bytes, upload_name
+from chaincut_server.web.uploads import AXES, read_scribbles, upload_bytes, upload_name
 
 router = api_router("projects")
 
 
-class Renaming(edits.Model):
+class Naming(edits.Model):
     name: str = Field(min_length=1, max_length=255)
 
 
 @router.get("/projects")
 async def list_projects(workspace: Context) -> list[Summary]:
-    """Every project, the last changed first."""
-    documents = await asyncio.to_thread(workspace.store.documents)
+    """Every project that is in no set, the last changed first."""
+    documents = await asyncio.to_thread(workspace.store.sets.members, None)
     summaries = [
         Summary(id=project_id, **document.model_dump(include=set(Summary.model_fields)))
         for project_id, document in documents.items()
@@ -39,29 +44,44 @@ async def list_projects(workspace: Context) -> list[Summary]:
 
 @router.post("/projects", status_code=201)
 async def create_project(
-    file: Annotated[UploadFile, File(description="A picture, or a .chaincut file")],
+    file: Annotated[
+        list[UploadFile],
+        File(min_length=1, description="A picture, a stack, numbered slices or a .chaincut file"),
+    ],
     request: Request,
     workspace: Context,
+    axes: Annotated[str | None, Form(max_length=16, description=AXES)] = None,
+    set: Annotated[str | None, Form(max_length=64, description="The set to add it to")] = None,
 ) -> ProjectState:
-    """Start a project from a picture, or import one from its archive."""
-    archived = None
-    if is_archive(file.file):
+    """Start a project from a picture or a volume, or import one from its archive."""
+    archived, (first, *others) = None, file
+    if not others and await asyncio.to_thread(is_archive, first.file):
         lane = workspace.scheduler.large
         with refusing_bad_input():
             async with lane.jobs:
-                archived = await lane.run(partial(read_archive, file.file, workspace.settings))
+                archived = await lane.run(partial(read_archive, first.file, workspace.settings))
+        if set:
+            raise Refusal("A project file has classes of its own, so it cannot join a set.")
+        axes = archived.document.axes
 
-    async def job(picture: Picture, lane: Lane) -> ProjectState:
+    async def job(image: Picture | Volume, lane: Lane) -> ProjectState:
         if archived:
-            check_channels(archived.document.display, picture)
-            return await workspace.create(archived, picture, lane)
-        filename, (height, width) = upload_name(file), picture.shape
-        name = PurePosixPath(filename).stem or filename
-        document = Document(name=name, filename=filename, width=width, height=height)
-        return await workspace.create(Contents(document, [], source()), picture, lane)
+            check_channels(archived.document.display, image)
+            return await workspace.create(archived, image, lane)
+        filename = upload_name(file)
+        document = Document(
+            name=stem_of(filename)[:255],
+            filename=filename,
+            axes=axes,
+            set=set,
+            width=image.shape[-1],
+            height=image.shape[-2],
+            depth=image.shape[0] if isinstance(image, Volume) else None,
+        )
+        return await workspace.create(Contents(document, [], source()), image, lane)
 
     source = cache(lambda: archived.source if archived else upload_bytes(file))
-    return await while_connected(request, workspace.with_picture(source, job))
+    return await while_connected(request, workspace.with_image(source, job, axes))
 
 
 @router.get("/projects/{id}")
@@ -71,9 +91,9 @@ async def read_project(id: str, workspace: Context) -> ProjectState:
 
 
 @router.patch("/projects/{id}")
-async def rename_project(id: str, renaming: Renaming, workspace: Context) -> ProjectState:
+async def rename_project(id: str, naming: Naming, workspace: Context) -> ProjectState:
     async with workspace.use(id) as session:
-        await session.change(partial(session.project.rename, renaming.name))
+        await session.change(partial(session.project.rename, naming.name))
         return session.state
 
 
@@ -99,21 +119,30 @@ async def edit_project(
 @router.post("/projects/{id}/scribbles")
 async def import_scribbles(
     id: str,
-    file: Annotated[UploadFile, File(description="Scribbles, or a mask")],
+    file: Annotated[list[UploadFile], File(min_length=1, description="Scribbles, or a mask")],
     workspace: Context,
     refine: Annotated[bool, Form(description="It is a mask: redraw its boundaries")] = False,
+    slice: Annotated[int | None, Form(ge=0, description="The file is of this one slice")] = None,
 ) -> ProjectState:
     """Paint a file over the present scribbles, as one undo step."""
+
+    def read() -> Mask:
+        image = project.image if slice is None else plane(project.image, slice)
+        mask = read_scribbles(file, image, document.filename, workspace.settings)
+        mask = loosen(mask, document.label_classes) if refine else mask
+        if not mask.labels.any():
+            raise Refusal("Nothing is painted in this file.")
+        if slice is None:
+            return mask
+        labels = np.zeros(document.shape, np.uint8)
+        labels[slice] = mask.labels
+        return replace(mask, labels=labels)
+
     async with workspace.use(id) as session:
         project, document = session.project, session.project.document
         lane = workspace.scheduler.lane(document.shape)
-        read = partial(read_scribbles, file, project.picture, document.filename, workspace.settings)
         with refusing_bad_input():
             async with lane.jobs:
                 mask = await lane.run(read)
-                if refine:
-                    mask = await lane.run(partial(loosen, mask, document.label_classes))
-            if not mask.labels.any():
-                raise Refusal("Nothing is painted in this file.")
             await session.change(partial(project.import_mask, mask))
         return session.state.model_copy(update={"notes": mask.notes})

@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
 from typing import Annotated, Any, TypeVar
 from urllib.parse import quote
 
@@ -11,11 +11,16 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, Field
 from starlette.requests import ClientDisconnect, HTTPConnection
 
-from chaincut.io import EXPORT_FORMATS, ExportFormat, parse_json
+from chaincut.io import EXPORT_FORMATS, VOLUME_FORMATS, parse_json
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.refusals import Refusal, refusing_bad_input
 
 T = TypeVar("T")
+
+EXPORTS = EXPORT_FORMATS | {
+    name: export for name, export in VOLUME_FORMATS.items() if name not in EXPORT_FORMATS
+}
+_MAX_FILES = 10_000
 
 ClassList = Annotated[
     str | None,
@@ -29,6 +34,7 @@ ClassList = Annotated[
 class Problem(BaseModel):
     error: str
     detail: str
+    choices: dict[str, str] | None = None
 
 
 async def _workspace(connection: HTTPConnection) -> Workspace:
@@ -39,7 +45,11 @@ async def _workspace(connection: HTTPConnection) -> Workspace:
 Context = Annotated[Workspace, Depends(_workspace)]
 
 
-class _JsonRequest(Request):
+class _LimitedRequest(Request):
+    def form(self, **limits: Any) -> Any:
+        # Each slice of a volume may be a file.
+        return super().form(**{**limits, "max_files": _MAX_FILES})
+
     async def json(self) -> Any:
         depth = self.app.state.workspace.settings.max_json_depth
         body = await self.body()
@@ -52,7 +62,7 @@ class _Route(APIRoute):
         handle = super().get_route_handler()
 
         async def handle_with_limits(request: Request) -> Response:
-            return await handle(_JsonRequest(request.scope, request.receive))
+            return await handle(_LimitedRequest(request.scope, request.receive))
 
         return handle_with_limits
 
@@ -78,16 +88,19 @@ def binary(*media_types: str) -> dict[str, Any]:
 
 
 def download(content: bytes, media_type: str, filename: str) -> Response:
+    return Response(content, media_type=media_type, headers=attachment(filename))
+
+
+def attachment(filename: str) -> dict[str, str]:
     plain = re.sub(r"[^A-Za-z0-9 ._()+-]", "_", filename)
     encoded = quote(filename, safe="", errors="replace")
-    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+    return {"Content-Disposition": f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"}
 
 
-def find_export(name: str) -> ExportFormat:
-    if name not in EXPORT_FORMATS:
-        raise Refusal(f"There is no export {name!r:.50}; there are {', '.join(EXPORT_FORMATS)}.")
-    return EXPORT_FORMATS[name]
+def find_export(name: str, formats: Mapping[str, T]) -> T:
+    if name not in formats:
+        raise Refusal(f"There is no export {name!r:.50} of this; there are {', '.join(formats)}.")
+    return formats[name]
 
 
 def numbers(text: str | None) -> tuple[int, ...] | None:

@@ -1,24 +1,30 @@
-"""POST /api/v1/segment: one picture in, one export out, and nothing kept."""
+"""POST /api/v1/segment: one picture or volume in, one export out, and nothing kept."""
 
 import asyncio
 import time
+from collections.abc import Generator
+from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from fastapi import Form, Request, Response, UploadFile
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-import chaincut
 from chaincut import Result
-from chaincut.io import EXPORT_FORMATS, Mask, Picture, Segmentation
+from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.options import OPTIONS, Option
 from chaincut_server import metrics
 from chaincut_server.live.budget import solve_bytes
 from chaincut_server.live.scheduler import Lane
+from chaincut_server.outcomes import Certificate, probabilities_of
 from chaincut_server.projects.document import check_class_count, check_options, complete_options
+from chaincut_server.projects.recipe import Recipe
+from chaincut_server.projects.states import label_export
 from chaincut_server.refinement import loosen
+from chaincut_server.refusals import Refusal
 from chaincut_server.web.routing import (
+    EXPORTS,
     ClassList,
     Context,
     api_router,
@@ -28,7 +34,7 @@ from chaincut_server.web.routing import (
     numbers,
     while_connected,
 )
-from chaincut_server.web.uploads import read_scribbles, upload_bytes, upload_name
+from chaincut_server.web.uploads import AXES, read_model, read_scribbles, upload_bytes, upload_name
 
 router = api_router("segment")
 
@@ -36,10 +42,16 @@ router = api_router("segment")
 class _Files(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    image: UploadFile = Field(description="The picture")
-    scribbles: UploadFile = Field(description="Class ids or colours; 0 or black is unpainted")
+    image: list[UploadFile] = Field(min_length=1, description="A picture, a stack, or its slices")
+    scribbles: list[UploadFile] = Field([], description="Class ids or colours; 0 is unpainted")
+    model: UploadFile | None = Field(None, description="A model file; scribbles then correct it")
+    axes: str | None = Field(None, max_length=16, description=AXES)
+    spacing: str | None = Field(None, description="A voxel's depth, height and width, as 4,1,1")
     refine: bool = Field(False, description="The scribbles are a mask: redraw its boundaries")
-    format: str = Field("labels", json_schema_extra={"enum": list(EXPORT_FORMATS)})
+    polish: bool = Field(
+        False, description="Polish the labels; see the header Chaincut-Certificate"
+    )
+    format: str | None = Field(None, json_schema_extra={"enum": list(EXPORTS)})
     classes: ClassList = None
 
 
@@ -54,58 +66,82 @@ _OPTION_FIELDS: dict[str, Any] = {name: _form_field(option) for name, option in 
 SegmentForm: Any = create_model("SegmentForm", __base__=_Files, **_OPTION_FIELDS)
 
 
-@router.post("/segment", **binary(*(export.media_type for export in EXPORT_FORMATS.values())))
+@router.post("/segment", **binary(*(export.media_type for export in EXPORTS.values())))
 async def segment(
     form: Annotated[SegmentForm, Form(media_type="multipart/form-data")],
     request: Request,
     workspace: Context,
 ) -> Response:
-    """Segment a picture from its scribbles. The answer is a label PNG unless `format` is set."""
+    """Segment a picture or a volume. The answer is a file of labels unless `format` is set."""
     settings, name = workspace.settings, upload_name(form.image)
-    export = find_export(form.format)
-    # An option at its default is left to `complete_options`, which keeps it within the limits.
-    given = form.model_dump(include=set(OPTIONS), exclude_defaults=True)
-    options = complete_options(check_options(given, settings), settings)
+    if not (form.scribbles or form.model):
+        raise Refusal("Send `scribbles`, a `model`, or both.")
+    # Only what was sent overrides a model, and FastAPI fills in the other fields too.
+    sent = await request.form()
+    given = check_options({key: getattr(form, key) for key in OPTIONS if sent.get(key)}, settings)
 
-    async def job(picture: Picture, lane: Lane) -> bytes:
-        mask = await lane.run(partial(read_scribbles, form.scribbles, picture, name, settings))
-        if form.refine:
-            mask = await lane.run(partial(loosen, mask))
-        check_class_count(len(mask.classes), picture.shape, settings)
+    def read(image: Picture | Volume) -> tuple[Recipe, Mask]:
+        mask = Mask(np.zeros(image.shape, np.uint8))
+        if form.scribbles:
+            mask = read_scribbles(form.scribbles, image, name, settings)
+        model = read_model(form.model, settings) if form.model else None
+        known = model.classes if model else ()
+        mask = loosen(mask, known) if form.refine else mask
+        mask = replace(mask, classes=(*mask.classes, *known))
+        check_class_count(len(mask.classes), image.shape, settings)
+        options = complete_options({**(model.options if model else {}), **given}, settings)
+        return Recipe(_spaced(image, form.spacing), options, model.content if model else None), mask
+
+    async def job(image: Picture | Volume, lane: Lane) -> Response:
+        export = (
+            find_export(form.format, formats_for(image)) if form.format else label_export(image)
+        )
+        recipe, mask = await lane.run(partial(read, image))
         await workspace.scheduler.compiled.wait()
-        async with workspace.budget.reserve(solve_bytes(picture.shape, len(mask.classes))):
-            result = await _solve(picture, mask, options, lane)
-            segmentation = Segmentation(
-                picture,
-                np.asarray(result.labels, np.uint8),
+        async with workspace.budget.reserve(solve_bytes(image.shape, len(mask.classes))):
+            result = await _solve(recipe, mask, form.polish, lane)
+            labels = np.asarray(result.labels, np.uint8)
+            fields = (
+                recipe.image,
+                labels,
                 mask.classes,
                 name,
-                lambda: result.probabilities,
-                numbers(form.classes),
+                partial(probabilities_of, labels, result),
             )
-            return await lane.run(partial(export.write, segmentation))
+            content = await lane.run(
+                lambda: export.write(Segmentation(*fields, numbers(form.classes)))
+            )
+        answer = download(content, export.media_type, export.filename(name))
+        if form.polish:
+            answer.headers["Chaincut-Certificate"] = Certificate.of(result).model_dump_json()
+        return answer
 
-    work = workspace.with_picture(partial(upload_bytes, form.image), job)
-    return download(await while_connected(request, work), export.media_type, export.filename(name))
+    source = partial(upload_bytes, form.image)
+    return await while_connected(request, workspace.with_image(source, job, form.axes))
 
 
-async def _solve(picture: Picture, mask: Mask, options: dict[str, Any], lane: Lane) -> Result:
-    """An iteration at a time, so that others get their turns and a disconnection ends it."""
+def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
+    if not text:
+        return image
+    if not isinstance(image, Volume):
+        raise Refusal("This is a picture; only a volume has a spacing.")
+    try:
+        depth, height, width = map(float, text.split(","))
+    except ValueError:
+        raise Refusal(f"Expected a spacing such as 4,1,1, got {text!r:.50}.") from None
+    return image.with_spacing((depth, height, width))
+
+
+async def _solve(recipe: Recipe, mask: Mask, polish: bool, lane: Lane) -> Result:
     started, outcome = time.perf_counter(), "failed"
 
-    def advance() -> Result | None:
-        try:
-            next(frames)
-        except StopIteration as end:
-            return cast(Result, end.value)
-        return None
+    def start() -> Generator[object, None, Result]:
+        segmenter = recipe.segmenter()
+        iterate = segmenter.iterate_polish if polish else segmenter.iterate
+        return iterate(mask.labels, **recipe.keywords())
 
     try:
-        frames = await lane.run(
-            lambda: chaincut.Segmenter(picture.pixels).iterate(mask.labels, **options)
-        )
-        while (result := await lane.run(advance)) is None:
-            pass
+        result = await lane.drive(start)
         outcome = "settled"
         metrics.SOLVE_SECONDS.observe(time.perf_counter() - started)
         return result

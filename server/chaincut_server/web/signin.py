@@ -8,6 +8,8 @@ from urllib.parse import parse_qs
 from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from chaincut_server.web.guesses import Guesses
+
 # The form stands in for each of these pages, so signing in leads to the page that was asked for.
 SIGN_IN_PATHS = ("/", "/index.html", "/docs", "/login")
 
@@ -48,35 +50,45 @@ _HEADERS = {
 }
 
 
-def is_signed_in(connection: HTTPConnection, token: str) -> bool:
-    scheme, _, bearer = connection.headers.get("authorization", "").partition(" ")
-    if scheme.lower() == "bearer":
-        return hmac.compare_digest(bearer.strip().encode("latin-1"), token.encode())
-    name, value = _cookie(token)
-    return hmac.compare_digest(connection.cookies.get(name, "").encode(), value.encode())
+class Doorkeeper:
+    def __init__(self, token: str, secret: bytes) -> None:
+        self._token, self._guesses = token.encode(), Guesses()
+        # The cookie outlives a restart, and two servers on one host get two names. The secret
+        # keeps it from being a way to try tokens, so those who have one need never be slowed.
+        digest = hmac.new(secret, self._token, "sha256").hexdigest()
+        self._cookie = f"chaincut-{digest[:8]}", digest[8:]
 
+    def is_signed_in(self, connection: HTTPConnection) -> bool:
+        if not self._token:
+            return True
+        scheme, _, bearer = connection.headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "bearer":
+            return self._is_token(connection, bearer.strip().encode("latin-1"))
+        name, value = self._cookie
+        return hmac.compare_digest(connection.cookies.get(name, "").encode(), value.encode())
 
-async def sign_in(request: Request, token: str, signed_in: bool) -> Response:
-    """The form, or the way on for someone who has passed it."""
-    onward = RedirectResponse("docs" if request.scope["path"] == "/docs" else "./", 303)
-    if signed_in:
-        return onward
-    problem = ""
-    if request.method == "POST":
-        form = parse_qs((await request.body()).decode(errors="replace"))
-        if hmac.compare_digest(form.get("token", [""])[0].strip().encode(), token.encode()):
-            secure = request.headers.get("origin", "").startswith("https:")
-            secure |= request.headers.get("x-forwarded-proto") == "https"
-            # Without a path, the cookie covers the folder that a proxy serves us under.
-            onward.set_cookie(
-                *_cookie(token), max_age=30 * 86400, path=None, secure=secure, httponly=True
-            )
+    async def sign_in(self, request: Request, signed_in: bool) -> Response:
+        """The form, or the way on for someone who has passed it."""
+        onward = RedirectResponse("docs" if request.scope["path"] == "/docs" else "./", 303)
+        if signed_in:
             return onward
-        problem = '<p role="alert">That is not this server’s token.</p>'
-    return HTMLResponse(_PAGE.format(style=_STYLE, problem=problem), 401, _HEADERS)
+        problem = ""
+        if request.method == "POST":
+            form = parse_qs((await request.body()).decode(errors="replace"))
+            if self._is_token(request, form.get("token", [""])[0].strip().encode()):
+                secure = request.headers.get("origin", "").startswith("https:")
+                secure |= request.headers.get("x-forwarded-proto") == "https"
+                # Without a path, the cookie covers the folder that a proxy serves us under.
+                onward.set_cookie(
+                    *self._cookie, 30 * 86400, path=None, secure=secure, httponly=True
+                )
+                return onward
+            problem = '<p role="alert">That is not this server’s token.</p>'
+        return HTMLResponse(_PAGE.format(style=_STYLE, problem=problem), 401, _HEADERS)
 
-
-def _cookie(token: str) -> tuple[str, str]:
-    """Derived from the token, so it outlives a restart. Two servers on one host get two names."""
-    digest = hmac.new(token.encode(), b"chaincut cookie", "sha256").hexdigest()
-    return f"chaincut-{digest[:8]}", digest[8:]
+    def _is_token(self, connection: HTTPConnection, offered: bytes) -> bool:
+        client = connection.client.host if connection.client else ""
+        self._guesses.check(client)
+        if not (right := hmac.compare_digest(offered, self._token)):
+            self._guesses.count(client, offered)
+        return right

@@ -7,11 +7,28 @@ from contextlib import suppress
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
 from chaincut.io import parse_json
-from chaincut_server.live.messages import Ack, Discard, Draft, Switch, Watch, parse_message
+from chaincut_server.live.messages import (
+    Ack,
+    Discard,
+    Draft,
+    Polish,
+    Switch,
+    View,
+    Watch,
+    parse_message,
+)
 from chaincut_server.live.session import Session
+from chaincut_server.live.snapshot import polish
+from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.edits import Edit
-from chaincut_server.refusals import Busy, NotFound, Refusal, name_limit, refusing_bad_input
-from chaincut_server.settings import Settings
+from chaincut_server.refusals import (
+    Busy,
+    Interrupted,
+    NotFound,
+    Refusal,
+    name_limit,
+    refusing_bad_input,
+)
 from chaincut_server.web.routing import Context
 
 router = APIRouter()
@@ -32,7 +49,7 @@ async def stream(socket: WebSocket, id: str, workspace: Context) -> None:
         if workspace.sockets > workspace.settings.max_sockets:
             raise Busy(f"Too many sockets: {name_limit(workspace.settings, 'max_sockets')}.")
         async with workspace.use(id) as session:
-            await _Connection(socket, session, workspace.settings).serve()
+            await _Connection(socket, session, workspace).serve()
     except Refusal as refusal:
         code = {NotFound: 4404, _TooFast: 1008}.get(type(refusal), 1013)
         reason = refusal.detail.encode()[:123].decode(errors="ignore")
@@ -45,17 +62,19 @@ async def stream(socket: WebSocket, id: str, workspace: Context) -> None:
 
 
 class _Connection:
-    """Three tasks, so that an edit which has to wait holds up neither acks nor frames."""
+    """Several tasks, so that an edit which has to wait holds up neither acks nor frames."""
 
-    def __init__(self, socket: WebSocket, session: Session, settings: Settings) -> None:
-        self._socket, self._session, self._settings = socket, session, settings
-        self._feed = session.join()
-        self._inbox: asyncio.Queue[Edit | Draft | Discard | tuple[object, Refusal]]
+    def __init__(self, socket: WebSocket, session: Session, workspace: Workspace) -> None:
+        self._socket, self._session, self._workspace = socket, session, workspace
+        self._settings, self._feed = workspace.settings, session.join()
+        self._polish_wanted = asyncio.Event()
+        self._inbox: asyncio.Queue[Edit | Draft | Discard | Polish | tuple[object, Refusal]]
         self._inbox = asyncio.Queue(8)
         self._rate_clock = 0.0
 
     async def serve(self) -> None:
-        tasks = [asyncio.create_task(job()) for job in (self._read, self._work, self._write)]
+        jobs = self._read, self._work, self._polish, self._write
+        tasks = [asyncio.create_task(job()) for job in jobs]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
@@ -89,9 +108,13 @@ class _Connection:
             self._count_message()
             if isinstance(message, Watch):
                 self._session.watch_doubt(self._feed, message.doubt)
+            elif isinstance(message, View):
+                try:
+                    self._session.view(self._feed, message.slice)
+                except Refusal as refusal:
+                    await self._inbox.put((None, refusal))
             elif isinstance(message, Switch):
-                solver = self._session.solver
-                (solver.stop if message.type == "stop" else solver.resume)()
+                (self._session.stop if message.type == "stop" else self._session.solver.resume)()
             elif not isinstance(message, Ack):
                 await self._inbox.put(message)
 
@@ -102,6 +125,8 @@ class _Connection:
                 await self._refuse(*message)
             elif isinstance(message, Discard):
                 self._session.discard_draft(self._feed)
+            elif isinstance(message, Polish):
+                self._polish_wanted.set()
             elif isinstance(message, Draft):
                 # The edit that ends the stroke meets the same refusal, and is answered.
                 with suppress(Refusal):
@@ -109,6 +134,15 @@ class _Connection:
             else:
                 with self._feed.answering():
                     await self._edit(message)
+
+    async def _polish(self) -> None:
+        while await self._polish_wanted.wait():
+            self._polish_wanted.clear()
+            try:
+                with suppress(Interrupted), self._workspace.scheduler.admit(), refusing_bad_input():
+                    await polish(self._session, self._workspace)
+            except Refusal as refusal:
+                await self._refuse(None, refusal)
 
     async def _write(self) -> None:
         while True:
@@ -124,12 +158,13 @@ class _Connection:
     async def _edit(self, edit: Edit) -> None:
         try:
             with refusing_bad_input():
-                await self._session.edit(edit, self._feed)
+                window = await self._session.edit(edit, self._feed)
         except Refusal as refusal:
             await self._refuse(edit.id, refusal)
         else:
-            revision = self._session.state.revision
-            await self._feed.reply({"type": "saved", "id": edit.id, "revision": revision})
+            saved = {"type": "saved", "id": edit.id, "revision": self._session.state.revision}
+            index = window.only_slice(self._session.project.document.shape)
+            await self._feed.reply({**saved, "slice": index})
 
     async def _refuse(self, edit_id: object, refusal: Refusal) -> None:
         await self._feed.reply({"type": "error", "id": edit_id, **refusal.describe()})

@@ -1,0 +1,109 @@
+"""Work on a project as it stood at one moment: exports, the polish, and comparing solvers.
+
+Each has a segmenter of its own, so the live one stays free for the next stroke.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Generator, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chaincut.io import Segmentation
+from chaincut_server.live.budget import solve_bytes
+from chaincut_server.live.layers import solve_keywords
+from chaincut_server.live.scheduler import Lane, finish
+from chaincut_server.live.session import Session
+from chaincut_server.live.sketch import Sketch
+from chaincut_server.live.workspace import Workspace
+from chaincut_server.outcomes import Certificate, Run, probabilities_of
+from chaincut_server.projects.canvas import Raster
+from chaincut_server.projects.document import Document
+from chaincut_server.projects.recipe import Recipe
+from chaincut_server.refusals import Interrupted, Refusal, nothing_painted
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The saved strokes with their settled labels."""
+
+    document: Document
+    recipe: Recipe
+    sketch: Sketch
+    labels: Raster
+
+    def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
+        named = self.document.label_classes, self.document.filename
+        return Segmentation(self.recipe.image, self.labels, *named, self._probabilities, chosen)
+
+    def polish(self) -> Generator[object, None, tuple[Raster, Certificate]]:
+        steps = self.recipe.segmenter().iterate_polish(self.sketch.scribbles, **self._keywords())
+        result = yield from steps
+        labels = self.sketch.with_locked_regions(np.asarray(result.labels, np.uint8), 1)
+        return labels, Certificate.of(result)
+
+    def compare(
+        self, methods: Sequence[str] | None, seconds: float
+    ) -> Generator[None, None, list[Run]]:
+        runs: dict[str, Run] = {}
+        segmenter, scribbles = self.recipe.segmenter(), self.sketch.scribbles
+        for sample in segmenter.compare(scribbles, methods, seconds, **self._keywords()):
+            runs.setdefault(sample.method, Run(method=sample.method)).add(sample)
+            yield
+        return list(runs.values())
+
+    def _keywords(self) -> dict[str, Any]:
+        if (keywords := solve_keywords(self.sketch, self.recipe)) is None:
+            raise Refusal("Every painted class is locked, so there is nothing to solve.")
+        return keywords
+
+    def _probabilities(self) -> NDArray[np.float32]:
+        result = None
+        if keywords := solve_keywords(self.sketch, self.recipe):
+            result = self.recipe.segmenter().segment(self.sketch.scribbles, **keywords)
+        return probabilities_of(self.labels, result, self.sketch.frozen)
+
+
+@asynccontextmanager
+async def working_on(
+    session: Session, workspace: Workspace
+) -> AsyncIterator[tuple[Snapshot, Lane]]:
+    """Wait for the result to settle, then for a turn in its lane and for memory."""
+    project, sketch = session.project, Sketch(session.project.document.shape)
+    async with session.settled() as labels:
+        await finish(asyncio.to_thread(sketch.catch_up, project.canvas, ()))
+        snapshot = Snapshot(project.document, project.recipe, sketch, labels)
+    if sketch.is_empty and sketch.frozen is None and snapshot.recipe.model is None:
+        raise nothing_painted()
+    lane = workspace.scheduler.lane(sketch.shape)
+    needed = solve_bytes(sketch.shape, len(snapshot.document.classes))
+    async with lane.jobs, workspace.budget.reserve(needed):
+        yield snapshot, lane
+
+
+async def polish(session: Session, workspace: Workspace) -> Certificate:
+    """Polish the settled labels, unless that is done, and show them to the project's clients."""
+    project, stops = session.project, session.stops
+
+    def check_wanted() -> None:
+        if session.stops != stops or session.state.revision != snapshot.document.revision:
+            raise Interrupted("An edit or a stop ended the polish.")
+
+    async def keep() -> None:
+        await asyncio.to_thread(project.keep_polish, labels, certificate.model_dump())
+        await session.solver.show_polish()
+
+    async with session.polishing:
+        if done := project.polish:
+            await session.solver.show_polish()
+            return Certificate.model_validate(done.certificate)
+        async with working_on(session, workspace) as (snapshot, lane):
+            with session.solver.polishing():
+                labels, certificate = await lane.drive(snapshot.polish, check_wanted)
+                async with session.editing:
+                    check_wanted()
+                    await finish(keep())
+        return certificate

@@ -1,0 +1,86 @@
+"""Model files: learning one from projects, and what applying one changes. These calls block."""
+
+import hashlib
+from collections.abc import Container, Iterator, Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+
+import chaincut
+from chaincut.io import LabelClass, Volume, default_class
+from chaincut_server.projects.document import (
+    AppliedModel,
+    Document,
+    Shared,
+    check_options,
+    complete_options,
+)
+from chaincut_server.projects.store import Store
+from chaincut_server.refusals import nothing_painted
+from chaincut_server.settings import Settings
+
+if TYPE_CHECKING:
+    from chaincut import Model
+
+Owner = TypeVar("Owner", bound=Shared)
+
+
+# The pictures of a set all use one model.
+@lru_cache(maxsize=4)
+def parse_model(content: bytes) -> "Model":
+    return chaincut.Model.from_json(content)
+
+
+class ModelFile(NamedTuple):
+    """A model file that was found sound."""
+
+    content: bytes
+    entry: AppliedModel
+    classes: tuple[LabelClass, ...]
+    options: dict[str, Any]
+
+    @classmethod
+    def read(cls, content: bytes, name: str, settings: Settings) -> Self:
+        model, digest = parse_model(content), hashlib.sha256(content).hexdigest()
+        classes = tuple(
+            LabelClass(
+                plain.id,
+                model.names.get(plain.id, plain.name),
+                model.colours.get(plain.id, plain.colour),
+            )
+            for plain in map(default_class, model.classes)
+        )
+        options = dict(model.options)
+        # Another server's limit on iterations is no reason to refuse its model.
+        if options.get("max_iterations", 0) > settings.max_iterations:
+            del options["max_iterations"]
+        entry = AppliedModel(name=name, classes=model.classes, digest=digest)
+        return cls(content, entry, classes, check_options(options, settings))
+
+    def applied_to(self, owner: Owner, used: Container[int]) -> Owner:
+        owner = owner.with_offered_classes(self.classes, used)
+        return owner.changed(model=self.entry, options=self.options)
+
+
+def learn_model(
+    store: Store, owner: Shared, projects: Mapping[str, Document], settings: Settings
+) -> bytes:
+    """From those of the projects that are painted, with only one in memory at a time."""
+
+    def examples() -> Iterator[tuple[Any, ...]]:
+        found = False
+        for project_id, document in projects.items():
+            scribbles = store.canvas(project_id, document).scribbles.reshape(document.shape)
+            if scribbles.any():
+                found, image = True, store.image(project_id, document, settings.max_pixels)
+                spacing = [document.spacing or image.spacing] if isinstance(image, Volume) else []
+                yield image.pixels, scribbles, *spacing
+        if not found:
+            raise nothing_painted()
+
+    model = chaincut.Model.learn(
+        examples(),
+        names={style.id: style.name for style in owner.classes},
+        colours={style.id: style.color for style in owner.classes},
+        **complete_options(owner.options, settings),
+    )
+    return model.to_json().encode()

@@ -1,0 +1,92 @@
+"""Sets in the database.
+
+Each member holds its own copy of what the set shares, so it opens and archives like any project.
+One transaction changes the set and all the copies.
+"""
+
+import secrets
+import sqlite3
+from collections.abc import Mapping, Sequence
+
+from chaincut_server.projects.database import Database
+from chaincut_server.projects.document import Document, SetDocument, Shared, now
+from chaincut_server.refusals import NotFound, Refusal
+
+
+class Sets:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def documents(self) -> dict[str, SetDocument]:
+        rows = self._database.rows("SELECT id, document FROM sets")
+        return {set_id: SetDocument.model_validate_json(text) for set_id, text in rows}
+
+    def document(self, set_id: str) -> SetDocument:
+        for (text,) in self._database.rows("SELECT document FROM sets WHERE id = ?", set_id):
+            return SetDocument.model_validate_json(text)
+        raise NotFound("There is no such set. It may have been deleted.")
+
+    def members(self, set_id: str | None) -> dict[str, Document]:
+        """The projects of a set in their order, or with None those of no set."""
+        query = "SELECT id, document FROM projects WHERE set_id IS ? ORDER BY place"
+        rows = self._database.rows(query, set_id)
+        return {project_id: Document.model_validate_json(text) for project_id, text in rows}
+
+    def create(self, name: str) -> str:
+        row = secrets.token_hex(16), SetDocument(name=name).model_dump_json()
+        with self._database.transaction() as database:
+            database.execute("INSERT INTO sets VALUES (?, ?)", row)
+        return row[0]
+
+    def arrange(self, set_id: str, name: str | None, order: Sequence[str] | None) -> None:
+        with self._database.transaction() as database:
+            self._change(database, set_id, {"name": name} if name else {})
+            if order is not None:
+                if sorted(order) != sorted(self.members(set_id)):
+                    raise Refusal("`order` must hold the id of each of the set's projects once.")
+                database.executemany("UPDATE projects SET place = ? WHERE id = ?", enumerate(order))
+
+    def save_model(self, set_id: str, shared: Shared, content: bytes | None) -> None:
+        with self._database.transaction() as database:
+            fields = {name: getattr(shared, name) for name in Shared.model_fields}
+            self.spread(database, set_id, fields)
+            keep_model(database, shared, content)
+
+    def spread(
+        self, database: sqlite3.Connection, set_id: str, fields: Mapping[str, object]
+    ) -> None:
+        """Within a transaction, change shared fields in the set and its members."""
+        shared = self._change(database, set_id, fields)
+        members = self.members(set_id).items()
+        rows = [(member.following(shared).model_dump_json(), each) for each, member in members]
+        database.executemany("UPDATE projects SET document = ? WHERE id = ?", rows)
+
+    def delete_if_empty(self, set_id: str) -> bool:
+        with self._database.transaction() as database:
+            if self.members(set_id):
+                return False
+            database.execute("DELETE FROM sets WHERE id = ?", (set_id,))
+            drop_unused_models(database)
+        return True
+
+    def _change(
+        self, database: sqlite3.Connection, set_id: str, fields: Mapping[str, object]
+    ) -> SetDocument:
+        document = self.document(set_id).changed(**fields, modified=now())
+        row = document.model_dump_json(), set_id
+        database.execute("UPDATE sets SET document = ? WHERE id = ?", row)
+        return document
+
+
+def keep_model(database: sqlite3.Connection, owner: Shared, content: bytes | None) -> None:
+    """Store the file of the model that `owner` now names, in place of any that it named before."""
+    if owner.model:
+        row = owner.model.digest, content
+        database.execute("INSERT OR IGNORE INTO models VALUES (?, ?)", row)
+    drop_unused_models(database)
+
+
+def drop_unused_models(database: sqlite3.Connection) -> None:
+    owners = "SELECT document FROM projects UNION ALL SELECT document FROM sets"
+    used = f"SELECT coalesce(json_extract(document, '$.model.digest'), '') FROM ({owners})"
+    database.execute(f"DELETE FROM models WHERE digest NOT IN ({used})")
