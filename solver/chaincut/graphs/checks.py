@@ -36,3 +36,14 @@ def check_weights(weights: ArrayLike, shape: tuple[int, ...], name: str = "weigh
         place = f" at {tuple(np.argwhere(array < 0)[0].tolist())}" if array.ndim else ""
         raise ValueError(f"{name} must not be negative; got {array[array < 0][0]:g}{place}")
     return np.broadcast_to(array, shape)
+
+
+def check_flux(weights: Doubles, flux: ArrayLike | None, channels: int | None = None) -> Doubles:
+    """A feasible (channels, edges) copy of a flux. None stands for zero."""
+    if flux is None:
+        return np.zeros((channels or 1, len(weights)))
+    array = np.atleast_2d(check_numbers(flux, "flux"))
+    if array.shape != (channels or len(array) or 1, len(weights)):
+        expected = f"({channels or 'channels'}, {len(weights)})"
+        raise ValueError(f"flux must have shape {expected}; got {array.shape}")
+    return np.ascontiguousarray(array.clip(-weights, weights))

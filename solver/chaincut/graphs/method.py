@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from chaincut.compiled.jit import Doubles
 from chaincut.graphs.options import GraphOptions
+from chaincut.graphs.variation import divergence
 
 if TYPE_CHECKING:
     from chaincut.graphs.problem import Problem
@@ -17,7 +18,7 @@ class Method(ABC):
         self.problem = problem
         self.flux = flux
         """The dual point, (channels, edges). It never exceeds the weights in size."""
-        self.solution = problem.start(flux)
+        self.solution = problem.primal(divergence(problem.graph, flux))
         """The primal point, (channels, vertices)."""
         self.stalled = False
         """Set once further steps cannot lower the gap."""
@@ -28,4 +29,5 @@ class Method(ABC):
 
     def measure_gap(self) -> float:
         """The primal-dual gap per vertex."""
-        return self.problem.gap(self.solution, self.flux) / self.problem.graph.num_vertices
+        problem = self.problem
+        return problem.gap(self.solution, self.flux, divergence(problem.graph, self.flux))

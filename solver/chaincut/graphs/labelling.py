@@ -1,0 +1,137 @@
+"""Entropic multiclass labelling, as in section 4.2 of Möllenhoff et al. 2018."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import wrightomega, xlogy
+
+from chaincut.compiled.jit import Doubles
+from chaincut.graphs.checks import check_numbers
+from chaincut.graphs.disjoint import components
+from chaincut.graphs.graph import Graph
+from chaincut.graphs.method import Method
+from chaincut.graphs.problem import Separable, flatten_vertices
+from chaincut.graphs.variation import edge_gap, sum_at_vertices
+from chaincut.results import Progress, Result
+
+_ACCURACY = 1e-4
+_NEWTON_STEPS = 50
+# A class that costs this many times the entropy more has no share in float64.
+_HOPELESS = 40
+
+
+class Labelling(Separable[Result]):
+    """The problem of `solve_grid`, on any graph. Over shares u_i in the simplex, minimise::
+
+        Σ_i (⟨u_i, costs_i⟩ + entropy Σ_c u_ic log u_ic) + Σ_c Σ_(i,j) w_ij |u_ic − u_jc|
+
+    Parameters
+    ----------
+    graph : Graph
+    costs : (classes, vertices) array
+        On a grid, the vertices may have its shape. The result's labels are indices into `costs`.
+    entropy : float
+        More gives softer probabilities.
+    """
+
+    def __init__(self, graph: Graph, costs: ArrayLike, entropy: float = 1.0) -> None:
+        array = check_numbers(costs, "costs")
+        self._costs = flatten_vertices(graph, array, "costs", channel_axis=0)
+        if len(self._costs) != len(array) or array.ndim < 2:
+            raise ValueError(f"costs must have an axis for the classes first; got {array.shape}")
+        super().__init__(graph, len(array))
+        self._costs -= self._costs.min(axis=0)
+        self._shape = array.shape[1:]
+        self._classes: NDArray[np.integer[Any]] = np.arange(len(array))
+        self._reached: NDArray[np.bool_] | bool = True
+        self.entropy = self.acceleration = _check_entropy(entropy)
+        # Moving a share takes it from another class, which doubles the curvature.
+        self.convexity = 2 * self.entropy
+
+    @classmethod
+    def from_labels(cls, graph: Graph, labels: ArrayLike, entropy: float = 1.0) -> "Labelling":
+        """Spread the labels of a few vertices to the others.
+
+        `labels` holds a class id from 1 up for each labelled vertex, and 0 elsewhere. The result
+        has the same ids. A labelled vertex keeps its own, and one with no path to any stays 0.
+        """
+        array = check_numbers(labels, "labels")
+        (flat,) = flatten_vertices(graph, array, "labels", channel_axis=None)
+        if (wrong := flat != flat.clip(0, 2**53).round()).any():
+            raise ValueError(
+                f"labels must be whole numbers from 0 up, where 0 is unlabelled; "
+                f"got {flat[wrong][0]:g} at vertex {wrong.argmax()}"
+            )
+        classes = np.unique(flat[flat > 0]).astype(np.int64)
+        if not len(classes):
+            raise ValueError("labels are all 0; give at least one vertex a class from 1 up")
+        # No flux can outweigh this.
+        pin = 2 * sum_at_vertices(graph, graph.weights) + _HOPELESS * _check_entropy(entropy)
+        costs = np.where((flat > 0) & (flat != classes[:, None]), pin, 0)
+        problem = cls(graph, costs.reshape(-1, *array.shape), entropy)
+        regions = components(graph)
+        problem._classes, problem._reached = classes, np.isin(regions, regions[flat > 0])
+        return problem
+
+    def default_tolerance(self) -> float:
+        return _ACCURACY * self.entropy
+
+    def primal(self, divergence: Doubles) -> Doubles:
+        return np.exp(self._log_shares(divergence)[0])
+
+    def potential(self, divergence: Doubles) -> Doubles:
+        """With the simplex's multiplier fixed, this problem has the quadratic one's level sets."""
+        return self.entropy * self._log_shares(divergence)[0]
+
+    def dual_cost(self, divergence: Doubles) -> float:
+        return self.entropy * float(self._log_shares(divergence)[1].sum())
+
+    def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
+        """Solve u + a log u = z − λ, by Newton's method on the multiplier λ of the simplex.
+
+        The sum of the shares is convex in λ, so from the side where it exceeds 1 no step overshoots.
+        """
+        softness = steps * self.entropy
+        targets = point - steps * (self._costs + divergence)
+        targets += 1 - targets.max(axis=0)
+        for _ in range(_NEWTON_STEPS):
+            shares: Doubles = softness * wrightomega(targets / softness - np.log(softness))
+            excess = shares.sum(axis=0) - 1
+            if excess.max() < 1e-10:
+                break
+            targets -= excess / (shares / (shares + softness)).sum(axis=0)
+        shares /= 1 + excess
+        return shares
+
+    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
+        logs = self._log_shares(divergence)[0]
+        misfit = self.entropy * max(float((xlogy(point, point) - point * logs).sum()), 0)
+        return (misfit + edge_gap(self.graph, point, flux)) / self.graph.num_vertices
+
+    def report(self, method: Method, progress: Progress) -> Result:
+        shares = method.solution
+        labels = np.where(self._reached, self._classes[shares.argmax(axis=0)], 0)
+        return Result(
+            **vars(progress),
+            labels=labels.reshape(self._shape),
+            classes=tuple(self._classes.tolist()),
+            _expand=lambda: shares.astype(np.float32).reshape(-1, *self._shape),
+        )
+
+    def _log_shares(self, divergence: Doubles) -> tuple[Doubles, Doubles]:
+        """The logarithms of the best shares, and of the sum that normalised them."""
+        scores = (self._costs + divergence) / -self.entropy
+        highest = scores.max(axis=0)
+        scores -= highest
+        logs = np.log(np.exp(scores).sum(axis=0))
+        scores -= logs
+        return scores, highest + logs
+
+
+def _check_entropy(entropy: float) -> float:
+    if not isinstance(entropy, Real) or not 0 < entropy < math.inf:
+        raise ValueError(f"entropy must be a finite number above zero; got {entropy!r}")
+    return min(max(float(entropy), 1e-90), 1e90)

@@ -1,0 +1,113 @@
+"""Total-variation denoising."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chaincut.compiled.jit import Doubles
+from chaincut.graphs.checks import check_numbers
+from chaincut.graphs.disjoint import components
+from chaincut.graphs.graph import Graph
+from chaincut.graphs.method import Method
+from chaincut.graphs.options import METHODS, GraphOptions
+from chaincut.graphs.problem import Separable, Solution, flatten_vertices
+from chaincut.graphs.variation import edge_gap, squared_norm, total_variation
+from chaincut.results import Progress
+
+_ACCURACY = 1e-6
+
+
+def fused_lasso(
+    graph: Graph,
+    values: ArrayLike,
+    tolerance: float | None = GraphOptions.tolerance,
+    method: str | None = GraphOptions.method,
+    preconditioner: str | None = GraphOptions.preconditioner,
+    **options: Any,
+) -> Solution:
+    """Minimise ``½ Σ_i (u_i − values_i)² + Σ_(i,j) w_ij |u_i − u_j|``.
+
+    Parameters
+    ----------
+    graph : Graph
+        Heavier edges give fewer and larger flat regions.
+    values : (vertices,) or (vertices, channels) array
+        On a grid, the vertices may have its shape. Each channel is denoised by itself.
+    tolerance : float, optional
+        Run until the gap per vertex is this small. The root mean square error is then at most
+        ``√(2 tolerance)``. By default, a millionth of the energy of `values` or of their mean,
+        whichever is less.
+    method : str, optional
+        ``"sweeps"`` by default. ``"pg"``, ``"fista"`` and ``"pdhg"`` are those of [1]_ and [2]_.
+        ``"exact"`` is combinatorial. ``"admm"``, ``"condat_vu"``, ``"fbf"`` and ``"projection"``
+        are splitting methods. Only the first four use a preconditioner.
+    preconditioner : str, optional
+        ``"none"``, ``"diagonal"``, ``"linear_forests"``, ``"nested_forests"``, ``"matroid"`` or
+        ``"active_set"``. By default it is picked from the graph.
+    **options
+        `max_iterations`, at which to stop with `converged` false; `recondition_every`, the period
+        of ``"active_set"``; `flux`, the dual point to start from.
+
+    Returns
+    -------
+    Solution
+        Its `solution` has the shape of `values`.
+
+    References
+    ----------
+    .. [1] T. Möllenhoff, Z. Ye, T. Wu and D. Cremers, "Combinatorial Preconditioners for Proximal
+           Algorithms on Graphs", AISTATS 2018.
+    .. [2] Z. Ye, T. Möllenhoff, T. Wu and D. Cremers, "Optimization of Graph Total Variation via
+           Active-Set-based Combinatorial Reconditioning", AISTATS 2020.
+    """
+    return FusedLasso(graph, values).solve(
+        tolerance=tolerance, method=method, preconditioner=preconditioner, **options
+    )
+
+
+class FusedLasso(Separable[Solution]):
+    """The problem of `fused_lasso`, to `solve` or to `iterate` over."""
+
+    methods = tuple(METHODS)
+
+    def __init__(self, graph: Graph, values: ArrayLike) -> None:
+        array = check_numbers(values, "values")
+        self.values = flatten_vertices(graph, array, "values", channel_axis=-1)
+        self._shape = array.shape
+        super().__init__(graph, len(self.values))
+
+    def default_tolerance(self) -> float:
+        graph, values = self.graph, self.values
+        spread = float(values.var(axis=1).sum()) / 2
+        energy = min(total_variation(graph, values) / graph.num_vertices, spread)
+        # Rounding alone leaves a gap of about this, however flat the values are.
+        return _ACCURACY * energy + 1e-28 * squared_norm(values) / graph.num_vertices
+
+    def primal(self, divergence: Doubles) -> Doubles:
+        return self.values - divergence
+
+    def potential(self, divergence: Doubles) -> Doubles:
+        return self.primal(divergence)
+
+    def dual_cost(self, divergence: Doubles) -> float:
+        return squared_norm(self.primal(divergence)) / 2
+
+    def recover(self, flux: Doubles, divergence: Doubles) -> Doubles:
+        """Average over the regions that inactive edges join, where the optimum is flat."""
+        point = self.primal(divergence)
+        for values, along in zip(point, flux, strict=True):
+            regions = components(self.graph, np.abs(along) < self.graph.weights)
+            (np.bincount(regions, values) / np.bincount(regions)).take(regions, out=values)
+        return point
+
+    def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
+        return point + (self.primal(divergence) - point) * (steps / (1 + steps))
+
+    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
+        misfit = squared_norm(point - self.primal(divergence)) / 2
+        return (misfit + edge_gap(self.graph, point, flux)) / self.graph.num_vertices
+
+    def report(self, method: Method, progress: Progress) -> Solution:
+        solution = method.solution.T.copy().reshape(self._shape)
+        return Solution(**vars(progress), solution=solution, flux=method.flux.copy())

@@ -1,0 +1,93 @@
+"""Ways to split a graph's edges into forests. Each gives the forest of every edge, from 0 up."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from chaincut.compiled.jit import Indices, kernel
+from chaincut.graphs.checks import check_flux
+from chaincut.graphs.disjoint import unite
+from chaincut.graphs.graph import Graph
+from chaincut.graphs.matroid import fewest_forests
+
+# A voxel's 26 neighbours lie in 13 directions.
+_MOST_DIRECTIONS = 13
+_RANKS = 2**16 - 1
+
+
+def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) -> Indices:
+    """Split the edges into forests, and give the number of the forest of each of `graph.edges`.
+
+    Parameters
+    ----------
+    graph : Graph
+    preconditioner : {"linear_forests", "nested_forests", "matroid", "active_set"}
+    flux : (edges,) or (channels, edges) array, optional
+        The dual point that ``"active_set"`` adapts to. Zero by default.
+    """
+    if preconditioner == "matroid":
+        return fewest_forests(graph)
+    if preconditioner == "linear_forests" and (chains := grid_chains(graph)) is not None:
+        return chains
+    # Heavy edges are the likeliest to stay inactive, so the first forests get those.
+    if preconditioner == "active_set" and (flux := check_flux(graph.weights, flux)).any():
+        loads = np.abs(flux).max(axis=0) / graph.weights
+    elif preconditioner in ("linear_forests", "nested_forests", "active_set"):
+        loads = 1 - graph.weights / graph.weights.max(initial=0)
+    else:
+        raise ValueError(
+            "preconditioner must be one of linear_forests, nested_forests, matroid, active_set; "
+            f"got {preconditioner!r}"
+        )
+    # NumPy sorts 16-bit integers in linear time.
+    order = (loads * _RANKS).astype(np.uint16).argsort(kind="stable")
+    forest_of_edge = np.empty(len(order), np.int32)
+    most_edges = 2 if preconditioner == "linear_forests" else len(order)
+    _peel(
+        graph.edges, order, most_edges, forest_of_edge, np.empty((2, graph.num_vertices), np.int32)
+    )
+    return forest_of_edge
+
+
+def grid_chains(graph: Graph) -> Indices | None:
+    """One forest of chains for each direction, if the graph is numbered like a grid.
+
+    Edges whose ends differ by the same number always form chains, so no shape need be known.
+    """
+    strides = graph.edges[:, 1] - graph.edges[:, 0]
+    directions = np.bincount(strides, minlength=1) > 0
+    count = np.count_nonzero(directions)
+    if count > _MOST_DIRECTIONS or count > np.bincount(graph.edges.ravel()).max(initial=0):
+        return None
+    return (directions.cumsum(dtype=np.int32) - np.int32(1))[strides]
+
+
+def is_forest(graph: Graph) -> bool:
+    return len(graph.edges) < graph.num_vertices and not partition(graph, "nested_forests").any()
+
+
+@kernel
+def _peel(
+    edges: Indices,
+    order: NDArray[np.int64],
+    most_edges: int,
+    forest_of_edge: Indices,
+    work: Indices,
+) -> None:
+    """Take away one maximal forest after another by Kruskal's rule, with `most_edges` a vertex."""
+    sets, degrees = work[0], work[1]
+    forest, left = 0, len(order)
+    while left:
+        for e in order[:left]:
+            for v in (edges[e, 0], edges[e, 1]):
+                sets[v], degrees[v] = v, 0
+        waiting, left = order[:left], 0
+        for e in waiting:
+            i, j = edges[e, 0], edges[e, 1]
+            if max(degrees[i], degrees[j]) < most_edges and unite(sets, i, j):
+                forest_of_edge[e] = forest
+                degrees[i] += 1
+                degrees[j] += 1
+            else:
+                order[left] = e
+                left += 1
+        forest += 1

@@ -1,0 +1,74 @@
+"""The difference operator D of a graph, (Du)_e = u_j − u_i for the edge e = (i, j).
+
+Values are arrays of shape (channels, vertices), and fluxes of shape (channels, edges).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from chaincut.compiled.jit import Doubles, kernel
+from chaincut.graphs.graph import Graph
+
+Edges = NDArray[np.uint32]
+
+
+def unsigned_edges(graph: Graph) -> Edges:
+    """The edges in a type that spares kernels the test for a negative index."""
+    return graph.edges.view(np.uint32)
+
+
+def incidence(graph: Graph) -> Any:
+    """D as a sparse matrix."""
+    m = len(graph.edges)
+    entries = (np.tile([-1.0, 1.0], m), graph.edges.flatten(), np.arange(0, 2 * m + 1, 2))
+    return sparse.csr_array(entries, shape=(m, graph.num_vertices))
+
+
+def sum_at_vertices(graph: Graph, by_edge: Doubles) -> Doubles:
+    """At each vertex, the sum over the edges that meet it."""
+    sums = np.bincount(graph.edges.ravel(), np.repeat(by_edge, 2), graph.num_vertices)
+    return sums.astype(np.float64, copy=False)
+
+
+def divergence(graph: Graph, flux: Doubles) -> Doubles:
+    """``Dᵀ flux``."""
+    sums = np.zeros((len(flux), graph.num_vertices))
+    _add_divergence(unsigned_edges(graph), flux, sums)
+    return sums
+
+
+def squared_norm(values: Doubles) -> float:
+    # Not BLAS, whose threads would spin on the cores that ours need.
+    return float(np.einsum("ij,ij->", values, values))
+
+
+def total_variation(graph: Graph, values: Doubles) -> float:
+    return edge_gap(graph, values, np.zeros((len(values), len(graph.edges))))
+
+
+def edge_gap(graph: Graph, values: Doubles, flux: Doubles) -> float:
+    """``TV(values) − ⟨D values, flux⟩``, summed from terms that are never negative."""
+    return _edge_gap(unsigned_edges(graph), graph.weights, values, flux)
+
+
+@kernel
+def _add_divergence(edges: Edges, flux: Doubles, sums: Doubles) -> None:
+    for c in range(len(flux)):
+        s, p = sums[c], flux[c]
+        for e in range(len(edges)):
+            s[edges[e, 0]] -= p[e]
+            s[edges[e, 1]] += p[e]
+
+
+@kernel
+def _edge_gap(edges: Edges, weights: Doubles, values: Doubles, flux: Doubles) -> float:
+    gap = 0.0
+    for c in range(len(flux)):
+        u, p = values[c], flux[c]
+        for e in range(len(edges)):
+            rise = u[edges[e, 1]] - u[edges[e, 0]]
+            gap += weights[e] * abs(rise) - p[e] * rise
+    return gap
