@@ -21,11 +21,19 @@
  *
  * @typedef {{ id: number, name: string, color: string, visible: boolean, locked: boolean }} Class
  * @typedef {{ brightness: number, contrast: number, channels: number[] | null }} Display
- * @typedef {{ id: string, name: string, width: number, height: number, modified: string }} Summary
+ * @typedef {{ id: string, name: string, modified: string }} Named
+ * @typedef {Named & { width: number, height: number, depth: number | null }} Summary
  * @typedef {Summary & {
  *   channels: string[], classes: Class[], options: Record<string, number | string | null>,
  *   display: Display, revision: number, can_undo: boolean, can_redo: boolean, notes: string[],
+ *   exports: string[], spacing: number[] | null, unit: string | null,
+ *   painted: Record<string, number[]> | null,
+ *   set: string | null, done: boolean, model: { name: string, classes: number[] } | null,
  * }} Project
+ * @typedef {{ id: string, name: string, done: boolean, painted: boolean }} Member
+ * @typedef {Named & { members: Member[], exports: string[] }} PictureSet
+ * @typedef {["projects" | "sets", id: string]} Owner The start of a project's or a set's routes.
+ * @typedef {{ method: string, iterations: number[], seconds: number[], gaps: number[] }} Run
  *
  * @typedef {object} Transfer How a slow request is watched and cancelled.
  * @property {AbortSignal} [signal]
@@ -37,10 +45,12 @@ export class Refusal extends Error {
   /**
    * @param {number} status
    * @param {string} detail
+   * @param {Record<string, string>} [choices] The ways to read a file that is ambiguous.
    */
-  constructor(status, detail) {
+  constructor(status, detail, choices) {
     super(detail);
     this.status = status;
+    this.choices = choices;
   }
 }
 
@@ -61,23 +71,44 @@ export const listProjects = () => json("GET", address("projects"));
 /** @type {(id: string) => Promise<Project>} */
 export const getProject = (id) => json("GET", address("projects", id));
 
-/** @type {(id: string, name: string) => Promise<Project>} */
-export const renameProject = (id, name) => json("PATCH", address("projects", id), { name });
+/** @type {() => Promise<PictureSet[]>} */
+export const listSets = () => json("GET", address("sets"));
 
-/** @type {(id: string) => Promise<unknown>} */
-export const deleteProject = (id) => request("DELETE", address("projects", id));
+/** @type {(id: string) => Promise<PictureSet>} */
+export const getSet = (id) => json("GET", address("sets", id));
+
+/** @type {(name: string) => Promise<PictureSet>} */
+export const createSet = (name) => json("POST", address("sets"), { name });
+
+/** @type {(owner: Owner, name: string) => Promise<Named>} */
+export const rename = (owner, name) => json("PATCH", address(...owner), { name });
+
+/** @type {(owner: Owner) => Promise<unknown>} */
+export const erase = (owner) => request("DELETE", address(...owner));
 
 /** @type {(name: string, transfer: Transfer) => Promise<Project>} */
 export const openSample = (name, transfer) =>
   json("POST", address("samples", name), undefined, transfer);
 
-/** @type {(file: File, transfer: Transfer) => Promise<Project>} */
-export const createProject = (file, transfer) =>
-  json("POST", address("projects"), form({ file }), transfer);
+/** @type {(fields: { file: File[], axes?: string, set?: string }, transfer: Transfer) => Promise<Project>} */
+export const createProject = (fields, transfer) =>
+  json("POST", address("projects"), form(fields), transfer);
 
-/** @type {(id: string, file: File, refine: string, transfer: Transfer) => Promise<Project>} */
-export const importScribbles = (id, file, refine, transfer) =>
-  json("POST", address("projects", id, "scribbles"), form({ file, refine }), transfer);
+/** @type {(id: string, fields: { file: File[], refine: string, slice: string }, transfer: Transfer) => Promise<Project>} */
+export const importScribbles = (id, fields, transfer) =>
+  json("POST", address("projects", id, "scribbles"), form(fields), transfer);
+
+/** @type {(owner: Owner, file: File | undefined, transfer: Transfer) => Promise<unknown>} With no file, it is learnt from the strokes. */
+export const applyModel = (owner, file, transfer) =>
+  request("POST", address(...owner, "model"), file && form({ file }), transfer);
+
+/** @type {(owner: Owner, transfer: Transfer) => Promise<unknown>} */
+export const removeModel = (owner, transfer) =>
+  request("DELETE", address(...owner, "model"), undefined, transfer);
+
+/** @type {(id: string, methods: string[], transfer: Transfer) => Promise<{ runs: Run[] }>} */
+export const compareSolvers = (id, methods, transfer) =>
+  json("POST", address("projects", id, "comparison"), { methods }, transfer);
 
 /**
  * Fetch a file whole, so that a refusal is a message on the page, not a broken download.
@@ -94,10 +125,16 @@ export async function fetchFile(url, transfer) {
   return new File([answer.response], name, { type: answer.response.type });
 }
 
-/** @param {Record<string, string | File>} fields Empty ones are left out. */
+/** @param {Record<string, string | File | File[] | undefined>} fields Empty ones are left out. */
 function form(fields) {
   const data = new FormData();
-  for (const [name, value] of Object.entries(fields)) if (value) data.append(name, value);
+  for (const [name, values] of Object.entries(fields)) {
+    for (const value of [values].flat()) {
+      // A file from a folder would otherwise be named by its whole path.
+      if (value instanceof File) data.append(name, value, value.name);
+      else if (value) data.append(name, value);
+    }
+  }
   return data;
 }
 
@@ -118,7 +155,8 @@ async function request(method, url, body, { signal, onProgress } = {}) {
   const call = new XMLHttpRequest();
   call.open(method, url);
   call.responseType = "blob";
-  signal?.addEventListener("abort", () => call.abort());
+  const abort = () => call.abort();
+  signal?.addEventListener("abort", abort);
   (body ? call.upload : call).onprogress = ({ loaded, total }) => {
     if (total) onProgress?.(loaded / total);
   };
@@ -129,22 +167,28 @@ async function request(method, url, body, { signal, onProgress } = {}) {
     call.send(body);
   }
   await new Promise((resolve) => call.addEventListener("loadend", resolve));
+  signal?.removeEventListener("abort", abort);
   signal?.throwIfAborted();
   if (call.status >= 200 && call.status < 300) return call;
   // The server answers a page load without a valid cookie with its sign-in form.
   if (call.status === 401) location.reload();
-  throw new Refusal(call.status, await explain(call));
+  throw await refusalOf(call);
 }
 
 /** @param {XMLHttpRequest} call */
-async function explain({ status, response }) {
-  if (status === 0) return "The server does not answer. Check that it is running, then try again.";
+async function refusalOf({ status, response }) {
   try {
-    const { detail } = JSON.parse(await response.text());
-    if (typeof detail === "string") return detail;
+    const { detail, choices } = JSON.parse(await response.text());
+    if (typeof detail === "string") return new Refusal(status, detail, choices);
   } catch {
-    // A proxy's own error page is not JSON.
+    // There was no answer, or a proxy's own error page, which is not JSON.
   }
+  return new Refusal(status, explain(status));
+}
+
+/** @param {number} status */
+function explain(status) {
+  if (status === 0) return "The server does not answer. Check that it is running, then try again.";
   if (status === 413) return "The file is larger than the proxy in front of the server allows.";
   return `The server, or a proxy in front of it, answered with status ${status}. Try again soon.`;
 }

@@ -1,6 +1,6 @@
 /** Shows the screen that the address names: the home screen, or a project at #/projects/ID. */
 
-import { describeServer, getProject, listProjects, Refusal } from "./api.js";
+import { describeServer, getProject, getSet, listProjects, listSets, Refusal } from "./api.js";
 import { showEditor } from "./editor/editor.js";
 import { showHome } from "./home/home.js";
 import { find, instantiate, onClick } from "./shell/elements.js";
@@ -17,13 +17,14 @@ async function route() {
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   const id = location.hash.match(/^#\/projects\/([\w-]+)/)?.[1];
   try {
-    const [server, content] = await Promise.all([
-      describeServer(),
-      id ? getProject(id) : listProjects(),
-    ]);
-    if (signal.aborted) return;
-    if (Array.isArray(content)) showHome(screen, server, content, signal);
-    else showEditor(screen, server, content, signal);
+    if (id) {
+      const [server, project] = await Promise.all([describeServer(), getProject(id)]);
+      const set = project.set ? await getSet(project.set) : null;
+      if (!signal.aborted) showEditor(screen, server, project, set, signal);
+    } else {
+      const [server, ...lists] = await Promise.all([describeServer(), listProjects(), listSets()]);
+      if (!signal.aborted) showHome(screen, server, lists.flat(), signal);
+    }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (!signal.aborted) showFailure(error, signal);

@@ -1,29 +1,37 @@
 /** The editor: wires pointer → tools → session → server → frames → renderer, and the panels. */
 
-/** @import { Project, Server } from "../api.js" */
+/** @import { Owner, PictureSet, Project, Server } from "../api.js" */
 
 import { showClasses } from "../panels/classes.js";
+import { showComparison } from "../panels/comparison.js";
 import { showDisplay } from "../panels/display.js";
 import { showExports } from "../panels/exports.js";
 import { showHeader } from "../panels/header.js";
 import { showImports } from "../panels/imports.js";
+import { showModel } from "../panels/model.js";
 import { showOptions } from "../panels/options.js";
 import { showPlot } from "../panels/plot.js";
+import { showPolish } from "../panels/polish.js";
 import { showReplay } from "../panels/replay.js";
+import { showSet } from "../panels/set.js";
+import { showSlices } from "../panels/slices.js";
+import { showSpacing } from "../panels/spacing.js";
 import { showStatus } from "../panels/status.js";
 import { showToolbar } from "../panels/toolbar.js";
 import { showViewSettings } from "../panels/view.js";
 import { Renderer } from "../render/renderer.js";
 import { find, instantiate } from "../shell/elements.js";
 import { navigate } from "../shell/files.js";
-import { complain, sentence } from "../shell/toasts.js";
+import { attempt, complain, dismissComplaints, sentence } from "../shell/toasts.js";
 import { Frames } from "../stream/frames.js";
 import { Session } from "../stream/session.js";
 import { sendDrafts } from "./drafts.js";
 import { showInk } from "./ink.js";
 import { listenToKeyboardPen } from "./keyboard-pen.js";
+import { carryOver } from "./members.js";
 import { Pointers } from "./pointers.js";
 import { listenToShortcuts } from "./shortcuts.js";
+import { followSlices, Slices } from "./slices.js";
 import { Tools } from "./tools.js";
 import { ViewSettings } from "./view.js";
 import { Viewport } from "./viewport.js";
@@ -39,13 +47,19 @@ export class Editor {
   /**
    * @param {Server} server
    * @param {Project} project
+   * @param {PictureSet | null} set That it belongs to.
    * @param {AbortSignal} signal Aborted when the person leaves the project.
    */
-  constructor(server, project, signal) {
+  constructor(server, project, set, signal) {
     this.server = server;
+    this.set = set;
     this.signal = signal;
+    /** Where to go once the project is deleted. Its own address then says that it is gone. */
+    this.successor = project.id;
     this.surface = find(this.root, "#surface", HTMLElement);
+    this.sidebar = find(this.root, "#sidebar", HTMLElement);
     this.viewport = new Viewport(project);
+    this.slices = new Slices(project);
     /** @type {Renderer} */
     this.renderer = new Renderer(this.surface, project, (n) => this.session.acknowledge(n), signal);
     /** @type {Frames} */
@@ -57,11 +71,56 @@ export class Editor {
         opened: () => this.frames.reset(),
         patched: (patch) => this.frames.receive(patch),
         refused: (detail) => complain(sentence(detail)),
-        gone: () => navigate(project.id),
+        stepped: (slice) => this.slices.go(slice),
+        gone: () => navigate(this.successor),
       },
       signal,
     );
-    this.tools = new Tools(this.session, this.viewport, server);
+    this.tools = new Tools(this.session, this.viewport, this.slices, server);
+  }
+
+  /** @returns {Owner} What a model belongs to. */
+  get owner() {
+    return this.set ? ["sets", this.set.id] : ["projects", this.session.project.id];
+  }
+
+  /** The classes with paint, on any slice. */
+  get paintedClasses() {
+    const { classes, painted } = this.session.project;
+    const inVolume = new Set(Object.values(painted ?? {}).flat());
+    return classes.filter(({ id }) =>
+      painted ? inVolume.has(id) : this.renderer.drawing.painted?.[id],
+    );
+  }
+
+  /** @param {boolean} shown */
+  showSidebar(shown) {
+    this.sidebar.hidden = !shown;
+    find(this.root, "#toggle-sidebar", HTMLElement).ariaExpanded = String(shown);
+  }
+
+  /**
+   * Attempt a request that must see every edit so far.
+   * @type {typeof attempt}
+   */
+  onceSaved = (text, failure, work) => {
+    dismissComplaints();
+    return attempt(text, failure, async (transfer) => {
+      await this.session.drain(transfer.signal);
+      return work(transfer);
+    });
+  };
+
+  /**
+   * Go to another picture of the set. An edit left unsaved here would miss the set's export.
+   * @param {string} id
+   */
+  async leaveFor(id) {
+    this.tools.finish();
+    await attempt("Saving", "Could not save.", async ({ signal }) => {
+      await this.session.drain(signal);
+      if (!this.signal.aborted) navigate(id);
+    });
   }
 
   /**
@@ -89,18 +148,25 @@ export class Editor {
   }
 }
 
+/** @type {Editor | undefined} */
+let previous;
+
 /**
  * @param {HTMLElement} screen
  * @param {Server} server
  * @param {Project} project
+ * @param {PictureSet | null} set
  * @param {AbortSignal} signal
  */
-export function showEditor(screen, server, project, signal) {
-  const editor = new Editor(server, project, signal);
+export function showEditor(screen, server, project, set, signal) {
+  const editor = new Editor(server, project, set, signal);
+  const neighbour = previous?.root.isConnected && previous.set?.id === project.set && previous;
+  const restore = neighbour && carryOver(neighbour, editor);
+  previous = editor;
   screen.replaceChildren(editor.root);
   feedRenderer(editor);
-  trackStageSize(editor);
-  new Pointers(editor.surface, editor.viewport, editor.tools);
+  followSlices(editor);
+  new Pointers(editor.surface, editor.viewport, editor.tools, editor.slices);
   sendDrafts(editor);
   listenToKeyboardPen(editor);
   listenToShortcuts(editor);
@@ -111,15 +177,23 @@ export function showEditor(screen, server, project, signal) {
     showExports,
     showToolbar,
     showStatus,
+    showSlices,
+    showSet,
     showClasses,
     showOptions,
+    showPolish,
+    showModel,
     showViewSettings,
     showDisplay,
+    showSpacing,
     showPlot,
     showReplay,
+    showComparison,
   ]) {
     show(editor);
   }
+  if (restore) restore();
+  trackStageSize(editor);
 }
 
 /** @param {Editor} editor */

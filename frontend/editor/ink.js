@@ -23,7 +23,7 @@ const pixelCentre = ([x, y]) => [Math.floor(x) + 0.5, Math.floor(y) + 0.5];
 
 /** @param {Editor} editor */
 export function showInk(editor) {
-  const { root, session, viewport, tools, renderer, frames, view } = editor;
+  const { root, session, viewport, tools, renderer, frames, view, slices } = editor;
   const group = find(root, "#shapes", SVGGElement);
   const corners = find(root, "#corners", SVGPathElement);
   const cursor = find(root, "#cursor", HTMLElement);
@@ -35,7 +35,8 @@ export function showInk(editor) {
   function drawShapes() {
     const { left, top } = viewport.toStage([0, 0]);
     setAttributes(group, { transform: `translate(${left} ${top}) scale(${viewport.zoom})` });
-    const wet = [...session.unsaved.filter(isShape), ...(tools.shape ? [tools.shape] : [])];
+    const shapes = [...session.unsaved.filter(isShape), ...(tools.shape ? [tools.shape] : [])];
+    const wet = shapes.filter(({ slice }) => slice === slices.current);
     for (const shape of wet) drawShape(shape);
     for (const [id, mark] of marks) {
       if (wet.some((shape) => shape.id === id)) continue;
@@ -88,7 +89,8 @@ export function showInk(editor) {
   }
 
   function drawHint() {
-    const spot = view.hint && frames.current?.final && !tools.shape ? frames.hint : null;
+    const due = view.hint && frames.current?.final && !tools.shape;
+    const spot = due && frames.hint?.slice === slices.current ? frames.hint : null;
     hint.toggleAttribute("hidden", !spot);
     if (spot)
       place(hint, [spot.x, spot.y], 2 * Math.max(spot.radius * viewport.zoom, SMALLEST_HINT));
@@ -111,7 +113,7 @@ export function showInk(editor) {
     drawHint();
   }
 
-  const sources = [session, viewport, renderer, frames, view];
+  const sources = [session, viewport, renderer, frames, view, slices];
   tools.addEventListener("move", editor.follow(sources, draw, { urgent: true }));
 }
 

@@ -2,6 +2,7 @@
 
 /**
  * @import { StagePoint, Viewport } from "./viewport.js"
+ * @import { Slices } from "./slices.js"
  * @import { Tools } from "./tools.js"
  */
 
@@ -13,6 +14,8 @@ const PEN_ERASER_BUTTON = 5;
 /** The CSS pixels in a line of scrolling, and the milliseconds of rest that end a swipe. */
 const WHEEL_LINE = 32;
 const SCROLL_PAUSE = 150;
+/** The CSS pixels of a swipe that turn one slice. A notch of a wheel has more, and turns one too. */
+const SLICE_SCROLL = 32;
 
 export class Pointers {
   /** @type {{ id: number, type: string, at: StagePoint } | null} */
@@ -21,20 +24,23 @@ export class Pointers {
   #movers = new Map();
   /** Once a pen has been used, fingers only move the picture, as on paper. */
   #penSeenAt = Number.NEGATIVE_INFINITY;
-  #scroll = { at: Number.NEGATIVE_INFINITY, sideways: false };
+  #scroll = { at: Number.NEGATIVE_INFINITY, sideways: false, owed: 0 };
   #surface;
   #viewport;
   #tools;
+  #slices;
 
   /**
    * @param {HTMLElement} surface
    * @param {Viewport} viewport
    * @param {Tools} tools
+   * @param {Slices} slices
    */
-  constructor(surface, viewport, tools) {
+  constructor(surface, viewport, tools, slices) {
     this.#surface = surface;
     this.#viewport = viewport;
     this.#tools = tools;
+    this.#slices = slices;
     surface.addEventListener("pointerdown", (event) => this.#down(event));
     surface.addEventListener("pointermove", (event) => this.#move(event));
     surface.addEventListener("pointerup", (event) => this.#up(event));
@@ -117,14 +123,26 @@ export class Pointers {
     // A swipe on a touchpad keeps the meaning that it began with, however it curves.
     if (event.timeStamp - this.#scroll.at > SCROLL_PAUSE) {
       this.#scroll.sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
+      // However slight the first movement is, it turns a slice.
+      this.#scroll.owed = Math.sign(event.deltaY) * (SLICE_SCROLL - 1);
     }
     this.#scroll.at = event.timeStamp;
     if (event.shiftKey || (this.#scroll.sideways && !event.ctrlKey)) {
       this.#viewport.panBy(-event.deltaX * unit, -event.deltaY * unit);
+    } else if (this.#slices.depth && !event.ctrlKey && !event.metaKey) {
+      this.#turnSlices(event.deltaY * unit);
     } else {
       this.#viewport.zoomBy(Math.exp(-event.deltaY * unit * (pinch ? 0.01 : 0.002)), at);
     }
     this.#tools.hover(this.#viewport.toImage(at));
+  }
+
+  /** @param {number} distance */
+  #turnSlices(distance) {
+    this.#scroll.owed += distance;
+    if (Math.abs(this.#scroll.owed) < SLICE_SCROLL) return;
+    if (!this.#tools.shape) this.#slices.step(Math.sign(this.#scroll.owed));
+    this.#scroll.owed = 0;
   }
 
   /**

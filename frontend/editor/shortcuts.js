@@ -4,12 +4,18 @@
 
 import { ask } from "../shell/dialogs.js";
 import { takesText } from "../shell/elements.js";
+import { placeInSet, toggleDone, visitMember } from "./members.js";
+import { nextPainted } from "./slices.js";
 
 export const ZOOM_STEP = Math.SQRT2;
 const SIZE_STEP = 1.25;
 
 /** @param {Editor} editor */
-export function listenToShortcuts({ session, tools, viewport, view, surface, signal }) {
+export function listenToShortcuts(editor) {
+  const { session, tools, viewport, view, slices, surface, signal } = editor;
+  /** @param {1 | -1} direction */
+  const turn = (direction) =>
+    slices.depth ? slices.step(direction) : visitMember(editor, placeInSet(editor) + direction);
   /** @type {Record<string, () => void>} */
   const actions = {
     b: () => tools.choose("brush"),
@@ -29,6 +35,10 @@ export function listenToShortcuts({ session, tools, viewport, view, surface, sig
     "=": () => viewport.zoomBy(ZOOM_STEP),
     "-": () => viewport.zoomBy(1 / ZOOM_STEP),
     0: () => viewport.fit(),
+    ",": () => turn(-1),
+    ".": () => turn(1),
+    "<": () => slices.go(nextPainted(editor, -1)),
+    ">": () => slices.go(nextPainted(editor, 1)),
     "?": () => ask("help-dialog"),
     escape: () => tools.cancel(),
     backspace: () => tools.retract(),
@@ -40,7 +50,7 @@ export function listenToShortcuts({ session, tools, viewport, view, surface, sig
     };
   }
 
-  /** Someone who reached a control with Tab means Space and Enter for that control. */
+  /** Someone who reached a control with Tab means Space, Enter and the page keys for that control. */
   let tabbing = false;
   /** @param {KeyboardEvent} event */
   const meantForStage = ({ target }) => !tabbing || target === surface || target === document.body;
@@ -55,6 +65,10 @@ export function listenToShortcuts({ session, tools, viewport, view, surface, sig
     }
     if (key === " " && meantForStage(event)) return () => tools.holdSpace(true);
     if (key === "enter" && tools.shape && meantForStage(event)) return () => tools.finish();
+    if (key === "pageup" && meantForStage(event)) return actions[event.shiftKey ? "<" : ","];
+    if (key === "pagedown" && meantForStage(event)) return actions[event.shiftKey ? ">" : "."];
+    // Held down, it would mark pictures that nobody has seen.
+    if (key === "d" && !event.altKey && !event.repeat) return () => toggleDone(editor);
     return event.altKey && /^\w$/.test(key) ? undefined : actions[key];
   }
 
@@ -94,6 +108,7 @@ export function listenToShortcuts({ session, tools, viewport, view, surface, sig
  */
 function keyName({ key = "", code }) {
   if (/^[ -~]+$/.test(key)) return key.toLowerCase();
-  const brackets = /** @type {Record<string, string>} */ ({ BracketLeft: "[", BracketRight: "]" });
-  return brackets[code] ?? code?.replace(/^(Key|Digit)/, "").toLowerCase();
+  /** @type {Record<string, string>} */
+  const signs = { BracketLeft: "[", BracketRight: "]", Comma: ",", Period: "." };
+  return signs[code] ?? code?.replace(/^(Key|Digit)/, "").toLowerCase();
 }

@@ -4,6 +4,7 @@
  * @import { Server } from "../api.js"
  * @import { Shape } from "../stream/messages.js"
  * @import { Session } from "../stream/session.js"
+ * @import { Slices } from "./slices.js"
  * @import { ImagePoint, Viewport } from "./viewport.js"
  * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan"} Tool
  */
@@ -33,17 +34,20 @@ export class Tools extends EventTarget {
   #outsideClass = 0;
   #session;
   #viewport;
+  #slices;
   #mostPoints;
 
   /**
    * @param {Session} session
    * @param {Viewport} viewport
+   * @param {Slices} slices
    * @param {Server} server
    */
-  constructor(session, viewport, server) {
+  constructor(session, viewport, slices, server) {
     super();
     this.#session = session;
     this.#viewport = viewport;
+    this.#slices = slices;
     this.#mostPoints = server.limits.max_stroke_points;
     const { width, height } = session.project;
     /** The brush's diameter, in pixels of the picture. */
@@ -69,6 +73,15 @@ export class Tools extends EventTarget {
       classes.find(({ name }) => /background/i.test(name)) ??
       classes.at(-1)
     );
+  }
+
+  /** @param {Tools} other Those of another picture, with the same classes. */
+  adopt(other) {
+    this.tool = other.tool;
+    this.#chosenClass = other.#chosenClass;
+    this.#outsideClass = other.#outsideClass;
+    // The largest size grows with the picture, and so should the brush.
+    this.resize((other.size * this.largestSize) / other.largestSize);
   }
 
   /** @param {Tool} tool */
@@ -185,7 +198,7 @@ export class Tools extends EventTarget {
       tool === "eraser" ? 0 : this.#usable(tool === "box" ? "outsideClass" : "activeClass");
     if (paint === undefined) return;
     dismissComplaints();
-    const start = { id: newId(), class: paint, points: [point] };
+    const start = { id: newId(), class: paint, slice: this.#slices.current, points: [point] };
     if (tool === "brush" || tool === "eraser")
       this.shape = { ...start, type: "brush", size: this.size };
     else this.shape = { ...start, type: tool === "box" ? "box" : "polygon" };

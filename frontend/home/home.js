@@ -1,10 +1,11 @@
 /** The first screen: open a picture, go back to a project, or try a sample. */
 
-/** @import { Server, Summary } from "../api.js" */
+/** @import { PictureSet, Server, Summary } from "../api.js" */
 
 import { address, openSample } from "../api.js";
 import { find, instantiate, onClick } from "../shell/elements.js";
-import { acceptDropAndPaste, filePicker, navigate, openFiles } from "../shell/files.js";
+import { acceptDropAndPaste, filePicker, navigate } from "../shell/files.js";
+import { openFiles } from "../shell/opening.js";
 import { toggleTheme } from "../shell/theme.js";
 import { attempt } from "../shell/toasts.js";
 import { showProjects } from "./projects.js";
@@ -12,14 +13,15 @@ import { showProjects } from "./projects.js";
 /**
  * @param {HTMLElement} screen
  * @param {Server} server
- * @param {Summary[]} projects
+ * @param {(Summary | PictureSet)[]} projects
  * @param {AbortSignal} signal
  */
 export function showHome(screen, server, projects, signal) {
   const home = instantiate("home");
-  /** @param {File[]} files */
-  const open = (files) => openFiles(files, server, signal);
+  /** @type {(files: File[], folder: string) => void} */
+  const open = (files, folder) => openFiles(files, server, signal, { folder });
   onClick(home, "#open", filePicker(home, open));
+  onClick(home, "#open-folder", filePicker(home, open, "[webkitdirectory]"));
   onClick(home, "#theme", toggleTheme);
   acceptDropAndPaste(home, open, signal);
   showProjects(find(home, "#projects", HTMLElement), projects);

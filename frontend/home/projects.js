@@ -1,23 +1,32 @@
-/** The list of projects, to open, search, rename and delete. */
+/** The list of projects and sets, to open, search, rename and delete. */
 
-/** @import { Summary } from "../api.js" */
+/**
+ * @import { Owner, PictureSet, Summary } from "../api.js"
+ * @typedef {Summary | PictureSet} Entry
+ */
 
-import { address, deleteProject, renameProject } from "../api.js";
+import { address, erase, rename } from "../api.js";
 import { ask, askAbout } from "../shell/dialogs.js";
-import { find, instantiate, labelButton, onClick } from "../shell/elements.js";
+import { count, find, instantiate, labelButton, onClick } from "../shell/elements.js";
 import { announce, attempt } from "../shell/toasts.js";
 import { Outbox } from "../stream/outbox.js";
 
 const SEARCH_FROM = 9;
 
+/** @type {(entry: Entry) => Owner} */
+const ownerOf = (entry) => ["members" in entry ? "sets" : "projects", entry.id];
+/** @type {(entry: Entry) => { id: string, done?: boolean }[]} */
+const picturesOf = (entry) => ("members" in entry ? entry.members : [entry]);
+
 /**
  * @param {HTMLElement} shelf
- * @param {Summary[]} projects
+ * @param {Entry[]} projects
  */
 export function showProjects(shelf, projects) {
   const list = find(shelf, ".cards", HTMLElement);
   const search = find(shelf, "input", HTMLInputElement);
-  const cards = new Map(projects.map((project) => [project, projectCard(project, remove)]));
+  const newest = projects.toSorted((a, b) => Date.parse(b.modified) - Date.parse(a.modified));
+  const cards = new Map(newest.map((project) => [project, projectCard(project, remove)]));
 
   function update() {
     const wanted = search.value.trim().toLowerCase();
@@ -26,12 +35,14 @@ export function showProjects(shelf, projects) {
     shelf.hidden = cards.size === 0;
   }
 
-  /** @param {Summary} project */
+  /** @param {Entry} project */
   async function remove(project) {
-    if (!(await askAbout("delete-dialog", project.name))) return;
+    const whole =
+      "members" in project ? ` and its ${count(project.members.length, "picture")}` : "";
+    if (!(await askAbout("delete-dialog", project.name + whole))) return;
     const failure = `Could not delete ${project.name}.`;
-    if (!(await attempt("Deleting", failure, () => deleteProject(project.id)))) return;
-    new Outbox(project.id).clear();
+    if (!(await attempt("Deleting", failure, () => erase(ownerOf(project))))) return;
+    for (const { id } of picturesOf(project)) new Outbox(id).clear();
     cards.get(project)?.remove();
     cards.delete(project);
     update();
@@ -46,16 +57,20 @@ export function showProjects(shelf, projects) {
 }
 
 /**
- * @param {Summary} project
- * @param {(project: Summary) => void} remove
+ * @param {Entry} project
+ * @param {(project: Entry) => void} remove
  */
 function projectCard(project, remove) {
   const card = instantiate("project-card");
   const link = find(card, "a", HTMLAnchorElement);
-  link.href = `#/projects/${project.id}`;
-  find(card, "img", HTMLImageElement).src = address("projects", project.id, "thumbnail").href;
+  const pictures = picturesOf(project);
+  const next = pictures.find(({ done }) => !done) ?? pictures.at(0);
+  if (next) {
+    link.href = `#/projects/${next.id}`;
+    find(card, "img", HTMLImageElement).src = address("projects", next.id, "thumbnail").href;
+  }
   find(card, ".muted", HTMLElement).textContent =
-    `${project.width} × ${project.height} · ${ago(new Date(project.modified))}`;
+    `${extent(project)} · ${ago(new Date(project.modified))}`;
   const deleter = onClick(card, ".delete", () => remove(project));
   const renamer = onClick(card, ".rename", async () => {
     const answer = await ask("rename-dialog", (form) => {
@@ -65,7 +80,7 @@ function projectCard(project, remove) {
     });
     if (!answer) return;
     const renamed = await attempt("Renaming", "Could not rename the project.", () =>
-      renameProject(project.id, String(answer.get("name")).trim()),
+      rename(ownerOf(project), String(answer.get("name")).trim()),
     );
     project.name = renamed?.name ?? project.name;
     showName();
@@ -79,6 +94,14 @@ function projectCard(project, remove) {
 
   showName();
   return card;
+}
+
+/** @param {Entry} entry */
+function extent(entry) {
+  if (!("members" in entry))
+    return [entry.width, entry.height, entry.depth ?? []].flat().join(" × ");
+  const finished = entry.members.filter(({ done }) => done).length;
+  return `${count(entry.members.length, "picture")}, ${finished} done`;
 }
 
 /** @param {Date} date */

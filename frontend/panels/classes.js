@@ -41,7 +41,7 @@ export function showClasses(editor) {
 
   function update() {
     const { classes } = session.project;
-    const { areas, painted } = renderer.drawing;
+    const { areas } = renderer.drawing;
     const total = areas ? areas.reduce((sum, area) => sum + area) - areas[0] : 0;
     for (const [id, { element }] of rows) {
       if (classes.some((entry) => entry.id === id)) continue;
@@ -58,7 +58,7 @@ export function showClasses(editor) {
     const active = tools.activeClass;
     add.disabled = classes.length >= server.colors.length;
     rename.disabled = !active;
-    clear.disabled = !active || active.locked || !painted?.[active.id];
+    clear.disabled = !active || active.locked || !editor.paintedClasses.includes(active);
     remove.disabled = !active || active.locked;
     labelButton(rename, `Rename ${active?.name ?? "class"}`);
     labelButton(clear, `Erase all strokes of ${active?.name ?? "class"}`);
@@ -75,6 +75,8 @@ export function showClasses(editor) {
 function classRow({ session, tools }, entry) {
   const { id } = entry;
   const element = instantiate("class-row");
+  const whole = session.project.depth ? "this slice" : "the picture";
+  find(element, ".share", HTMLElement).title = `Share of ${whole}`;
   const color = find(element, "[type=color]", HTMLInputElement);
   const name = find(element, "[type=text]", HTMLInputElement);
   const choose = onClick(element, ".choose", () => tools.chooseClass(id));

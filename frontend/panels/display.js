@@ -1,4 +1,4 @@
-/** Brightness, contrast and channels. They change what is seen, never the result. */
+/** Brightness and contrast, which change only what is seen, and the channels to segment by. */
 
 /**
  * @import { Display } from "../api.js"
@@ -13,7 +13,7 @@ const UNCHANGED = { brightness: 0, contrast: 0, channels: null };
 /** @param {Editor} editor */
 export function showDisplay(editor) {
   const { root, session } = editor;
-  const { channels: names, width, height } = session.project;
+  const { channels: names, width, height, depth } = session.project;
   /** @param {Partial<Display>} changes */
   const set = (changes) => {
     session.edit({ type: "display", display: { ...session.project.display, ...changes } });
@@ -45,7 +45,10 @@ export function showDisplay(editor) {
 
   const reset = onClick(root, "#reset-display", () => set(UNCHANGED));
   list.hidden = find(root, "#channels + p", HTMLElement).hidden = names.length < 2;
-  setText(find(root, "#dimensions", HTMLElement), `${width} × ${height} pixels`);
+  setText(
+    find(root, "#dimensions", HTMLElement),
+    depth ? `${width} × ${height} × ${depth} voxels` : `${width} × ${height} pixels`,
+  );
   // Many channels mean microscopy, where these controls are the first that one needs.
   find(root, "#picture-panel", HTMLDetailsElement).open = names.length === 2 || names.length > 3;
   const refresh = editor.follow([session], () => {

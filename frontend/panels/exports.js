@@ -1,47 +1,56 @@
-/** Downloads: the label PNG at one click, and every other format from a dialog. */
+/** Downloads: the labels at one click, and every other format, or a whole set, from a dialog. */
 
-/** @import { Editor } from "../editor/editor.js" */
+/**
+ * @import { Editor } from "../editor/editor.js"
+ * @typedef {"picture" | "set" | "done"} Scope
+ */
 
 import { address, fetchFile } from "../api.js";
+import { membersOf } from "../editor/members.js";
 import { ask } from "../shell/dialogs.js";
-import { create, find, onClick } from "../shell/elements.js";
+import { count, create, find, onClick, setText } from "../shell/elements.js";
 import { save } from "../shell/files.js";
 import { recall, remember } from "../shell/storage.js";
-import { attempt, dismissComplaints } from "../shell/toasts.js";
 
 const ARCHIVE = { name: "", title: "Whole project, to open again", suffix: ".chaincut" };
 const CUT_OUT = "cutout";
+/** A set's label pictures come in a zip. Each other format holds the whole set in one file. */
+const ZIPPED = "labels";
 
 /** @param {Editor} editor */
 export function showExports(editor) {
-  const { root, server, session } = editor;
-  onClick(root, "#download", () => download(editor, server.exports[0].name));
-  onClick(root, "#export", async () => {
-    const answer = await ask("export-dialog", (form) => fill(form, editor));
+  const { root, session } = editor;
+
+  /** @param {Scope} scope That the dialog starts with. */
+  async function choose(scope) {
+    const answer = await ask("export-dialog", (form) => fill(form, editor, scope));
     if (!answer) return;
     const format = String(answer.get("format"));
     const classes = answer.getAll("class");
+    const some =
+      answer.get("scope") === "picture" && classes.length < session.project.classes.length;
     remember("export", format);
-    download(editor, format, classes.length < session.project.classes.length ? classes.join() : "");
-  });
+    download(
+      editor,
+      /** @type {Scope} */ (answer.get("scope")),
+      format,
+      some ? classes.join() : "",
+    );
+  }
+
+  onClick(root, "#download", () => download(editor, "picture", session.project.exports[0]));
+  onClick(root, "#export", () => choose("picture"));
+  onClick(root, "#export-set", () => choose("set"));
 }
 
 /**
  * @param {HTMLFormElement} form
  * @param {Editor} editor
+ * @param {Scope} scope
  */
-function fill(form, { server, session, tools }) {
-  const formats = [...server.exports, ARCHIVE];
-  const last = recall("export", formats[0].name);
-  const radios = formats.map(({ name, title, suffix }) => {
-    const radio = create("input", { type: "radio", name: "format", value: name });
-    const extension = create("span", { className: "muted" }, suffix.replace(/^[^.]*/, ""));
-    find(form, "#formats", HTMLElement).append(
-      create("label", { className: "choice" }, radio, create("span", {}, title), extension),
-    );
-    radio.addEventListener("change", () => suggestClasses(name));
-    return radio;
-  });
+function fill(form, editor, scope) {
+  const { server, session, set, tools } = editor;
+  const list = find(form, "#formats", HTMLElement);
   const group = find(form, "#export-classes", HTMLFieldSetElement);
   const boxes = session.project.classes.map(({ id, name, color }) => {
     const box = create("input", { type: "checkbox", name: "class", value: String(id) });
@@ -52,10 +61,37 @@ function fill(form, { server, session, tools }) {
     return box;
   });
   let touched = false;
+  let wanted = recall("export", session.project.exports[0]);
   group.addEventListener("change", () => {
     touched = true;
     validate();
   });
+
+  /** @param {Scope} scope */
+  function listFormats(scope) {
+    const whole = set && scope !== "picture";
+    const names = whole ? set.exports : [...session.project.exports, ARCHIVE.name];
+    const known = [...server.exports, ARCHIVE];
+    const formats = names.flatMap((name) => known.filter((format) => format.name === name));
+    list.replaceChildren();
+    group.parentElement?.toggleAttribute("hidden", Boolean(whole));
+    const radios = formats.map(({ name, title, suffix }) => {
+      const radio = create("input", { type: "radio", name: "format", value: name });
+      const ending = whole && name === ZIPPED ? ".zip" : suffix.replace(/^[^.]*/, "");
+      const extension = create("span", { className: "muted" }, ending);
+      list.append(
+        create("label", { className: "choice" }, radio, create("span", {}, title), extension),
+      );
+      radio.addEventListener("change", () => {
+        wanted = name;
+        suggestClasses(name);
+      });
+      return radio;
+    });
+    const chosen = radios.find(({ value }) => value === wanted) ?? radios[0];
+    chosen.checked = chosen.autofocus = true;
+    suggestClasses(chosen.value);
+  }
 
   /** @param {string} format A cut-out of every class would be the picture itself. */
   function suggestClasses(format) {
@@ -66,29 +102,57 @@ function fill(form, { server, session, tools }) {
   }
 
   function validate() {
-    const none = !boxes.some(({ checked }) => checked);
+    const none = !group.parentElement?.hidden && !boxes.some(({ checked }) => checked);
     boxes.at(0)?.setCustomValidity(none ? "Choose at least one class." : "");
   }
 
-  const chosen = radios.find(({ value }) => value === last) ?? radios[0];
-  chosen.checked = chosen.autofocus = true;
-  suggestClasses(chosen.value);
+  offerScopes(find(form, "#scopes", HTMLElement), editor, scope, listFormats);
+  listFormats(scope);
+}
+
+/**
+ * @param {HTMLElement} scopes
+ * @param {Editor} editor
+ * @param {Scope} first
+ * @param {(scope: Scope) => void} onChoice
+ */
+function offerScopes(scopes, editor, first, onChoice) {
+  const members = membersOf(editor);
+  // As on the server, a picture with neither paint nor a model has nothing to export.
+  const segmented = members.filter(({ painted }) => painted || editor.session.project.model);
+  const finished = segmented.filter(({ done }) => done).length;
+  const all = segmented.length === members.length;
+  const titles = {
+    picture: "This picture",
+    set: all
+      ? `All ${count(members.length, "picture")}`
+      : `The ${segmented.length} painted of ${members.length}`,
+    done: `The ${finished} done`,
+  };
+  for (const radio of scopes.querySelectorAll("input")) {
+    const scope = /** @type {Scope} */ (radio.value);
+    setText(find(scopes, `[value=${scope}] + span`, HTMLElement), titles[scope]);
+    radio.checked = scope === first;
+    radio.disabled = scope === "done" && !finished;
+    radio.addEventListener("change", () => onChoice(scope));
+  }
+  scopes.hidden = !editor.set;
 }
 
 /**
  * @param {Editor} editor
+ * @param {Scope} scope
  * @param {string} format
  * @param {string} [classes] Ids with commas between; all if empty.
  */
-async function download({ session }, format, classes = "") {
-  const { id } = session.project;
+async function download(editor, scope, format, classes = "") {
+  const owner = scope === "picture" ? ["projects", editor.session.project.id] : editor.owner;
   const archive = format === ARCHIVE.name;
-  const url = address("projects", id, ...(archive ? ["archive"] : ["exports", format]));
+  const url = address(...owner, ...(archive ? ["archive"] : ["exports", format]));
   if (classes && !archive) url.searchParams.set("classes", classes);
-  dismissComplaints();
-  const file = await attempt("Preparing the download", "Could not export.", async (transfer) => {
-    await session.drain(transfer.signal);
-    return fetchFile(url, transfer);
-  });
+  if (scope === "done") url.searchParams.set("done", "true");
+  const file = await editor.onceSaved("Preparing the download", "Could not export.", (transfer) =>
+    fetchFile(url, transfer),
+  );
   if (file) save(file);
 }

@@ -2,7 +2,7 @@
 
 /** @import { Editor } from "../editor/editor.js" */
 
-import { renameProject } from "../api.js";
+import { rename } from "../api.js";
 import { ask } from "../shell/dialogs.js";
 import { find, onClick, setText, syncText } from "../shell/elements.js";
 import { toggleTheme } from "../shell/theme.js";
@@ -15,16 +15,12 @@ export function showHeader(editor) {
   const saving = find(root, "#saving", HTMLElement);
   const undo = onClick(root, "#undo", () => tools.undo());
   const redo = onClick(root, "#redo", () => tools.redo());
-  const sidebar = find(root, "#sidebar", HTMLElement);
-  const toggle = onClick(root, "#toggle-sidebar", () => {
-    sidebar.hidden = !sidebar.hidden;
-    toggle.ariaExpanded = String(!sidebar.hidden);
-  });
+  onClick(root, "#toggle-sidebar", () => editor.showSidebar(Boolean(editor.sidebar.hidden)));
   onClick(root, "#theme", toggleTheme);
   onClick(root, "#help", () => ask("help-dialog"));
   const showName = syncText(name, async (text) => {
-    const rename = () => renameProject(session.project.id, text);
-    if (!(await attempt("Renaming", "Could not rename the project.", rename))) refresh();
+    const work = () => rename(["projects", session.project.id], text);
+    if (!(await attempt("Renaming", "Could not rename the project.", work))) refresh();
   });
 
   const refresh = editor.follow([session], () => {

@@ -14,9 +14,12 @@ import { create, find, setText } from "../shell/elements.js";
 const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
 /** These are for comparing with the literature, and are offered there too. */
 const SPECIALIST_CHOICES = ["density"];
+const TWO_CLASS_OPTIONS = ["regions"];
 const SLIDER_STEPS = 100;
 /** The characters that fit across the panel. */
 const SEGMENTS_ROOM = 34;
+/** Those that fit beside a slider. */
+const TITLE_ROOM = 11;
 
 /** @param {Editor} editor */
 export function showOptions(editor) {
@@ -25,7 +28,8 @@ export function showOptions(editor) {
       place(editor, "#solver-options", option, makerFor(option));
       continue;
     }
-    place(editor, "#model-options", option, makerFor(option));
+    const element = place(editor, "#model-options", option, makerFor(option));
+    if (TWO_CLASS_OPTIONS.includes(option.name)) limitToTwoClasses(editor, element);
     if (SPECIALIST_CHOICES.some((choice) => option.choices?.[choice])) {
       place(editor, "#solver-options", option, menu);
     }
@@ -48,6 +52,23 @@ function place(editor, panel, option, make) {
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
     show(session.project.options[option.name]);
+  });
+  return element;
+}
+
+/**
+ * @param {Editor} editor
+ * @param {HTMLElement} control
+ */
+function limitToTwoClasses(editor, control) {
+  const { session, renderer } = editor;
+  const note = create("small", { className: "note" }, " · for two classes only");
+  find(control, "span", HTMLElement).append(note);
+  editor.follow([session, renderer], () => {
+    const painted = editor.paintedClasses.map(({ id }) => id);
+    const tooMany = new Set([...painted, ...(session.project.model?.classes ?? [])]).size > 2;
+    find(control, "input", HTMLInputElement).disabled = tooMany;
+    note.hidden = !tooMany;
   });
 }
 
@@ -115,12 +136,13 @@ function slider({ title, help, limits, default: usual }, set) {
     oninput: () => set(valueAt(input.valueAsNumber)),
     ondblclick: () => set(usual),
   });
+  const name = create("span", { className: title.length > TITLE_ROOM ? "whole" : "" }, title);
   return {
-    element: create("label", { className: "field", title: help }, title, input, output),
+    element: create("label", { className: "field", title: help }, name, input, output),
     show(value) {
       if (valueAt(input.valueAsNumber) !== value)
         input.valueAsNumber = ((Number(value) - low) / (high - low)) ** (1 / power) * SLIDER_STEPS;
-      input.ariaValueText = Number(value).toFixed(2);
+      input.ariaValueText = value === 0 ? "Off" : Number(value).toFixed(2);
       setText(output, input.ariaValueText);
     },
   };

@@ -26,7 +26,7 @@ export function showReplay(editor) {
     if (!frames.replayed) frames.replay(0);
     const interval = Math.min(DURATION / frames.history.length, LONGEST_FRAME);
     timer = setInterval(() => {
-      frames.replay(position() + 1);
+      if (frames.replayed) frames.replay(position() + 1);
       if (!frames.replayed) pause();
     }, interval);
     refresh();
@@ -42,7 +42,7 @@ export function showReplay(editor) {
   const refresh = editor.follow([frames], () => {
     const { history } = frames;
     if (frames.drafting) return;
-    scrubber.disabled = button.disabled = history.length < 2;
+    scrubber.disabled = button.disabled = !frames.replayable;
     scrubber.max = String(Math.max(history.length - 1, 1));
     scrubber.valueAsNumber = history.length < 2 ? 1 : position();
     scrubber.ariaValueText = `Iteration ${history[position()]?.iteration ?? 0}`;

@@ -10,18 +10,22 @@ import { sentence } from "../shell/toasts.js";
 
 /** @param {Editor} editor */
 export function showStatus(editor) {
-  const { root, session, frames, renderer, view } = editor;
+  const { root, session, frames, renderer, view, slices, tools } = editor;
   const line = find(root, "#status", HTMLElement);
   const stop = onClick(line, "#stop", () => session.command("stop"));
   const resume = onClick(line, "#resume", () => session.command("resume"));
+  const goToHint = find(line, "#go-to-hint", HTMLElement);
 
-  editor.follow([session, frames, renderer, view, editor.tools], () => {
+  editor.follow([session, frames, renderer, view, slices, tools], () => {
     const { state, title, detail = "" } = trouble(editor) ?? advice(editor) ?? progress(editor);
     setAttributes(line, { "data-state": state });
     setText(find(line, "strong", HTMLElement), title);
     setText(find(line, ".muted", HTMLElement), detail);
-    stop.hidden = Boolean(editor.tools.shape) || (state !== "solving" && state !== "preview");
+    stop.hidden = Boolean(tools.shape) || !["solving", "preview", "polishing"].includes(state);
     resume.hidden = state !== "stopped" && state !== "failed";
+    const hinted = (state === "settled" && view.hint ? frames.hint?.slice : null) ?? slices.current;
+    goToHint.hidden = hinted === slices.current;
+    if (!goToHint.hidden) setText(goToHint, `Paint next on slice ${Number(hinted) + 1}`);
   });
 }
 
@@ -52,16 +56,17 @@ function trouble({ session: { link, obstacle, status } }) {
  * @param {Editor} editor
  * @returns {Status | undefined}
  */
-function advice({ session, renderer, tools, frames }) {
-  const { classes } = session.project;
-  const painted = classes.filter(({ id, locked }) => locked || renderer.drawing.painted?.[id]);
+function advice({ session, paintedClasses, tools, frames }) {
+  const { classes, model, depth } = session.project;
+  const painted = classes.filter((entry) => entry.locked || paintedClasses.includes(entry));
   const { state } = session.status;
   if (session.resultPending || frames.current?.draft) return undefined;
   if (state === "empty") {
-    const detail = "Start with a stroke on your object.";
-    return { state, title: classes.length ? "Paint on the picture" : "Add a class", detail };
+    const title = depth ? "Paint on any slice" : "Paint on the picture";
+    const detail = depth ? "The wheel turns the slices." : "Start with a stroke on your object.";
+    return { state, title: classes.length ? title : "Add a class", detail };
   }
-  if (state !== "settled" || painted.length !== 1) return undefined;
+  if (state !== "settled" || model || painted.length !== 1) return undefined;
   const others = classes.filter((entry) => entry !== painted[0]);
   const next = others.find((entry) => entry === tools.activeClass) ?? others.at(0);
   if (!next)
@@ -93,6 +98,7 @@ function progress({ session, frames, view }) {
     return { state, title: "Stopped", detail: preview || "This is not the final result." };
   }
   if (state === "preparing") return { state, title: "Reading the picture" };
+  if (state === "polishing") return { state, title: "Polishing" };
   if (coarse) return { state: "preview", title: "Preview", detail: coarse };
   if (!current?.final || current.draft || state !== "settled") {
     return {
@@ -101,13 +107,15 @@ function progress({ session, frames, view }) {
       detail: current && `Iteration ${current.iteration}`,
     };
   }
-  if (!current.converged) {
+  if (!current.converged && !current.certificate) {
     const detail = "Raise it under Solver to let the result settle.";
     return { state: "unsettled", title: "Iteration limit reached", detail };
   }
   const notes = [
     !view.overlay && "The overlay is hidden; H shows it.",
+    current.certificate?.summary,
     view.hint && frames.hint === null && "No doubtful region is left.",
   ];
-  return { state, title: "Settled", detail: notes.find(Boolean) || "" };
+  const title = current.certificate ? "Polished" : "Settled";
+  return { state, title, detail: notes.find(Boolean) || "" };
 }

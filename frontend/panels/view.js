@@ -2,13 +2,13 @@
 
 /** @import { Editor } from "../editor/editor.js" */
 
-import { find, setText } from "../shell/elements.js";
+import { find, onClick, setText } from "../shell/elements.js";
 
 const SWITCHES = /** @type {const} */ (["overlay", "outlines", "strokes", "doubt", "hint"]);
 
 /** @param {Editor} editor */
 export function showViewSettings(editor) {
-  const { root, view, frames, viewport } = editor;
+  const { root, view, frames, viewport, slices } = editor;
   const opacity = find(root, "#opacity", HTMLInputElement);
   opacity.addEventListener("input", () => view.set({ opacity: opacity.valueAsNumber / 100 }));
   editor.follow([view], () => {
@@ -25,10 +25,17 @@ export function showViewSettings(editor) {
     box.checked = view[name];
   }
 
+  function goToHint() {
+    if (!frames.hint) return;
+    slices.go(frames.hint.slice);
+    viewport.reveal([frames.hint.x, frames.hint.y]);
+  }
+  onClick(root, "#go-to-hint", goToHint);
+
   // Only asking for the hint may move the view; the hints that follow each stroke never do.
   let revealed = true;
   editor.follow([view, frames], () => {
-    if (view.hint && !revealed && frames.hint) viewport.reveal([frames.hint.x, frames.hint.y]);
+    if (view.hint && !revealed) goToHint();
     revealed = view.hint && (revealed || frames.hint !== undefined);
   });
 }

@@ -2,7 +2,9 @@
 
 /**
  * @import { View } from "../editor/viewport.js"
- * @typedef {{ step: number, column: number, row: number }} Place `step` pixels make one of the tile's.
+ * @import { Slice } from "../stream/messages.js"
+ * @typedef {{ slice: Slice, step: number, column: number, row: number }} Place `step` pixels make
+ *   one of the tile's.
  */
 
 const TILE = 512;
@@ -13,7 +15,7 @@ const RETRY_DELAY = 2000;
 const BLOCKY_SCALE = 2;
 
 /** @type {(place: Place) => string} */
-const keyOf = ({ step, column, row }) => `${step}/${column}/${row}`;
+const keyOf = ({ slice, step, column, row }) => `${slice}/${step}/${column}/${row}`;
 
 /**
  * The part of the stage that the picture covers, in whole device pixels.
@@ -31,6 +33,8 @@ export function coveredArea({ x, y, scale, width, height }, size) {
 export class Picture {
   /** The display settings, as a query. Tiles with an older one stay on show until replaced. */
   query = "";
+  /** @type {Slice} */
+  slice = null;
   /** @type {Map<string, { bitmap: ImageBitmap, query: string }>} Least recently drawn first. */
   #tiles = new Map();
   /** @type {Set<string>} */
@@ -54,7 +58,6 @@ export class Picture {
   /**
    * @param {OffscreenCanvasRenderingContext2D} context
    * @param {View} view
-   * @returns {boolean} Whether every tile in view has arrived.
    */
   draw(context, view) {
     const area = coveredArea(view, this.size);
@@ -69,10 +72,18 @@ export class Picture {
     context.imageSmoothingEnabled = view.scale < BLOCKY_SCALE;
     for (const place of places) this.#drawPlace(context, view, place);
     context.restore();
+  }
 
+  /**
+   * Ask for the tiles that a view lacks.
+   * @param {View} view
+   * @returns {boolean} Whether every one has arrived.
+   */
+  load(view) {
+    const places = this.#placesIn(coveredArea(view, this.size), view);
     const missing = places.filter((place) => !this.#isFresh(place));
     // The one tile at the top stands in for whatever a pan or zoom uncovers.
-    const top = { step: this.#coarsest, column: 0, row: 0 };
+    const top = { slice: this.slice, step: this.#coarsest, column: 0, row: 0 };
     for (const place of missing.length || this.#isFresh(top) ? missing : [top]) this.#fetch(place);
     this.#evict(places.length, keyOf(top));
     return missing.length === 0;
@@ -90,7 +101,7 @@ export class Picture {
       for (let column = Math.floor((left - x) / side); column * side < left + width - x; column++) {
         const inside =
           column * TILE * step < this.size.width && row * TILE * step < this.size.height;
-        if (inside) places.push({ step, column, row });
+        if (inside) places.push({ slice: this.slice, step, column, row });
       }
     }
     return places;
@@ -102,10 +113,11 @@ export class Picture {
    * @param {View} view
    * @param {Place} place
    */
-  #drawPlace(context, { x, y, scale }, { step, column, row }) {
+  #drawPlace(context, { x, y, scale }, { slice, step, column, row }) {
     const side = TILE * step * scale;
     for (let up = 1; up * step <= this.#coarsest; up *= 2) {
       const key = keyOf({
+        slice,
         step: step * up,
         column: Math.floor(column / up),
         row: Math.floor(row / up),
@@ -134,10 +146,12 @@ export class Picture {
     const { query } = this;
     const side = TILE * place.step;
     const region = `x=${place.column * side}&y=${place.row * side}&width=${side}&height=${side}`;
+    const slice = place.slice === null ? "" : `&slice=${place.slice}`;
     try {
-      const response = await fetch(`${this.#url}?${region}&scale=${place.step}&${query}`);
+      const response = await fetch(`${this.#url}?${region}${slice}&scale=${place.step}&${query}`);
       const bitmap = await createImageBitmap(await response.blob());
       this.#tiles.get(key)?.bitmap.close();
+      this.#tiles.delete(key);
       this.#tiles.set(key, { bitmap, query });
     } catch {
       // The server is away or busy, which the status line says already.

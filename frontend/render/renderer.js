@@ -3,11 +3,12 @@
 /**
  * @import { Display, Project } from "../api.js"
  * @import { View } from "../editor/viewport.js"
- * @import { Header } from "../stream/messages.js"
+ * @import { Header, Slice } from "../stream/messages.js"
  * @import { Look } from "./overlay.js"
  *
  * @typedef {{ type: "start", canvases: OffscreenCanvas[], url: string, size: { width: number, height: number } }
  *   | { type: "view", view: View }
+ *   | { type: "slice", slice: Slice }
  *   | { type: "display", query: string }
  *   | { type: "look", look: Look }
  *   | { type: "reset" }
@@ -17,6 +18,7 @@
  *
  * @typedef {object} Drawing What is on the screen.
  * @property {number} ordersDone
+ * @property {Slice} [slice]
  * @property {boolean} sharp Whether all of the picture in view has arrived.
  * @property {Float64Array} [areas] The number of cells that each class has in the result.
  * @property {Float64Array} [painted] The number of pixels painted with each class.

@@ -2,10 +2,11 @@
 
 /**
  * @import { View } from "../editor/viewport.js"
- * @import { Header } from "../stream/messages.js"
+ * @import { Header, Slice } from "../stream/messages.js"
  * @import { Layers, Look } from "./overlay.js"
  * @import { Snapshot } from "./raster.js"
  * @import { Order, Report } from "./renderer.js"
+ * @typedef {{ raster: Raster, snapshot: Snapshot, slice: Slice }} State Of a layer, after a patch.
  */
 
 import { Overlay } from "./overlay.js";
@@ -19,15 +20,17 @@ import { Raster } from "./raster.js";
 const REST = 3;
 /** Milliseconds. */
 const LONGEST_REST = 120;
+/** A slice stays on show until all of the next is there, but for no more milliseconds than this. */
+const LONGEST_TURN = 400;
 
 /** @type {Map<string, Raster>} By layer and scale. */
 const rasters = new Map();
-/** @type {Map<number, { raster: Raster, snapshot: Snapshot }>} By sequence. */
+/** @type {Map<number, State>} By sequence. */
 const frames = new Map();
-/** @type {Map<keyof Layers, { raster: Raster, snapshot: Snapshot }>} Decoded only when drawn. */
+/** @type {Map<keyof Layers, State>} Decoded only when drawn. */
 const wanted = new Map();
 /** @type {Layers} */
-const layers = {};
+let layers = {};
 const overlay = new Overlay();
 const stale = { picture: false, overlay: false };
 /** @type {{ picture: Picture, contexts: OffscreenCanvasRenderingContext2D[] } | undefined} */
@@ -40,6 +43,8 @@ let sharp = false;
 let ordersDone = 0;
 let scheduled = false;
 let rest = 0;
+/** @type {{ overdue: boolean } | undefined} To another slice, which is not yet on show. */
+let turn;
 
 /** @type {(report: Report) => void} */
 const report = (message) => postMessage(message);
@@ -64,6 +69,9 @@ function obey(order) {
       view = order.view;
       stale.picture = stale.overlay = true;
       break;
+    case "slice":
+      turnTo(order.slice);
+      break;
     case "display":
       if (stage) stage.picture.query = order.query;
       stale.picture = true;
@@ -86,7 +94,7 @@ function obey(order) {
       break;
     case "show": {
       const frame = frames.get(order.sequence);
-      if (frame) wanted.set("labels", frame);
+      if (frame) show("labels", frame);
     }
   }
 }
@@ -100,9 +108,37 @@ function apply(patch, header) {
   const raster = rasters.get(key) ?? new Raster(header);
   rasters.set(key, raster);
   raster.apply(patch, header);
-  const state = { raster, snapshot: raster.newest };
+  const state = { raster, snapshot: raster.newest, slice: header.slice };
   if (header.layer === "labels") frames.set(header.sequence, state);
-  else wanted.set(header.layer, state);
+  else show(header.layer, state);
+}
+
+/**
+ * @param {keyof Layers} layer
+ * @param {State} state
+ */
+function show(layer, state) {
+  if (state.slice === stage?.picture.slice) wanted.set(layer, state);
+}
+
+/** @param {Slice} slice */
+function turnTo(slice) {
+  if (!stage || stage.picture.slice === slice) return;
+  stage.picture.slice = slice;
+  wanted.clear();
+  stale.picture = stale.overlay = true;
+  const begun = { overdue: false };
+  turn = begun;
+  setTimeout(() => {
+    begun.overdue = true;
+    if (turn === begun) schedule();
+  }, LONGEST_TURN);
+}
+
+/** Whether the picture, and each layer now on show, has come for the next slice. */
+function hasArrived() {
+  const shown = /** @type {(keyof Layers)[]} */ (Object.keys(layers));
+  return sharp && shown.every((layer) => wanted.has(layer) || (layer === "doubt" && !look?.doubt));
 }
 
 function decode() {
@@ -138,6 +174,10 @@ function restFor(milliseconds) {
 function draw() {
   scheduled = false;
   if (!stage || !view || !look) return;
+  if (stale.picture) sharp = stage.picture.load(view);
+  if (turn && !turn.overdue && !hasArrived()) return;
+  if (turn) layers = {};
+  turn = undefined;
   const start = performance.now();
   decode();
   const { width, height } = view;
@@ -146,10 +186,11 @@ function draw() {
     if (canvas.width !== width) canvas.width = width;
     if (canvas.height !== height) canvas.height = height;
   }
-  if (stale.picture) sharp = stage.picture.draw(under, view);
+  if (stale.picture) stage.picture.draw(under, view);
   if (stale.overlay) overlay.draw(over, view, stage.picture.size, layers, look);
   stale.picture = stale.overlay = false;
   const areas = layers.labels?.counts;
-  report({ type: "drawn", ordersDone, sharp, areas, painted: layers.scribbles?.counts });
+  const { slice } = stage.picture;
+  report({ type: "drawn", ordersDone, slice, sharp, areas, painted: layers.scribbles?.counts });
   restFor(Math.min(REST * (performance.now() - start), LONGEST_REST));
 }

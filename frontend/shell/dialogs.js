@@ -32,9 +32,11 @@ export function ask(template, prepare) {
  * Ask a question whose template has a place for the name of a file or project.
  * @param {string} template
  * @param {string} name
+ * @param {(form: HTMLFormElement) => void} [prepare]
  */
-export function askAbout(template, name) {
+export function askAbout(template, name, prepare) {
   return ask(template, (form) => {
     find(form, ".subject", HTMLElement).textContent = name;
+    prepare?.(form);
   });
 }

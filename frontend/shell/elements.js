@@ -102,6 +102,15 @@ export function setText(element, text) {
 }
 
 /**
+ * Such as "1 picture" or "1,200 pictures".
+ * @param {number} number
+ * @param {string} noun
+ */
+export function count(number, noun) {
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+/**
  * Make a name editable in place: Enter or leaving it commits, and Escape or a blank reverts.
  * @param {HTMLInputElement} input
  * @param {(text: string) => void} commit

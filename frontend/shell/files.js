@@ -1,32 +1,82 @@
 /** Files coming in by picker, drop or paste, and going out as downloads. */
 
-/** @import { Server } from "../api.js" */
+/**
+ * @import { Server } from "../api.js"
+ * @typedef {(files: File[], folder: string) => void} Receiver `folder` is its name, if one was given.
+ */
 
-import { createProject, Refusal } from "../api.js";
+import { Refusal } from "../api.js";
 import { create, find, takesText } from "./elements.js";
-import { announce, attempt, dismissComplaints } from "./toasts.js";
+import { complain } from "./toasts.js";
 
 const DOWNLOAD_LIFETIME = 60_000;
+/** What file managers and archivers leave in a folder, unseen by its owner. */
+const HIDDEN = /\/(\.|__MACOSX\/|Thumbs\.db$|desktop\.ini$)/i;
+const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
+
+/**
+ * Hand files on in the order of their names, with 2 before 10.
+ * @param {[path: string, file: File][]} found
+ * @param {string} folder
+ * @param {Receiver} receive
+ */
+function deliver(found, folder, receive) {
+  const seen = found.filter(([path]) => !HIDDEN.test(path));
+  seen.sort(([a], [b]) => NATURAL_ORDER.compare(a, b));
+  if (seen.length)
+    receive(
+      seen.map(([, file]) => file),
+      folder,
+    );
+  else if (folder) complain(`The folder ${folder} has no files in it.`);
+}
+
+/**
+ * Every file at or below an entry.
+ * @param {FileSystemEntry} entry
+ * @returns {Promise<[path: string, file: File][]>}
+ */
+async function readEntry(entry) {
+  if (entry.isFile) {
+    const source = /** @type {FileSystemFileEntry} */ (entry);
+    return [[entry.fullPath.slice(1), await new Promise((yes, no) => source.file(yes, no))]];
+  }
+  const reader = /** @type {FileSystemDirectoryEntry} */ (entry).createReader();
+  const found = [];
+  for (;;) {
+    // Each call gives only the next hundred or so.
+    /** @type {FileSystemEntry[]} */
+    const entries = await new Promise((yes, no) => reader.readEntries(yes, no));
+    if (!entries.length) return found.flat();
+    found.push(...(await Promise.all(entries.map(readEntry))));
+  }
+}
 
 /**
  * Any file may be picked: the server goes by content, and an extension is often wrong.
  * @param {ParentNode} root Holds a hidden file input.
- * @param {(files: File[]) => void} receive
+ * @param {Receiver} receive
+ * @param {string} [selector] Of the input, if it is not the first.
  * @returns {() => void} Opens the picker.
  */
-export function filePicker(root, receive) {
-  const input = find(root, "input[type=file]", HTMLInputElement);
+export function filePicker(root, receive, selector = "input[type=file]") {
+  const input = find(root, selector, HTMLInputElement);
   input.addEventListener("change", () => {
     const files = [...(input.files ?? [])];
     input.value = "";
-    if (files.length) receive(files);
+    const folder = files.at(0)?.webkitRelativePath.split("/")[0] ?? "";
+    deliver(
+      files.map((file) => [file.webkitRelativePath || file.name, file]),
+      folder,
+      receive,
+    );
   });
   return () => input.click();
 }
 
 /**
  * @param {HTMLElement} screen
- * @param {(files: File[]) => void} receive
+ * @param {Receiver} receive
  * @param {AbortSignal} signal
  */
 export function acceptDropAndPaste(screen, receive, signal) {
@@ -42,8 +92,20 @@ export function acceptDropAndPaste(screen, receive, signal) {
     if (event.type === "drop") offer(event.dataTransfer);
   };
   /** @param {DataTransfer | null} data */
-  const offer = (data) => {
-    if (data?.files.length && !document.querySelector("dialog")) receive([...data.files]);
+  const offer = async (data) => {
+    if (!data?.files.length || document.querySelector("dialog")) return;
+    const entries = [...data.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+    const folder = entries.find(({ isDirectory }) => isDirectory)?.name;
+    if (!folder)
+      return deliver(
+        [...data.files].map((file) => [file.name, file]),
+        "",
+        receive,
+      );
+    await Promise.all(entries.map(readEntry)).then(
+      (found) => deliver(found.flat(), folder, receive),
+      () => complain(`The folder ${folder} could not be read. Try Open a folder.`),
+    );
   };
   for (const type of /** @type {const} */ (["dragenter", "dragover", "dragleave", "drop"])) {
     addEventListener(type, follow, { signal });
@@ -55,48 +117,20 @@ export function acceptDropAndPaste(screen, receive, signal) {
 
 /**
  * Refuse at once what the server would refuse only after a long upload.
- * @param {File} file
+ * @param {File[]} files Those of one upload.
  * @param {Server} server
  */
-export function checkSize(file, { limits }) {
-  if (file.size <= limits.max_upload_bytes) return;
+export function checkSize(files, { limits }) {
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  if (size <= limits.max_upload_bytes) return;
   /** @param {number} bytes */
   const spell = (bytes) =>
     bytes < 1e6 ? `${bytes.toLocaleString()} bytes` : `${(bytes / 1e6).toFixed(1)} MB`;
   throw new Refusal(
     413,
-    `It has ${spell(file.size)}, and this server takes ${spell(limits.max_upload_bytes)} at most ` +
+    `It has ${spell(size)}, and this server takes ${spell(limits.max_upload_bytes)} at most ` +
       "(max_upload_bytes).",
   );
-}
-
-/**
- * Make a project of each file. One is then opened; several are listed on the home screen.
- * @param {File[]} files
- * @param {Server} server
- * @param {AbortSignal} visit Aborted if the person has gone elsewhere meanwhile.
- */
-export async function openFiles(files, server, visit) {
-  dismissComplaints();
-  for (const [index, file] of files.entries()) {
-    const count = files.length > 1 ? ` (${index + 1} of ${files.length})` : "";
-    let cancelled = false;
-    const project = await attempt(
-      `Opening ${file.name}${count}`,
-      `Could not open ${file.name}.`,
-      (transfer) => {
-        transfer.signal.addEventListener("abort", () => {
-          cancelled = true;
-        });
-        checkSize(file, server);
-        return createProject(file, transfer);
-      },
-    );
-    if (cancelled) break;
-    if (project?.notes.length) announce(`${file.name}: ${project.notes.join(" ")}`);
-    if (project && files.length === 1 && !visit.aborted) navigate(project.id);
-  }
-  if (files.length > 1 && !visit.aborted) navigate();
 }
 
 /** @param {string} [id] A project; the home screen if unset. */

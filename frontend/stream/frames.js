@@ -41,6 +41,12 @@ export class Frames extends EventTarget {
     return this.history.at(-1)?.draft ?? false;
   }
 
+  /** Earlier frames are known only for the slice that was on show when they came. */
+  get replayable() {
+    const { history } = this;
+    return history.length > 1 && history.every(({ slice }) => slice === history[0].slice);
+  }
+
   reset() {
     this.history = [];
     this.shown = this.replayed = this.hint = undefined;
@@ -77,10 +83,15 @@ export class Frames extends EventTarget {
   /** @param {Frame} frame */
   #record(frame) {
     const before = this.history;
-    if (before[0]?.solve !== frame.solve) this.history = [];
+    const last = before.at(-1);
+    // The same iteration comes again for another slice, or polished.
+    const repeated = last?.iteration === frame.iteration && last.scale === frame.scale;
+    if (last?.solve !== frame.solve) this.history = [];
+    else if (repeated) this.history = before.slice(0, -1);
     else if (before.length >= MOST_FRAMES) this.history = thin(before);
+    if (last?.solve !== frame.solve) this.hint = undefined;
     if (this.history !== before) {
-      this.replayed = this.hint = undefined;
+      this.replayed = undefined;
       const kept = [...this.history, frame].map(({ sequence }) => sequence);
       this.#renderer.send({ type: "keep", sequences: kept });
     }

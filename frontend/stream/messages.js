@@ -4,8 +4,10 @@
  * @import { Display, Project } from "../api.js"
  * @import { ImagePoint } from "../editor/viewport.js"
  *
- * @typedef {{ type: "brush", class: number, size: number, points: ImagePoint[] }} Brush
- * @typedef {Brush | { type: "polygon" | "box", class: number, points: ImagePoint[] }} Shape
+ * @typedef {number | null} Slice Counted from 0. A picture has none.
+ * @typedef {{ class: number, slice: Slice, points: ImagePoint[] }} Paint
+ * @typedef {Paint & { type: "brush", size: number }} Brush
+ * @typedef {Brush | Paint & { type: "polygon" | "box" }} Shape
  * @typedef {Shape
  *   | { type: "clear", class?: number }
  *   | { type: "lock", class: number, locked: boolean }
@@ -13,21 +15,25 @@
  *   | { type: "class", class: number, name?: string, color?: string, visible?: boolean }
  *   | { type: "options", options: Project["options"] }
  *   | { type: "display", display: Display }
+ *   | { type: "spacing", spacing: number[] | null }
+ *   | { type: "done", done: boolean }
  *   | { type: "undo" | "redo" }} Change
  * @typedef {Change & { id: string }} Edit
  *
- * @typedef {"compiling" | "preparing" | "solving" | "settled" | "stopped" | "empty" | "failed"} State
+ * @typedef {"compiling" | "preparing" | "solving" | "polishing" | "settled" | "stopped" | "empty" | "failed"} State
  * @typedef {{ type: "project", project: Project }
- *   | { type: "saved", id: string }
+ *   | { type: "saved", id: string, slice: Slice }
  *   | { type: "error", id: string | null, error: string, detail: string }
  *   | { type: "status", state: State, detail: string }} Reply
  *
- * @typedef {Record<"sequence" | "revision" | "scale" | "width" | "height" | "tiles" | "runs", number>} Extent
+ * @typedef {Record<"sequence" | "revision" | "scale" | "width" | "height" | "tiles" | "runs", number>
+ *   & { slice: Slice }} Extent
+ * @typedef {{ summary: string, changed: number }} Certificate
  * @typedef {Extent & {
  *   layer: "labels", solve: number, iteration: number, gap: number | null,
- *   converged: boolean, final: boolean, draft: boolean,
+ *   converged: boolean, final: boolean, draft: boolean, certificate: Certificate | null,
  * }} Frame
- * @typedef {{ x: number, y: number, radius: number }} Hint
+ * @typedef {{ x: number, y: number, slice: Slice, radius: number }} Hint
  * @typedef {Frame
  *   | Extent & { layer: "scribbles" }
  *   | Extent & { layer: "doubt", hint: Hint | null }} Header

@@ -2,7 +2,7 @@
 
 /**
  * @import { Project } from "../api.js"
- * @import { Brush, Change, Edit, Reply, State } from "./messages.js"
+ * @import { Brush, Change, Edit, Reply, Slice, State } from "./messages.js"
  */
 
 import { Connection } from "./connection.js";
@@ -17,6 +17,7 @@ const RESEND_DELAY = 1500;
  * @property {() => void} opened A new socket, on which every raster starts from zero.
  * @property {(patch: ArrayBuffer) => void} patched
  * @property {(detail: string) => void} refused
+ * @property {(slice: number) => void} stepped An undo or a redo has repainted this slice.
  * @property {() => void} gone
  */
 
@@ -32,6 +33,8 @@ export class Session extends EventTarget {
   #sent = "";
   #draft = { id: "", points: 0 };
   #watching = false;
+  /** @type {Slice} */
+  #slice = null;
   #saved;
   #outbox;
   #connection;
@@ -71,7 +74,7 @@ export class Session extends EventTarget {
 
   /** Whether an edit that changes the result awaits its answer, so that frames are out of date. */
   get resultPending() {
-    return this.unsaved.some(({ type }) => type !== "class" && type !== "display");
+    return this.unsaved.some(({ type }) => !["class", "display", "done"].includes(type));
   }
 
   /**
@@ -98,7 +101,7 @@ export class Session extends EventTarget {
     return true;
   }
 
-  /** @param {"discard" | "stop" | "resume"} type */
+  /** @param {"discard" | "stop" | "resume" | "polish"} type */
   command(type) {
     this.#connection.send({ type });
   }
@@ -112,6 +115,12 @@ export class Session extends EventTarget {
   watch(doubt) {
     if (doubt !== this.#watching) this.#connection.send({ type: "watch", doubt });
     this.#watching = doubt;
+  }
+
+  /** @param {Slice} slice The one to be sent from now on. */
+  view(slice) {
+    this.#slice = slice;
+    if (slice !== null) this.#connection.send({ type: "view", slice });
   }
 
   /**
@@ -132,6 +141,7 @@ export class Session extends EventTarget {
     this.link = "open";
     this.obstacle = this.#sent = this.#draft.id = "";
     this.#listener.opened();
+    this.view(this.#slice);
     if (this.#watching) this.#connection.send({ type: "watch", doubt: true });
     this.#advance();
   }
@@ -154,9 +164,16 @@ export class Session extends EventTarget {
   #replied(reply) {
     if (reply.type === "project") this.#saved = reply.project;
     else if (reply.type === "status") this.status = reply;
-    else if (reply.type === "saved") this.#answered(reply.id);
+    else if (reply.type === "saved") this.#accepted(reply);
     else if (reply.type === "error") this.#refused(reply);
     this.#advance();
+  }
+
+  /** @param {Reply & { type: "saved" }} reply */
+  #accepted({ id, slice }) {
+    const type = this.unsaved.find((edit) => edit.id === id)?.type;
+    this.#answered(id);
+    if (slice !== null && (type === "undo" || type === "redo")) this.#listener.stepped(slice);
   }
 
   /** @param {Reply & { type: "error" }} reply */
@@ -217,6 +234,10 @@ function foresee(project, edit) {
       return { ...project, options: { ...project.options, ...edit.options } };
     case "display":
       return { ...project, display: edit.display };
+    case "spacing":
+      return { ...project, spacing: edit.spacing ?? project.spacing };
+    case "done":
+      return { ...project, done: edit.done };
     case "class":
     case "lock": {
       const { type: _type, id: _id, class: id, ...fields } = edit;

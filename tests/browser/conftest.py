@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -54,6 +55,21 @@ class Scene:
         self.on_ground = [(10, 10), (190, 10), (190, 110), (10, 110)]
 
 
+class Stack:
+    """A bright ball in nine slices, on a ground that grows lighter from slice to slice."""
+
+    def __init__(self):
+        slices, rows, columns = np.mgrid[:9, :60, :80]
+        self.ball = np.hypot(np.hypot(rows - 30, columns - 30), 4 * (slices - 4)) < 15
+        noise = np.random.default_rng(0).integers(-3, 4, self.ball.shape)
+        self.volume = (np.where(self.ball, 230, 20 + 5 * slices) + noise).astype(np.uint8)
+        self.on_ball = [(27, 30), (33, 30)]
+        self.on_ground = [(5, 5), (74, 5), (74, 54), (5, 54)]
+        file = io.BytesIO()
+        tifffile.imwrite(file, self.volume, imagej=True, metadata={"axes": "ZYX"})
+        self.tiff = file.getvalue()
+
+
 class Person:
     """Points are (x, y) in pixels of the picture, and name a pixel's centre."""
 
@@ -85,6 +101,21 @@ class Person:
     def open(self, picture, name="scene.png"):
         self.go_home()
         self.pick("Open a picture", {name: picture})
+        self.wait()
+
+    def answer(self, choice):
+        """Answer a question about the files that are being opened."""
+        self.page.get_by_role("dialog").get_by_label(choice).check()
+        self.button("Open").click()
+
+    def open_set(self, pictures):
+        self.go_home()
+        self.pick("Open a picture", pictures)
+        self.answer("A set of pictures")
+        self.wait()
+
+    def arrive_at(self, name):
+        expect(self.page).to_have_title(f"{name} · Chaincut")
         self.wait()
 
     def wait(self, *states):
@@ -234,6 +265,11 @@ def person(shared_tab, server):
 @pytest.fixture
 def scene():
     return Scene()
+
+
+@pytest.fixture
+def stack():
+    return Stack()
 
 
 @pytest.fixture

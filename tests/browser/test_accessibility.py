@@ -1,4 +1,4 @@
-"""axe-core and the layout, on every screen, in both themes, on a desktop and a tablet."""
+"""axe-core and the layout, on every screen, in both themes, from a desktop to a phone."""
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -11,6 +11,7 @@ TABLET = {
     "device_scale_factor": 2,
     "has_touch": True,
 }
+PHONE = {"viewport": {"width": 390, "height": 780}, "color_scheme": "dark", "has_touch": True}
 
 
 def findings(page):
@@ -39,6 +40,33 @@ def test_axe_finds_nothing_and_the_controls_are_in_the_window(arrive, scene, dev
     expect(person.complaint).to_be_visible()
     assert findings(page) == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_axe_finds_nothing_in_volumes_sets_and_comparisons(arrive, scene, stack, device):
+    person = arrive(reduced_motion="reduce", **device)
+    page = person.page
+    person.open(stack.tiff, "ball.tif")
+    person.paint(1, stack.on_ball)
+    page.get_by_role("heading", name="Picture").click()
+    for name in ("Previous slice", "Slice", "Next painted slice"):
+        expect(page.get_by_label(name, exact=True)).to_be_in_viewport(ratio=1)
+    assert findings(page) == []
+
+    person.go_home()
+    person.pick("Open a picture", {"a.png": scene.picture, "b.png": scene.picture})
+    expect(page.get_by_role("dialog")).to_be_visible()
+    assert findings(page) == []
+    person.answer("A set of pictures")
+    person.arrive_at("a")
+    for name in ("Previous picture", "Done", "Export set", "Side panel"):
+        expect(person.button(name)).to_be_in_viewport(ratio=1)
+    assert findings(page) == []
+    page.get_by_role("heading", name="Solver").click()
+    for name in ("Export set", "Compare solvers"):
+        person.button(name).click()
+        assert findings(page) == []
+        person.press("Escape")
 
 
 def test_the_theme_is_remembered_and_the_question_mark_opens_help(arrive, scene):

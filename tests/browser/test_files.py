@@ -50,6 +50,7 @@ def test_several_files_become_projects_to_rename_and_delete(person, scene):
     person.go_home()
     files = {"kept.png": scene.picture, "notes.png": b"not a picture", "gone.png": scene.picture}
     person.pick("Open a picture", files)
+    person.answer("Separate projects")
     expect(person.complaint).to_contain_text("Could not open notes.png")
     card = person.page.get_by_role("listitem").filter(has_text="kept")
     expect(card.locator("img")).not_to_have_js_property("naturalWidth", 0)
@@ -97,9 +98,11 @@ def test_a_dropped_mask_is_refined(painter, scene):
 def test_every_export_downloads_and_a_project_file_opens_again(painter, scene):
     painter.cut_out_disc(scene)
     files = {}
-    for export in painter.page.request.get(painter.url + "api/v1/server").json()["exports"]:
-        name, files[export["name"]] = painter.export(export["name"])
-        assert name == "scene" + export["suffix"]
+    offered = painter.page.request.get(painter.url + "api/v1/server").json()["exports"]
+    suffixes = {export["name"]: export["suffix"] for export in offered}
+    for export in painter.fetch().json()["exports"]:
+        name, files[export] = painter.export(export)
+        assert name == "scene" + suffixes[export]
     assert len(json.loads(files["coco"])["annotations"]) >= 2
     opaque = np.asarray(Image.open(io.BytesIO(files["cutout"])))[..., 3] > 127
     assert (opaque == scene.disc).mean() > 0.99

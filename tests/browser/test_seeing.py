@@ -92,7 +92,8 @@ def uniform_frame(value, *, scale, **header):
     width, height = -(-200 // scale), -(-120 // scale)
     tiles = -(-width // 64) * -(-height // 64)
     header |= {"layer": "labels", "scale": scale, "width": width, "height": height, "gap": 0.1}
-    text = json.dumps({**header, "tiles": tiles, "runs": tiles, "draft": False}).encode()
+    header |= {"slice": None, "draft": False, "certificate": None}
+    text = json.dumps({**header, "tiles": tiles, "runs": tiles}).encode()
     text += b" " * (-len(text) % 4)
     body = struct.pack(f"<{tiles}I{tiles}H", *range(tiles), *[4096] * tiles)
     return struct.pack("<I", len(text)) + text + body + bytes([value] * tiles)
