@@ -10,6 +10,11 @@ METHODS = {
     "pg": "chaincut.graphs.proximal:ProximalGradient",
     "fista": "chaincut.graphs.proximal:Fista",
     "pdhg": "chaincut.graphs.proximal:Pdhg",
+    "exact": "chaincut.submodular.lasso:Exact",
+    "admm": "chaincut.splitting.lasso:Splitting",
+    "condat_vu": "chaincut.splitting.lasso:Splitting",
+    "fbf": "chaincut.splitting.lasso:Splitting",
+    "projection": "chaincut.splitting.lasso:Splitting",
 }
 PRECONDITIONERS = ("none", "diagonal", "linear_forests", "nested_forests", "matroid", "active_set")
 

@@ -1,0 +1,80 @@
+"""Dual decomposition of the Potts problem into forests: Algorithm 10 of Komodakis and Pesquet.
+
+Each forest gets a share of the costs and is solved exactly, so the sum of their least energies is
+a lower bound. A subgradient step then moves cost between them, to make their labels agree.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from chaincut.compiled.jit import Doubles, Indices, inline, kernel
+from chaincut.discrete.potts import Potts
+from chaincut.graphs.forests import Forests, Slots
+
+# The steps shrink like 1 / √n from about this iteration on. They must not be summable.
+_STEADY = 30
+
+
+def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float]:
+    """Yield the best lower bound after each iteration, and keep the best labelling in `labels`."""
+    parts, vertices = max(len(forests), 1), np.arange(len(labels))
+    shares = np.tile(np.ascontiguousarray(potts.costs.T) / parts, (parts, 1, 1))
+    beliefs, choices = np.empty_like(shares[0]), np.empty((parts, len(labels)), np.int32)
+    energy, best = potts.energy(labels), -math.inf
+    for iteration in count():
+        bound = 0.0
+        for part, (share, choice) in enumerate(zip(shares, choices, strict=True)):
+            beliefs[:] = share
+            start, stop = forests.bounds[part : part + 2] if len(forests) else (0, 0)
+            bound += _solve_forest(forests.slots, start, stop, potts.weights, beliefs, choice)
+            if (found := potts.energy(choice)) < energy:
+                energy, labels[:] = found, choice
+        yield (best := max(best, bound))
+        disputed = vertices[(choices != choices[0]).any(axis=0)]
+        if not len(disputed):
+            return
+        votes = choices[:, disputed, None] == np.arange(len(potts.costs))
+        slope = votes - votes.mean(axis=0)
+        # Polyak's step, with the best energy in place of the unknown optimum.
+        step = (energy - bound) / np.square(slope).sum() / math.sqrt(1 + iteration / _STEADY)
+        shares[:, disputed] += step * slope
+
+
+@kernel
+def _solve_forest(
+    slots: Slots, start: int, stop: int, weights: Doubles, beliefs: Doubles, labels: Indices
+) -> float:
+    """Min-sum message passing, in (vertices, classes) costs. Returns the least energy."""
+    for slot in range(start, stop):
+        if slots.edges[slot] >= 0:
+            own, parent = (
+                beliefs[slots.vertices[slot]],
+                beliefs[slots.vertices[slots.parents[slot]]],
+            )
+            least = own[_cheapest(own)]
+            for label in range(len(own)):
+                parent[label] += min(own[label], least + weights[slots.edges[slot]])
+                # What has been passed up must not be counted again below.
+                own[label] -= least
+    energy = 0.0
+    for vertex, own in enumerate(beliefs):
+        labels[vertex] = _cheapest(own)
+        energy += own[labels[vertex]]
+    for slot in range(stop - 1, start - 1, -1):
+        if slots.edges[slot] >= 0:
+            vertex, above = slots.vertices[slot], labels[slots.vertices[slots.parents[slot]]]
+            if beliefs[vertex, above] <= weights[slots.edges[slot]]:
+                labels[vertex] = above
+    return energy
+
+
+@inline
+def _cheapest(costs: Doubles) -> int:
+    best = 0
+    for label in range(1, len(costs)):
+        if costs[label] < costs[best]:
+            best = label
+    return best

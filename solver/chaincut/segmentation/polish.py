@@ -1,0 +1,89 @@
+"""Polishes each stage of a segmentation with expansion moves, and bounds its energy from below."""
+
+import math
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from chaincut.discrete.expansion import expand
+from chaincut.discrete.potts import raise_bound
+from chaincut.grid.log_domain import LogDomainChains
+from chaincut.grid.method import Method
+from chaincut.grid.problem import Problem
+from chaincut.grid.tiles import TILE
+from chaincut.results import Certificate, Progress, Result, Stage
+from chaincut.segmentation.energy import Belief
+from chaincut.segmentation.pyramid import Level
+from chaincut.segmentation.slabs import Slabs
+
+_SLAB_BYTES = 400e6
+_MOST_PASSES = 4
+_ROUNDING = 1e-6
+
+
+def polish(
+    result: Result, problems: Iterator[tuple[Level, Problem, Belief]], solves: Mapping[int, Method]
+) -> Generator[Progress, None, Result]:
+    """The `result` of these `solves`, with polished labels and their certificate.
+
+    Each problem is built from the polished labels of the one before.
+    """
+    labels, count, stages = result.labels, result.iterations, []
+    for level, problem, belief in problems if len(result.classes) > 1 else ():
+        if belief.is_sketch:
+            continue
+        slabs = Slabs(problem, LogDomainChains(problem, solves.get(level.scale)))
+        initial = slabs.energy()
+        for energy, bound in improve(slabs, initial):
+            count += 1
+            gap = (energy - bound) / math.prod(level.shape)
+            yield Progress(iterations=count, gap=gap, converged=False)
+        slabs.save()
+        labels = problem.cropped_labels()
+        stages.append(
+            Stage(scale=level.scale, initial_energy=initial, energy=energy, lower_bound=bound)
+        )
+    excess = max((_excess(stage.energy, stage.lower_bound) for stage in stages), default=0.0)
+    certificate = Certificate(
+        excess=excess,
+        optimal=excess <= _ROUNDING,
+        changed=int(np.count_nonzero(labels != result.labels)),
+        stages=tuple(stages),
+    )
+    return replace(result, labels=labels, certificate=certificate)
+
+
+def _excess(energy: float, bound: float) -> float:
+    # The floor only keeps the figure finite: energies are in units of about one pixel's cost.
+    return (energy - bound) / max(bound, 1e-9)
+
+
+def improve(slabs: Slabs, energy: float) -> Iterator[tuple[float, float]]:
+    """Yield the best energy and bound so far, after every flow. No cost is below zero."""
+    bound = 0.0
+    pixel_bytes = (40 + 50 * slabs.axes) + (24 + 8 * slabs.axes) * len(slabs.problem.classes)
+    size = max(int(_SLAB_BYTES / (pixel_bytes * TILE**2)), 1)
+    for turn in range(_MOST_PASSES if slabs.tiles > size else 1):
+        # Every other pass has its rims in the middle of the slabs before.
+        rims = sorted({0, *range(turn % 2 * size // 2, slabs.tiles, size), slabs.tiles})
+        total = 0.0
+        for tiles in (slice(*ends) for ends in pairwise(rims)):
+            potts, labels = slabs.graph(tiles), slabs.read_labels(tiles)
+            flux = slabs.read_flux(potts, tiles)
+            for _ in expand(slabs.with_rim(potts, tiles, by_flux=False), labels, flux):
+                yield energy, bound
+            slabs.write_labels(tiles, labels)
+            potts = slabs.with_rim(potts, tiles, by_flux=True)
+            for part in raise_bound(potts, flux, potts.energy(labels)):  # noqa: B007
+                yield energy, bound
+            total += part
+            if slabs.tiles > size:
+                slabs.write_flux(potts, tiles, flux)
+        energy = slabs.energy()
+        # Rounding can lift a bound that meets the energy a hair above it.
+        bound = min(max(bound, total), energy)
+        yield energy, bound
+        if _excess(energy, bound) <= _ROUNDING:
+            return
