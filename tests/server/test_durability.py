@@ -39,7 +39,7 @@ def test_a_kill_loses_no_acknowledged_stroke_and_resends_apply_once(start_server
     assert tab.project["revision"] == np.count_nonzero(tab.layers["scribbles"]) == 100
 
 
-def test_history_and_settings_survive_a_restart(start_server, visit, scene):
+def test_history_settings_models_and_polishes_survive_a_restart(start_server, visit, scene):
     server = start_server()
     user = visit(server)
     project = user.create(scene.png)
@@ -49,12 +49,24 @@ def test_history_and_settings_survive_a_restart(start_server, visit, scene):
     user.edit(project, "clear")
     before = user.edit(project, "undo").json()
     labels = user.image(f"/projects/{project}/exports/labels")
+    model = {"file": user.http.get(f"/projects/{project}/model").content}
+    kept, deleted = user.create(scene.png), user.create(scene.png)
+    for each in (kept, deleted):
+        user.http.post(f"/projects/{each}/model", files=model).raise_for_status()
+    user.http.delete(f"/projects/{deleted}")
+    certificate = user.http.post(f"/projects/{kept}/polish").raise_for_status().json()
     server.kill()
     server.start()
+    assert user.tab(kept).until("labels", final=True)["certificate"] == certificate
     assert user.http.get(f"/projects/{project}").json() == before
     assert np.mean(user.tab(project).settle() == labels) > 0.998
     user.edit(project, "redo")
     assert set(np.unique(user.image(f"/projects/{project}/scribbles"))) == {0, 1}
+
+    user.http.delete(f"/projects/{kept}")
+    server.kill()
+    with closing(sqlite3.connect(server.data_dir / "projects.sqlite")) as opened:
+        assert opened.execute("SELECT * FROM models").fetchall() == []
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs prlimit")

@@ -29,6 +29,7 @@ FIELDS = {
     "points": st.lists(st.tuples(coordinate, coordinate), min_size=1, max_size=5),
     "locked": st.booleans(),
     "name": st.text(max_size=8),
+    "slice": st.integers(0, 2),
     "doubt": st.booleans(),
     "sequence": st.integers(0, 99),
     "options": st.fixed_dictionaries(
@@ -54,6 +55,8 @@ KINDS = {
     "redo": "id",
     "watch": "doubt",
     "ack": "sequence",
+    "view": "slice",
+    "polish": "",
     "discard": "",
     "stop": "",
     "resume": "",

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 def solve_keywords(sketch: Sketch, recipe: Recipe) -> dict[str, Any] | None:
     """What the segmenter takes besides the scribbles, or None if there is nothing to solve."""
     keywords = recipe.keywords()
-    if (model := keywords.get("model")) and sketch.locked:
+    if (model := keywords["model"]) and sketch.locked:
         rest = set(model.classes) - sketch.locked
-        keywords["model"] = model.without(sketch.locked & set(model.classes)) if rest else None
-    return None if sketch.is_empty and keywords.get("model") is None else keywords
+        keywords["model"] = model.without(sketch.locked) if rest else None
+    return None if sketch.is_empty and keywords["model"] is None else keywords
 
 
 def label_layers(
@@ -38,9 +38,7 @@ def label_layers(
     if (keywords := solve_keywords(sketch, recipe)) is None:
         frames = _blank(sketch)
     else:
-        frames = segmenter.iterate(
-            sketch.scribbles, **keywords, **({} if visible is None else {"visible": visible})
-        )
+        frames = segmenter.iterate(sketch.scribbles, visible=visible, **keywords)
     for frame in frames:
         labels = frame.coarse_labels.astype(np.uint8, copy=False)
         index = visible if labels.ndim == 2 else None

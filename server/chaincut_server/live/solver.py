@@ -17,7 +17,7 @@ from chaincut_server.live.sketch import DraftStroke, Sketch
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.window import Window, shown_slice
-from chaincut_server.refusals import Refusal, refusing_bad_input
+from chaincut_server.refusals import Interrupted, Refusal, refusing_bad_input
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
@@ -109,7 +109,9 @@ class LiveSolver:
 
     def stop(self) -> None:
         if not self.is_idle:
-            self._halt(Status("stopped"), Refusal("The solve was stopped before it had settled."))
+            self._halt(
+                Status("stopped"), Interrupted("The solve was stopped before it had settled.")
+            )
 
     def resume(self) -> None:
         self._stopped = False

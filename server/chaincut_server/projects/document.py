@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field
 
-from chaincut.io import LabelClass, default_class
+from chaincut.io import LabelClass, Picture, Volume, default_class
 from chaincut.options import OPTIONS
 from chaincut_server.projects.edits import (
     ClassId,
@@ -167,6 +167,12 @@ def complete_options(options: Mapping[str, Any], settings: Settings) -> dict[str
     }
     values["max_iterations"] = min(values["max_iterations"], settings.max_iterations)
     return values
+
+
+def check_channels(display: Display, image: Picture | Volume) -> None:
+    count = len(image.channel_names)
+    if display.channels and max(display.channels) >= count:
+        raise Refusal(f"The picture's channels are numbered from 0 to {count - 1}.")
 
 
 def check_class_count(classes: int, shape: tuple[int, ...], settings: Settings) -> None:

@@ -49,7 +49,7 @@ class ModelFile(NamedTuple):
             )
             for plain in map(default_class, model.classes)
         )
-        options = dict(model.options)
+        options = {name: value for name, value in model.options.items() if name != "mode"}
         # Another server's limit on iterations is no reason to refuse its model.
         if options.get("max_iterations", 0) > settings.max_iterations:
             del options["max_iterations"]
@@ -58,7 +58,9 @@ class ModelFile(NamedTuple):
 
     def applied_to(self, owner: Owner, used: Container[int]) -> Owner:
         owner = owner.with_offered_classes(self.classes, used)
-        return owner.changed(model=self.entry, options=self.options)
+        # A model has no use for the mode, which is wanted again once the model is removed.
+        mode = {name: value for name, value in owner.options.items() if name == "mode"}
+        return owner.changed(model=self.entry, options=self.options | mode)
 
 
 def learn_model(

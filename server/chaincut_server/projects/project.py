@@ -14,6 +14,7 @@ from chaincut_server.projects.canvas import Raster, Record, Step, pack_mask
 from chaincut_server.projects.document import (
     ClassStyle,
     Document,
+    check_channels,
     check_class_count,
     check_options,
     complete_options,
@@ -151,7 +152,10 @@ class Project:
     def import_mask(self, mask: Mask) -> Window:
         """Paint a mask over the scribbles. Classes that are in use keep their style."""
         self._check_unlocked(style.id for style in mask.classes)
-        used = {*self.canvas.painted_classes(), *self._used_elsewhere()}
+        used = set(self.canvas.painted_classes())
+        # Looking through a whole set is slow, and matters only if a class would change.
+        if self.document.with_offered_classes(mask.classes, used) != self.document:
+            used.update(self._used_elsewhere())
         document = self.document.with_offered_classes(mask.classes, used)
         record = Record(edit=edits.Import(id=secrets.token_hex(16)))
         return self._append(document, record, mask.labels)
@@ -294,12 +298,6 @@ class Project:
     def _check_growth(self, document: Document) -> None:
         if len(document.classes) > len(self.document.classes):
             check_class_count(len(document.classes), document.shape, self._settings)
-
-
-def check_channels(display: edits.Display, image: Picture | Volume) -> None:
-    count = len(image.channel_names)
-    if display.channels and max(display.channels) >= count:
-        raise Refusal(f"The picture's channels are numbered from 0 to {count - 1}.")
 
 
 def _moved(document: Document, steps: int) -> Document:

@@ -34,14 +34,8 @@ class Recipe:
         pixels = self.image.pixels
         if self.channels:
             pixels = pixels[..., self.channels if len(self.channels) > 1 else self.channels[0]]
-        return (
-            chaincut.Segmenter(pixels, spacing=self.spacing)
-            if self.spacing
-            else chaincut.Segmenter(pixels)
-        )
+        return chaincut.Segmenter(pixels, spacing=self.spacing)
 
     def keywords(self) -> dict[str, Any]:
         """For any of the segmenter's solving methods."""
-        return (
-            {**self.options, "model": parse_model(self.model)} if self.model else {**self.options}
-        )
+        return {**self.options, "model": parse_model(self.model) if self.model else None}

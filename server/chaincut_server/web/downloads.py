@@ -10,8 +10,8 @@ from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.snapshot import working_on
 from chaincut_server.projects.archive import write_archive
+from chaincut_server.projects.document import check_channels
 from chaincut_server.projects.edits import Display
-from chaincut_server.projects.project import check_channels
 from chaincut_server.projects.states import label_export
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.window import Window

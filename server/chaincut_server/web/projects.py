@@ -14,8 +14,7 @@ from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import Lane
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
-from chaincut_server.projects.document import Document
-from chaincut_server.projects.project import check_channels
+from chaincut_server.projects.document import Document, check_channels
 from chaincut_server.projects.states import ProjectState, Summary
 from chaincut_server.projects.store import Contents
 from chaincut_server.refinement import loosen
