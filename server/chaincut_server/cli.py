@@ -2,15 +2,15 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from importlib.metadata import version
-from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
-from chaincut.options import OPTIONS
 from chaincut_server import collector
+from chaincut_server.batch.arguments import add_batch, add_learn, add_segment
+from chaincut_server.batch.messages import describe, say
 from chaincut_server.settings import Settings, flag, variable
 
 
@@ -28,20 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(settings)
         else:
-            from chaincut_server.files import segment_files
-
-            segment_files(
-                arguments.image,
-                arguments.scribbles,
-                arguments.output,
-                format=arguments.format,
-                chosen=arguments.classes,
-                refine=arguments.refine,
-                max_pixels=arguments.max_pixels,
-                options={name: getattr(arguments, name) for name in OPTIONS},
-            )
+            # A command names its function, which returns an exit status or nothing.
+            return resolve_name(arguments.run)(arguments) or 0
     except (ValueError, OSError, MemoryError) as error:
-        print(f"chaincut: {_describe(error)}", file=sys.stderr)
+        say(describe(error))
         return 1
     except KeyboardInterrupt:
         return 130
@@ -55,8 +45,13 @@ def _build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"chaincut {version('chaincut')}")
     commands = parser.add_subparsers(dest="command", title="commands")
     # An abbreviated flag would stop working as soon as a release adds one that starts the same.
-    _add_serve(commands.add_parser("serve", help="run the app", allow_abbrev=False))
-    _add_segment(commands.add_parser("segment", help="segment one picture", allow_abbrev=False))
+    for name, summary, add_arguments in (
+        ("serve", "run the app", _add_serve),
+        ("segment", "segment one picture or volume", add_segment),
+        ("learn", "make a model from images and their scribbles", add_learn),
+        ("batch", "segment many images", add_batch),
+    ):
+        add_arguments(commands.add_parser(name, help=summary, allow_abbrev=False))
     return parser
 
 
@@ -75,58 +70,6 @@ def _add_serve(parser: argparse.ArgumentParser) -> None:
             parser.add_argument(flag(name), help=described)
 
 
-def _add_segment(parser: argparse.ArgumentParser) -> None:
-    parser.description = "Segment a picture from a file of scribbles."
-    parser.add_argument("image", type=Path, metavar="IMAGE", help="The picture")
-    parser.add_argument(
-        "scribbles",
-        type=Path,
-        metavar="SCRIBBLES",
-        help="Class ids or colours, of the picture's size; 0 or black is unpainted",
-    )
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        required=True,
-        metavar="FILE",
-        help="Where to write; the name tells the format. Repeat it for several exports",
-    )
-    parser.add_argument("--format", help="The export, such as cutout or coco, whatever the name")
-    parser.add_argument(
-        "--classes", type=_class_ids, metavar="IDS", help="The classes that a cut-out keeps: 1,3"
-    )
-    parser.add_argument(
-        "--refine", action="store_true", help="SCRIBBLES is a mask: redraw its boundaries"
-    )
-    parser.add_argument(
-        "--max-pixels",
-        type=int,
-        default=Settings.max_pixels,
-        metavar="N",
-        help="Refuse a larger picture (default %(default)s)",
-    )
-    options = parser.add_argument_group("options of the segmentation")
-    for name, option in OPTIONS.items():
-        shown = "" if option.default is None else f" (default {option.default})"
-        options.add_argument(
-            flag(name),
-            type=option.kind,
-            default=option.default,
-            choices=option.choices and list(option.choices),
-            metavar=None if option.choices else "N",
-            help=option.help.replace("%", "%%") + shown,
-        )
-
-
-def _class_ids(text: str) -> tuple[int, ...]:
-    try:
-        return tuple(map(int, text.split(",")))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected ids such as 1,3, got {text!r}") from None
-
-
 def _read_settings(arguments: argparse.Namespace) -> Settings:
     values = {}
     for setting in fields(Settings):
@@ -142,9 +85,3 @@ def _read_settings(arguments: argparse.Namespace) -> Settings:
             except ValueError as error:
                 raise ValueError(f"{origin}: {error}") from None
     return Settings(**values)
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    return "not enough memory for this picture" if isinstance(error, MemoryError) else str(error)

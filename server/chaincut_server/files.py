@@ -1,100 +1,100 @@
 """`chaincut segment`: from files to files."""
 
+import glob
+import os
 import secrets
-import sys
-from collections.abc import Iterator, Sequence
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
-import numpy as np
+from chaincut.io import format_for_path
+from chaincut_server.batch.messages import say
+from chaincut_server.batch.recipe import Named, Recipe, check_format, find_format
 
-import chaincut
-from chaincut.io import (
-    EXPORT_FORMATS,
-    ExportFormat,
-    Segmentation,
-    format_for_path,
-    read_mask,
-    read_picture,
-)
-from chaincut.options import Options
-from chaincut_server.refinement import loosen
+PARTIAL_NAME = ".chaincut-{}.part"
 
 
-def segment_files(
-    image: Path,
-    scribbles: Path,
-    outputs: Sequence[Path],
-    *,
-    format: str | None,
-    chosen: Sequence[int] | None,
-    refine: bool,
-    max_pixels: int,
-    options: dict[str, Any],
-) -> None:
-    # Mistakes in the command come out before the slow part.
-    Options(**options)
-    exports = {output: _plan_output(output, format, (image, scribbles)) for output in outputs}
+def segment_files(arguments: Namespace) -> None:
+    if arguments.scribbles is None and arguments.model is None:
+        raise ValueError("give a file of scribbles after the image, or a --model")
+    image, inputs = _find(arguments.image)
+    scribbles = model = None
+    if arguments.scribbles is not None:
+        scribbles, more = _find(arguments.scribbles)
+        inputs += more
+    if arguments.model is not None:
+        inputs.append(Path(arguments.model))
+        model = inputs[-1].read_bytes()
+    recipe = Recipe.from_arguments(arguments, model)
+    exports = {}
+    for output in arguments.output:
+        check_output(output, inputs)
+        format = arguments.format
+        exports[output] = format_for_path(output) if format is None else find_format(format)
 
-    with _naming(image):
-        picture = read_picture(image, max_pixels=max_pixels)
-    with _naming(scribbles):
-        mask = read_mask(scribbles, picture.shape, max_pixels=max_pixels, image_name=image.name)
-    for path, notes in ((image, picture.notes), (scribbles, mask.notes)):
-        for note in notes:
-            print(f"chaincut: {path}: {note}", file=sys.stderr)
-    if refine:
-        mask = loosen(mask)
-
-    result = chaincut.segment(picture.pixels, mask.labels, **options)
-    if not result.converged:
-        print(f"chaincut: not settled after {result.iterations} iterations", file=sys.stderr)
-    segmentation = Segmentation(
-        picture,
-        np.asarray(result.labels, np.uint8),
-        mask.classes,
-        image.name,
-        lambda: result.probabilities,
-        chosen,
-    )
+    loaded = recipe.load(image, scribbles)
+    try:
+        for export in exports.values():
+            check_format(export, loaded)
+        segmentation = recipe.segment(loaded)
+    finally:
+        for note in loaded.notes:
+            say(note)
     for output, export in exports.items():
-        _write_whole(output, export.write(segmentation))
+        write_whole(output, export.write(segmentation))
 
 
-def _plan_output(output: Path, format: str | None, inputs: Sequence[Path]) -> ExportFormat:
+def _find(path: Path) -> tuple[Named, list[Path]]:
+    """A file, a folder of slices or a pattern for them, with all the files that it stands for."""
+    if path.is_dir():
+        return Named(str(path if path.name else path.resolve()), path), list(path.iterdir())
+    names = [] if path.exists() else glob.glob(str(path))  # noqa: PTH207
+    if len(names) > 1:
+        # Without what the paths share, which may look like a hidden folder.
+        shared = os.path.commonpath(names) or os.curdir
+        files = {os.path.relpath(name, shared): Path(name) for name in names}
+        return Named(str(path), files), list(files.values())
+    path = Path(names[0]) if names else path
+    return Named(str(path), path), [path]
+
+
+def check_output(output: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output that cannot be written, or that is one of the inputs."""
     if not output.parent.is_dir():
         raise ValueError(f"{output}: there is no folder {output.parent}")
     if output.is_dir():
         raise ValueError(f"{output} is a folder; name a file in it")
     if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise ValueError(f"{output} is an input, and would be overwritten")
-    if format is None:
-        return format_for_path(output)
-    if format not in EXPORT_FORMATS:
-        raise ValueError(f"there is no format {format!r}; there are {', '.join(EXPORT_FORMATS)}")
-    return EXPORT_FORMATS[format]
 
 
-def _write_whole(output: Path, content: bytes) -> None:
+def write_whole(output: Path, content: bytes) -> None:
+    with writing_whole(output) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing_whole(output: Path) -> Iterator[BinaryIO]:
     """An interrupted run leaves the old file or the new one, never a part."""
     if output.exists() and not output.is_file():
-        output.write_bytes(content)  # A pipe or a device, such as /dev/stdout.
+        with output.open("wb") as file:  # A pipe or a device, such as /dev/stdout.
+            yield file
         return
     target = output.resolve()
-    partial = target.with_name(f".chaincut-{secrets.token_hex(4)}.part")
+    partial = target.with_name(partial_name())
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            yield file
         partial.replace(target)
     except OSError as error:
+        if error.filename not in (None, str(partial)):
+            raise
         raise OSError(error.errno, error.strerror, str(output)) from error
     finally:
         partial.unlink(missing_ok=True)
 
 
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
+def partial_name() -> str:
+    return PARTIAL_NAME.format(secrets.token_hex(8))

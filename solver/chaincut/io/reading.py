@@ -15,7 +15,7 @@ from chaincut.io.decoders.raster import Raster
 from chaincut.io.limits import MAX_PIXELS, FileError, check_size, describe_size, reporting_damage
 from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize
 from chaincut.io.slices import Files, Sources, naming, open_files, slice_numbers
-from chaincut.io.volume import Placement, Volume
+from chaincut.io.volume import NO_SPACING_NOTE, Placement, Volume
 
 
 def read_image(
@@ -85,10 +85,7 @@ def _volume(raster: Raster) -> Volume:
     size, placement = raster.pixel_size or PixelSize(1.0, 1.0, UNCALIBRATED), raster.placement
     sides = raster.slice_step or min(size.height, size.width), size.height, size.width
     if raster.slice_step is None and raster.pixel_size:
-        notes += (
-            "The file does not say how far apart its slices are; "
-            f"one pixel, {sides[0]:g} {size.unit}, was assumed.",
-        )
+        notes += (f"{NO_SPACING_NOTE}; one pixel, {sides[0]:g} {size.unit}, was assumed.",)
     slices, rows, cols = (sides[axis] for axis in placement.order)
     return Volume(
         _plain(placement.upright(raster.unstacked(pixels))),

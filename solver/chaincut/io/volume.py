@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize, spell_unit
 
+NO_SPACING_NOTE = "The file does not say how far apart its slices are"
+
 
 @dataclass(frozen=True)
 class Placement:
@@ -108,4 +110,5 @@ class Volume:
         self, spacing: tuple[float, float, float], unit: str | None = None
     ) -> "Volume":
         """The same pixels with another spacing, in `unit` or else in the volume's own."""
-        return replace(self, spacing=spacing, unit=spell_unit(unit or self.unit))
+        notes = tuple(note for note in self.notes if not note.startswith(NO_SPACING_NOTE))
+        return replace(self, spacing=spacing, unit=spell_unit(unit or self.unit), notes=notes)

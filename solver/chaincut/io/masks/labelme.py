@@ -32,7 +32,8 @@ def from_labelme(document: dict[str, Any], shape: tuple[int, ...] | None, max_pi
         # Our own id tells classes of one name apart, unless the shape has been relabelled since.
         label, id = _tidy(item["label"]), item.get("class_id")
         _draw(canvas, item, int(id) if names.get(id) == label else ids[label], max_pixels)
-    return Mask(canvas.labels, classes)
+    numbered = (c.name.removeprefix("Class ") == str(c.id) for c in classes[len(table) :])
+    return Mask(canvas.labels, classes, has_own_ids=all(numbered))
 
 
 def _tidy(label: object) -> str:

@@ -21,11 +21,15 @@ class Mask:
         Every class in `labels`, and any others that the file defines, in order of id.
     notes
         Sentences for the user on how the file was read.
+    has_own_ids
+        False if the file tells its classes by colour or by name, so that they were numbered
+        here. The same class may then have another id in another file.
     """
 
     labels: NDArray[np.uint8] = field(repr=False)
     classes: tuple[LabelClass, ...] = ()
     notes: tuple[str, ...] = ()
+    has_own_ids: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", np.require(self.labels, requirements=["C", "W"]))

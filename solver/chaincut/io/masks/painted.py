@@ -126,7 +126,7 @@ def _from_numbers(values: NDArray[Any]) -> Mask:
         replace(default_class(id), name=f"Class {n}") for id, n in zip(ids, numbers, strict=True)
     )
     note = f"Values above {MAX_ID} were given free ids; the class names keep the values."
-    return Mask(table[np.searchsorted(found, values)], tuple(classes), (note,))
+    return Mask(table[np.searchsorted(found, values)], tuple(classes), (note,), has_own_ids=False)
 
 
 def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
@@ -187,7 +187,7 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
         classes = [_coloured(id, rgb) for id, rgb in zip(ids, unpack(found), strict=True)]
     table = np.zeros(CLEAR + 1, np.uint8)
     table[found] = ids
-    return Mask(table[colours], tuple(classes), tuple(dict.fromkeys(notes)))
+    return Mask(table[colours], tuple(classes), tuple(dict.fromkeys(notes)), has_own_ids=is_grey)
 
 
 def _distinct(colours: Colours, ground: int) -> Colours:

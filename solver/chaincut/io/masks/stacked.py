@@ -46,7 +46,7 @@ def from_stack(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask:
             f"The mask is {describe_size(labels.shape)} voxels, "
             f"but the volume is {describe_size(expected)}."
         )
-    return Mask(placement.upright(labels), mask.classes, notes + mask.notes)
+    return replace(mask, labels=placement.upright(labels), notes=notes + mask.notes)
 
 
 def _choose(marks: str, shape: Shape, expected: Shape) -> tuple[str, list[str]]:
@@ -79,7 +79,7 @@ def from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
     with reporting_damage(joined.format):
         mask = from_raster(joined)
     labels[list(painted)] = joined.unstacked(mask.labels)
-    return Mask(labels, mask.classes, joined.notes + mask.notes)
+    return replace(mask, labels=labels, notes=joined.notes + mask.notes)
 
 
 def _places(names: list[str], volume: Volume) -> list[int]:

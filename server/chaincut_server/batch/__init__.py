@@ -1,0 +1,1 @@
+"""The commands that go from files to files: `segment`, `learn` and `batch`."""

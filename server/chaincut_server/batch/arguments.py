@@ -1,0 +1,171 @@
+"""The flags of `segment`, `learn` and `batch`. Nothing that is slow to load is imported here."""
+
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from pathlib import Path
+from typing import Any
+
+from chaincut.options import OPTIONS
+from chaincut_server.settings import Settings, flag
+
+_NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+
+
+def add_segment(parser: ArgumentParser) -> None:
+    parser.description = "Segment a picture or a volume from scribbles, a model, or both."
+    parser.set_defaults(run="chaincut_server.files:segment_files")
+    parser.add_argument(
+        "image",
+        type=Path,
+        metavar="IMAGE",
+        help="A picture or a volume. Numbered slices are a folder, a ZIP file or a quoted pattern",
+    )
+    parser.add_argument(
+        "scribbles",
+        type=Path,
+        nargs="?",
+        metavar="SCRIBBLES",
+        help="Class ids or colours, of the image's size; 0 or black is unpainted",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="Where to write; the name tells the format. Repeat it for several exports",
+    )
+    parser.add_argument("--format", help="The export, such as cutout or coco, whatever the name")
+    _add_segmenting(parser)
+
+
+def add_learn(parser: ArgumentParser) -> None:
+    parser.description = "Save what the scribbles on some images teach, to apply it to others."
+    parser.set_defaults(run="chaincut_server.batch.learn:learn")
+    _add_inputs(parser, scribbles_required=True)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="The model to write"
+    )
+    _add_reading(parser)
+    # A model always finds materials.
+    _add_options(parser, without="mode")
+
+
+def add_batch(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Segment many images with a model, or each with its own scribbles. "
+        "Run it again to resume: what is up to date is passed over."
+    )
+    parser.set_defaults(run="chaincut_server.batch.run:run_batch")
+    _add_inputs(parser, scribbles_required=False)
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FOLDER", help="Where the results go"
+    )
+    parser.add_argument(
+        "--format",
+        action="append",
+        default=[],
+        help="An export to write for each image; repeat it for several (default: the labels)",
+    )
+    parser.add_argument(
+        "--measure",
+        choices=("classes", "regions"),
+        default="classes",
+        help="What a row of measurements.csv stands for (default %(default)s)",
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=_count, metavar="N", help="Images at once (default: one for each core)"
+    )
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster: tcp://HOST:8786"
+    )
+    _add_segmenting(parser)
+
+
+def _add_inputs(parser: ArgumentParser, *, scribbles_required: bool) -> None:
+    parser.add_argument(
+        "images", nargs="+", metavar="IMAGES", help="Folders, files or patterns, as paths or URLs"
+    )
+    parser.add_argument(
+        "--scribbles",
+        required=scribbles_required,
+        metavar="PATH",
+        help="A folder of scribbles that are named as their images are, or one file for all",
+    )
+    parser.add_argument(
+        "--slices", action="store_true", help="Each folder is one volume of numbered slices"
+    )
+
+
+def _add_segmenting(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--model", metavar="FILE", help="A model from `chaincut learn` or from the page"
+    )
+    parser.add_argument(
+        "--classes", type=_class_ids, metavar="IDS", help="The classes that a cut-out keeps: 1,3"
+    )
+    parser.add_argument(
+        "--refine", action="store_true", help="The scribbles are a mask: redraw its boundaries"
+    )
+    _add_reading(parser)
+    _add_options(parser)
+
+
+def _add_reading(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--axes",
+        help="What a file's axes are, such as ZYX for slices or CYX for channels "
+        "(default: as the file says)",
+    )
+    parser.add_argument(
+        "--spacing",
+        type=_spacing,
+        metavar="Z,Y,X",
+        help="A volume's distances between slices, rows and columns, with any unit: 50,4,4nm",
+    )
+    parser.add_argument(
+        "--max-pixels",
+        type=_count,
+        default=Settings.max_pixels,
+        metavar="N",
+        help="Refuse an image with more pixels or voxels (default %(default)s)",
+    )
+
+
+def _add_options(parser: ArgumentParser, without: str = "") -> None:
+    options = parser.add_argument_group("options of the segmentation")
+    for name, option in OPTIONS.items():
+        if name == without:
+            continue
+        shown = "" if option.default is None else f" (default {option.default})"
+        form: dict[str, Any] = {"type": option.kind, "metavar": "N"}
+        if isinstance(option.default, bool):
+            form = {"action": BooleanOptionalAction}
+        elif option.choices:
+            form = {"choices": list(option.choices)}
+        # An option that is not given is left to the model.
+        described = option.help.replace("%", "%%") + shown
+        options.add_argument(flag(name), default=SUPPRESS, help=described, **form)
+
+
+def _class_ids(text: str) -> tuple[int, ...]:
+    try:
+        return tuple(map(int, text.split(",")))
+    except ValueError:
+        raise ArgumentTypeError(f"expected ids such as 1,3, got {text!r}") from None
+
+
+def _count(text: str) -> int:
+    if not text.replace("_", "").isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"expected a whole number from 1 up, got {text!r}")
+    return int(text)
+
+
+def _spacing(text: str) -> tuple[tuple[float, ...], str | None]:
+    match = re.fullmatch(rf"{_NUMBER},{_NUMBER},{_NUMBER}([^\W\d_]+)?", text)
+    sides = tuple(map(float, match.groups()[:3])) if match else ()
+    if not match or not min(sides) > 0:
+        raise ArgumentTypeError(f"expected three distances such as 50,4,4nm, got {text!r}")
+    return sides, match[4]

@@ -1,0 +1,49 @@
+"""One list of classes for several files of scribbles."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chaincut.io import LabelClass, Mask, default_class
+from chaincut.io.classes import MAX_ID
+
+
+class ClassList:
+    """A class is known by its id, unless its file has none: then by its name, or its colour."""
+
+    def __init__(self, classes: Iterable[LabelClass] = ()) -> None:
+        self._by_id = {entry.id: entry for entry in classes}
+
+    def __iter__(self) -> Iterator[LabelClass]:
+        return iter(self._by_id.values())
+
+    def adopt(self, mask: Mask) -> Mask:
+        """The mask in the ids of this list, which takes on the mask's new classes."""
+        if mask.has_own_ids:
+            for entry in mask.classes:
+                if self._by_id.get(entry.id) in (None, default_class(entry.id)):
+                    self._by_id[entry.id] = entry
+            return mask
+        ids = np.zeros(MAX_ID + 1, np.uint8)
+        for entry in mask.classes:
+            ids[entry.id] = (self._find(entry) or self._add(entry)).id
+        classes = tuple(self._by_id[id] for id in ids[ids > 0].tolist())
+        return Mask(ids[mask.labels], classes, mask.notes)
+
+    def _find(self, entry: LabelClass) -> LabelClass | None:
+        if entry.name != default_class(entry.id).name:
+            return next((known for known in self if known.name == entry.name), None)
+        return next((known for known in self if known.rgb == entry.rgb), None)
+
+    def _add(self, entry: LabelClass) -> LabelClass:
+        free = [id for id in (entry.id, *range(1, MAX_ID + 1)) if id not in self._by_id]
+        if not free:
+            raise ValueError(f"The scribbles have more than {MAX_ID} classes in all.")
+        old, new = default_class(entry.id), default_class(free[0])
+        if entry.name == old.name:
+            new = replace(new, colour=entry.colour)
+        else:
+            new = replace(new, name=entry.name)
+        self._by_id[new.id] = new
+        return new

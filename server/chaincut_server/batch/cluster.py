@@ -1,0 +1,89 @@
+"""A batch on a Dask cluster, whose scheduler hands a dead worker's images to the others."""
+
+import logging
+import pickle
+import time
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from chaincut_server.batch.job import Job, Outcome, Task, failure
+from chaincut_server.batch.messages import say
+
+# Enough that no worker waits for the next image, and few enough that memory stays level.
+_TASKS_PER_THREAD = 4
+_RECOUNT_SECONDS = 2
+_DEADLY = "every worker that took it died. It may need more memory than they have."
+
+
+def run_on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Generator[Outcome]:
+    """Outcomes as they come."""
+    try:
+        from distributed.client import Client, ClosedClientError
+    except ImportError:
+        raise ValueError(
+            '--scheduler needs Dask: install Chaincut\'s "cluster" extra, or "dask[distributed]"'
+        ) from None
+    # What goes wrong is reported here, once and without a traceback.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, set_as_default=False)
+    except OSError as error:
+        raise ValueError(f"cannot reach the scheduler at {address}: {error}") from error
+    with client:
+        try:
+            # As a task the model is sent once, and unlike scattered data it outlives any worker.
+            shared = client.submit(bytes, pickle.dumps(job), pure=False)
+            suspects = []
+            for task, outcome in _run(client, shared, tasks):
+                if outcome is None:
+                    suspects.append(task)
+                else:
+                    yield outcome
+            # The scheduler blames a death on all the images that the worker had waiting.
+            for suspect in suspects:
+                for task, outcome in _run(client, shared, [suspect]):
+                    yield outcome or failure(task, _DEADLY)
+        except (CancelledError, ClosedClientError, OSError) as error:
+            raise ValueError(f"lost the scheduler at {address}. Run again to resume.") from error
+
+
+def _run(client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome | None]]:
+    """Each task with its outcome, or with None if the scheduler has given up on it."""
+    from distributed import KilledWorker
+
+    waiting = deque(tasks)
+    running: dict[Any, Task] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    threads, counted_at = None, -float("inf")
+    while waiting or running:
+        if time.monotonic() - counted_at > _RECOUNT_SECONDS:
+            before, threads, counted_at = threads, sum(client.nthreads().values()), time.monotonic()
+            if threads == 0 and before != 0:
+                say("the cluster has no workers; waiting for one")
+        while waiting and len(running) < _TASKS_PER_THREAD * (threads or 1):
+            future = client.submit(_segment, job, pickle.dumps(waiting[0]), pure=False)
+            running[future] = waiting.popleft()
+            future.add_done_callback(finished.put)
+        try:
+            future = finished.get(timeout=_RECOUNT_SECONDS)
+        except Empty:
+            continue
+        try:
+            outcome = future.result()
+        except KilledWorker:
+            outcome = None
+        except (ImportError, RuntimeError, pickle.PickleError) as error:
+            raise ValueError(
+                f"the cluster cannot run the job ({error}). "
+                "The scheduler and every worker need this release of Chaincut."
+            ) from error
+        yield running.pop(future), outcome
+
+
+def _segment(job: bytes, task: bytes) -> Outcome:
+    """The arguments are pickled, since Dask would look through tuples for tasks of its own."""
+    outcome: Outcome = pickle.loads(job).run(pickle.loads(task))
+    return outcome

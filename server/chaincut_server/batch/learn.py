@@ -1,0 +1,55 @@
+"""`chaincut learn`: a model from the images that have scribbles."""
+
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import chaincut
+from chaincut.io import Volume
+from chaincut_server.batch.classes import ClassList
+from chaincut_server.batch.inputs import Item, find_items
+from chaincut_server.batch.messages import counted, say
+from chaincut_server.batch.recipe import Recipe
+from chaincut_server.files import check_output, write_whole
+
+
+def learn(arguments: Namespace) -> None:
+    recipe = Recipe.from_arguments(arguments)
+    items = find_items(arguments.images, arguments.scribbles, slices=arguments.slices)
+    places = (place for item in items for place in item.places() if place.is_local)
+    check_output(arguments.output, (Path(place.path) for place in places))
+    painted = [item for item in items if item.scribbles]
+    if not painted:
+        raise ValueError(
+            f"no scribbles in {arguments.scribbles} are named after an image such as "
+            f"{items[0].image.name}"
+        )
+
+    # A first reading finds the classes, and any bad file, before the slow part.
+    classes = ClassList()
+    for item in painted:
+        loaded = recipe.load(*item.fetch())
+        assert loaded.mask
+        classes.adopt(loaded.mask)
+        for note in loaded.notes:
+            say(note)
+    model = chaincut.Model.learn(
+        _examples(painted, recipe, classes),
+        names={entry.id: entry.name for entry in classes},
+        colours={entry.id: entry.colour for entry in classes},
+        **recipe.options,
+    )
+    write_whole(arguments.output, model.to_json().encode())
+    listed = ", ".join(
+        f"{entry.id} ({entry.name})" for entry in classes if entry.id in model.classes
+    )
+    say(f"learned classes {listed} from {len(painted):,} of {counted(len(items), 'image')}")
+
+
+def _examples(items: Sequence[Item], recipe: Recipe, classes: ClassList) -> Iterator[Any]:
+    for item in items:
+        _, image, mask, _ = recipe.load(*item.fetch())
+        assert mask
+        example = image.pixels, classes.adopt(mask).labels
+        yield (*example, image.spacing) if isinstance(image, Volume) else example

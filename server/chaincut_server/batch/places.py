@@ -1,0 +1,84 @@
+"""Files wherever fsspec can reach them."""
+
+import os
+import posixpath
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from fsspec.core import url_to_fs
+from fsspec.implementations.local import LocalFileSystem
+
+from chaincut.io.slices import is_hidden
+from chaincut_server.files import partial_name, writing_whole
+
+
+class Place:
+    """A path on a file system. It can be pickled, and means the same in any working folder."""
+
+    __slots__ = ("path", "system")
+
+    def __init__(self, system: Any, path: str) -> None:
+        self.system, self.path = system, path
+
+    @classmethod
+    def parse(cls, text: str) -> "Place":
+        try:
+            system, path = url_to_fs(text)
+        except ImportError as error:
+            raise ValueError(f"{text}: {error}") from error
+        return cls(
+            system, posixpath.normpath(path) if isinstance(system, LocalFileSystem) else path
+        )
+
+    def __truediv__(self, name: str) -> "Place":
+        return Place(self.system, posixpath.join(self.path, name))
+
+    @property
+    def is_local(self) -> bool:
+        return isinstance(self.system, LocalFileSystem)
+
+    def identity(self) -> str:
+        """The same for all the names of a file, whichever links they go through."""
+        if self.is_local:
+            return Path(os.path.realpath(self.path)).as_posix()
+        return str(self.system.unstrip_protocol(self.path))
+
+    def holds(self, other: "Place") -> bool:
+        """Whether `other` is this folder, or lies in it."""
+        return (other.identity() + "/").startswith(self.identity().rstrip("/") + "/")
+
+    def relative(self, path: str) -> str:
+        return path.removeprefix(self.path).lstrip("/")
+
+    def files(self) -> list[str]:
+        """The relative paths of the files in this folder and below it, but for hidden ones."""
+        names = map(self.relative, self.system.find(self.path))
+        return [name for name in names if not is_hidden(name)]
+
+    def read(self) -> bytes:
+        return bytes(self.system.cat_file(self.path))
+
+    def source(self) -> Path | bytes:
+        """A local file is left on the disk, so that one over a limit is never read in."""
+        return Path(self.path) if self.is_local else self.read()
+
+    @contextmanager
+    def writing(self) -> Iterator[BinaryIO]:
+        """The file appears whole or not at all."""
+        folder = Place(self.system, posixpath.dirname(self.path))
+        self.system.makedirs(folder.path, exist_ok=True)
+        if self.is_local:
+            with writing_whole(Path(self.path)) as file:
+                yield file
+            return
+        partial = folder / partial_name()
+        try:
+            with self.system.open(partial.path, "wb") as file:
+                yield file
+            self.system.mv(partial.path, self.path)
+        except BaseException:
+            with suppress(OSError):
+                self.system.rm_file(partial.path)
+            raise

@@ -1,0 +1,166 @@
+"""From the files of one image to its segmentation, in the same way for every command."""
+
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import chaincut
+from chaincut.io import (
+    EXPORT_FORMATS,
+    VOLUME_FORMATS,
+    AmbiguousError,
+    ExportFormat,
+    LabelClass,
+    Mask,
+    Picture,
+    Segmentation,
+    Volume,
+    default_class,
+    formats_for,
+    read_image,
+    read_mask,
+)
+from chaincut.io.classes import ids_in
+from chaincut.io.decoders.axes import check_axes
+from chaincut.io.slices import Sources
+from chaincut.options import OPTIONS, Options
+from chaincut_server.batch.classes import ClassList
+from chaincut_server.refinement import loosen
+
+
+class Named(NamedTuple):
+    """A file or a set of slices, with what to call it in a message."""
+
+    name: str
+    source: Sources
+
+
+class Loaded(NamedTuple):
+    """An image and its scribbles, with notes on how they were read."""
+
+    name: str
+    image: Picture | Volume
+    mask: Mask | None
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """All that decides a result, beside the image and its scribbles. It can be pickled."""
+
+    options: dict[str, Any]
+    axes: str | None
+    spacing: tuple[tuple[float, float, float], str | None] | None
+    refine: bool
+    chosen: tuple[int, ...] | None
+    model: bytes | None = field(repr=False)
+    # A limit can refuse an image, but does not change its result.
+    max_pixels: int = field(repr=False)
+
+    @classmethod
+    def from_arguments(cls, arguments: Namespace, model: bytes | None = None) -> "Recipe":
+        """Mistakes in the command come out here, before the slow part."""
+        given = vars(arguments)
+        options = {name: given[name] for name in OPTIONS if name in given}
+        Options(**options)
+        if model is not None:
+            with _naming(arguments.model):
+                _parse_model(model)
+        return cls(
+            options=options,
+            axes=None if arguments.axes is None else check_axes(arguments.axes),
+            spacing=arguments.spacing,
+            refine=given.get("refine", False),
+            chosen=given.get("classes"),
+            model=model,
+            max_pixels=arguments.max_pixels,
+        )
+
+    def load(self, image: Named, scribbles: Named | None) -> Loaded:
+        with _naming(image.name):
+            read = read_image(image.source, axes=self.axes, max_pixels=self.max_pixels)
+            if self.spacing:
+                if isinstance(read, Picture):
+                    raise ValueError("--spacing is for a volume, but this is a picture.")
+                read = read.with_spacing(*self.spacing)
+        named = [f"{image.name}: {note}" for note in read.notes]
+        if scribbles is None:
+            return Loaded(image.name, read, None, named)
+        with _naming(scribbles.name):
+            limit = self.max_pixels
+            mask = read_mask(scribbles.source, read, max_pixels=limit, image_name=image.name)
+        named += [f"{scribbles.name}: {note}" for note in mask.notes]
+        return Loaded(image.name, read, mask, named)
+
+    def segment(self, loaded: Loaded) -> Segmentation:
+        """Adds to the notes if the solver does not settle."""
+        name, image, mask, notes = loaded
+        model = None if self.model is None else _parse_model(self.model)
+        classes = ClassList(() if model is None else _classes_of(model))
+        if mask is not None:
+            mask = classes.adopt(mask)
+            if self.refine:
+                mask = classes.adopt(loosen(mask, classes))
+        with _naming(name):
+            result = chaincut.segment(
+                image.pixels,
+                None if mask is None else mask.labels,
+                model=model,
+                spacing=image.spacing if isinstance(image, Volume) else None,
+                **self.options,
+            )
+        if not result.converged:
+            notes.append(f"{name}: not settled after {result.iterations} iterations")
+        labels = np.asarray(result.labels, np.uint8)
+
+        def probabilities() -> NDArray[np.float32]:
+            # A model's class may be absent from this image.
+            present = np.isin(result.classes, ids_in(labels))
+            return result.probabilities if present.all() else result.probabilities[present]
+
+        return Segmentation(image, labels, tuple(classes), name, probabilities, self.chosen)
+
+
+def find_format(name: str) -> ExportFormat:
+    formats: Mapping[str, ExportFormat] = EXPORT_FORMATS | VOLUME_FORMATS
+    if name not in formats:
+        raise ValueError(f"there is no format {name!r}; there are {', '.join(formats)}")
+    return formats[name]
+
+
+def check_format(export: ExportFormat, loaded: Loaded) -> None:
+    suited = formats_for(loaded.image)
+    if export.name not in suited:
+        kind = "a volume" if isinstance(loaded.image, Volume) else "a picture"
+        endings = ", ".join(f"{name} ({other.suffix})" for name, other in suited.items())
+        raise ValueError(
+            f"{loaded.name}: {kind} cannot be saved as {export.name}. Its formats are {endings}."
+        )
+
+
+@lru_cache(maxsize=1)
+def _parse_model(text: bytes) -> "chaincut.Model":
+    return chaincut.Model.from_json(text)
+
+
+def _classes_of(model: "chaincut.Model") -> Iterator[LabelClass]:
+    for usual in map(default_class, model.classes):
+        id = usual.id
+        yield LabelClass(id, model.names.get(id, usual.name), model.colours.get(id, usual.colour))
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except AmbiguousError as error:
+        flags = "".join(f"\n  --axes {axes:6} {title}" for axes, title in error.choices.items())
+        raise ValueError(f"{name}: {error} Choose one:{flags}") from error
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from error

@@ -1,0 +1,90 @@
+"""Batches in real processes, some of which die."""
+
+import json
+import os
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+
+BATCH = "batch images --scribbles scribbles --format labels --format probabilities -o"
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+
+
+@pytest.fixture
+def expected(folder, command):
+    """The outputs of a run in which nothing happens."""
+    folder.add(*(f"{k}.png" for k in range(8)))
+    assert command(f"{BATCH} expected")[0] == 0
+    return folder.files("expected")
+
+
+def test_an_image_is_tried_twice_and_the_rest_is_done(folder, expected, start, trap, wait_until):
+    unlucky, deadly = trap("images/0.png"), trap("images/1.png")
+    batch = start(f"chaincut_server {BATCH} out --workers 2")
+    victims = [unlucky.catch(batch), deadly.catch(batch)]
+    unlucky.restore()
+    for victim in victims:
+        victim.kill()
+    wait_until(lambda: not any(victim.is_running() for victim in victims))
+    wait_until(lambda: Path("out/7-labels.png").exists())
+    deadly.catch(batch).kill()
+
+    messages = batch.communicate()[1]
+    assert batch.returncode == 1
+    assert "failed: 1.png: its worker died twice, with signal 9" in messages
+    assert "7 segmented, 0 up to date, 1 failed" in messages
+    assert "Traceback" not in messages
+    written = folder.files("out")
+    assert set(expected) - set(written) == {"1-labels.png", "1-probabilities.tif"}
+    assert [name for name in written if written[name] != expected[name]] == ["measurements.csv"]
+
+
+def test_an_interrupted_run_resumes(folder, expected, command, start, trap):
+    held = trap("images/5.png")
+    batch = start(f"chaincut_server {BATCH} out --workers 1")
+    worker = held.catch(batch)
+    os.killpg(batch.pid, signal.SIGINT)
+    assert "Traceback" not in batch.communicate()[1]
+    assert batch.returncode == 130
+    assert not worker.is_running()
+
+    held.restore()
+    Path("out/.chaincut-0123.part").write_text("left by a worker that was killed")
+    assert "3 segmented, 5 up to date" in command(f"{BATCH} out")[1]
+    assert folder.files("out") == expected
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(
+    folder, expected, start, trap, wait_until
+):
+    held, card = trap("images/5.png"), Path("scheduler.json")
+    with Path("cluster.log").open("w") as log:
+        start(f"distributed.cli.dask_scheduler {LOOPBACK} --port 0 --scheduler-file {card}", log)
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        line = f"distributed.cli.dask_worker {address} {LOOPBACK} --no-nanny --nthreads 1"
+        workers = [start(f"{line} --local-directory .", log).pid for _ in range(2)]
+    batch = start(f"chaincut_server {BATCH} out --scheduler {address}")
+    victim = held.catch(batch, workers)
+    wait_until(lambda: any(Path("out").glob("*.png")))
+    held.restore()
+    victim.kill()
+
+    messages = batch.communicate()[1]
+    assert batch.returncode == 0, messages
+    assert folder.files("out") == expected
+
+
+def test_a_scheduler_that_does_not_answer_is_named(folder, start, monkeypatch):
+    folder.add("a.png")
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.2s")
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        batch = start(f"chaincut_server {BATCH} out --scheduler {address}")
+        messages = batch.communicate()[1]
+    assert batch.returncode == 1
+    assert f"cannot reach the scheduler at {address}" in messages
+    assert "Traceback" not in messages
