@@ -14,8 +14,6 @@ from contextlib import suppress
 
 import numpy as np
 import psutil
-from chaincut_server.projects import edits
-from chaincut_server.samples import SAMPLES
 from PIL import Image
 from skimage import data
 from websockets.exceptions import ConnectionClosed
@@ -31,6 +29,8 @@ from benchmarks.sockets import (
     settle,
     time_stroke,
 )
+from chaincut_server.projects import edits
+from chaincut_server.samples import SAMPLES
 
 INTERVAL = 2.0
 

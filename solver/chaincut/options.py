@@ -55,6 +55,13 @@ class Options:
         default=1.0,
         limits=(0.0, 10.0),
     )
+    regions: float = _option(
+        title="Keep regions together",
+        help="How much it costs to split a patch of even colour. For two classes only; 0 is off.",
+        kind=float,
+        default=0.0,
+        limits=(0.0, 10.0),
+    )
     method: str = _option(
         title="Solver",
         help="The algorithm. All have the same optimum; the default is the quickest by far.",

@@ -104,7 +104,7 @@ def test_the_same_picture_in_another_type_gets_the_same_labels(model, convert):
 
 
 def test_pictures_that_it_cannot_read_are_refused(model):
-    with pytest.raises(ValueError, match="needs 1 channel.*has 3"):
+    with pytest.raises(ValueError, match=r"needs 1 channel.*has 3"):
         model.check(grains(0, channels=(3,))[0])
     with pytest.raises(ValueError, match="for pictures, not for volumes"):
         chaincut.segment(np.zeros((4, 5, 6)), model=model, spacing=(1, 1, 1))

@@ -25,6 +25,7 @@ from chaincut.segmentation.model import Model
 from chaincut.segmentation.objects import Objects
 from chaincut.segmentation.pyramid import Level, build_pyramid, check_grid, implied_spacing
 from chaincut.segmentation.scribbles import Paint, check_scribbles
+from chaincut.segmentation.together import keep_together
 from chaincut.segmentation.volume_objects import VolumeObjects
 
 _MOST_PREVIEW_ITERATIONS = 200
@@ -245,6 +246,8 @@ class Segmenter:
         paint, smoothing = request.paint, request.options.smoothing
         for belief in self._mode(request).beliefs(paint, request.visible):
             problem = whole_problem(belief, paint.classes, smoothing)
+            if not belief.is_sketch:
+                keep_together(problem, belief.level, request.options.regions)
             yield belief.level, problem, belief
         level = belief.level
         while level.finer:
