@@ -21,6 +21,7 @@
  *
  * @typedef {{ id: number, name: string, color: string, visible: boolean, locked: boolean }} Class
  * @typedef {{ brightness: number, contrast: number, channels: number[] | null }} Display
+ * @typedef {{ name: string, classes: number[] }} Model
  * @typedef {{ id: string, name: string, modified: string }} Named
  * @typedef {Named & { width: number, height: number, depth: number | null }} Summary
  * @typedef {Summary & {
@@ -28,10 +29,10 @@
  *   display: Display, revision: number, can_undo: boolean, can_redo: boolean, notes: string[],
  *   exports: string[], spacing: number[] | null, unit: string | null,
  *   painted: Record<string, number[]> | null,
- *   set: string | null, done: boolean, model: { name: string, classes: number[] } | null,
+ *   set: string | null, done: boolean, model: Model | null,
  * }} Project
  * @typedef {{ id: string, name: string, done: boolean, painted: boolean }} Member
- * @typedef {Named & { members: Member[], exports: string[] }} PictureSet
+ * @typedef {Named & { members: Member[], model: Model | null, exports: string[] }} PictureSet
  * @typedef {["projects" | "sets", id: string]} Owner The start of a project's or a set's routes.
  * @typedef {{ method: string, iterations: number[], seconds: number[], gaps: number[] }} Run
  *
@@ -98,13 +99,13 @@ export const createProject = (fields, transfer) =>
 export const importScribbles = (id, fields, transfer) =>
   json("POST", address("projects", id, "scribbles"), form(fields), transfer);
 
-/** @type {(owner: Owner, file: File | undefined, transfer: Transfer) => Promise<unknown>} With no file, it is learnt from the strokes. */
+/** @type {(owner: Owner, file: File | undefined, transfer: Transfer) => Promise<Project | PictureSet>} With no file, it is learnt from the strokes. */
 export const applyModel = (owner, file, transfer) =>
-  request("POST", address(...owner, "model"), file && form({ file }), transfer);
+  json("POST", address(...owner, "model"), file && form({ file }), transfer);
 
-/** @type {(owner: Owner, transfer: Transfer) => Promise<unknown>} */
+/** @type {(owner: Owner, transfer: Transfer) => Promise<Project | PictureSet>} */
 export const removeModel = (owner, transfer) =>
-  request("DELETE", address(...owner, "model"), undefined, transfer);
+  json("DELETE", address(...owner, "model"), undefined, transfer);
 
 /** @type {(id: string, methods: string[], transfer: Transfer) => Promise<{ runs: Run[] }>} */
 export const compareSolvers = (id, methods, transfer) =>

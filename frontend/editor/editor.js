@@ -39,8 +39,8 @@ import { Viewport } from "./viewport.js";
 /** Milliseconds. While the pen is down, the time in each frame belongs to the ink. */
 const PANEL_DELAY = 250;
 
-/** The parts that the panels share. */
-export class Editor {
+/** The parts that the panels share. Fires "change" when the set's model does. */
+export class Editor extends EventTarget {
   root = instantiate("editor");
   view = new ViewSettings();
 
@@ -51,6 +51,7 @@ export class Editor {
    * @param {AbortSignal} signal Aborted when the person leaves the project.
    */
   constructor(server, project, set, signal) {
+    super();
     this.server = server;
     this.set = set;
     this.signal = signal;
@@ -82,6 +83,17 @@ export class Editor {
   /** @returns {Owner} What a model belongs to. */
   get owner() {
     return this.set ? ["sets", this.set.id] : ["projects", this.session.project.id];
+  }
+
+  /** The owner's. A picture that is done keeps an older one for itself. */
+  get model() {
+    const { done, model } = this.session.project;
+    return this.set && done ? this.set.model : model;
+  }
+
+  set model(model) {
+    if (this.set) this.set.model = model;
+    this.dispatchEvent(new Event("change"));
   }
 
   /** The classes with paint, on any slice. */

@@ -26,22 +26,23 @@ export function showModel(editor) {
   });
   const remove = onClick(panel, "#remove-model", async () => {
     const failure = "Could not remove the model.";
-    if (await editor.onceSaved("Removing", failure, (transfer) => removeModel(owner, transfer))) {
-      load.focus();
-    }
+    if (!(await editor.onceSaved("Removing", failure, (transfer) => removeModel(owner, transfer))))
+      return;
+    editor.model = null;
+    load.focus();
   });
   learn.hidden = !set;
   panel.open = Boolean(set || session.project.model);
 
-  editor.follow([session], () => {
-    const { model, depth } = session.project;
+  editor.follow([session, editor], () => {
+    const { model } = editor;
+    const { depth, done } = session.project;
     const others = set ? "the rest of the set" : `other ${depth ? "volumes" : "pictures"}`;
-    setText(
-      find(panel, ".note", HTMLElement),
-      model
-        ? "The model gives a result without paint, and strokes correct it."
-        : `A model carries the look of each painted class to ${others}.`,
-    );
+    const effect = done
+      ? "This picture is done, so it keeps its result."
+      : "The model gives a result without paint, and strokes correct it.";
+    const offer = `A model carries the look of each painted class to ${others}.`;
+    setText(find(panel, ".note", HTMLElement), model ? effect : offer);
     setText(learn, model ? "Learn again from all strokes" : "Apply my strokes to the whole set");
     applied.hidden = !model;
     if (!model) return;
@@ -64,6 +65,7 @@ export async function useModel(editor, file) {
     return applyModel(owner, file, transfer);
   });
   if (!applied) return;
+  editor.model = applied.model;
   find(root, "#model-panel", HTMLDetailsElement).open = true;
   if (set) announce("The model now segments every picture that is not done.");
 }

@@ -14,6 +14,8 @@ import { create, find, setText } from "../shell/elements.js";
 const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
 /** These are for comparing with the literature, and are offered there too. */
 const SPECIALIST_CHOICES = ["density"];
+/** A model decides this for itself. */
+const OVERRULED_OPTION = "mode";
 const TWO_CLASS_OPTIONS = ["regions"];
 const SLIDER_STEPS = 100;
 /** The characters that fit across the panel. */
@@ -49,6 +51,7 @@ function place(editor, panel, option, make) {
   });
   find(root, panel, HTMLElement).append(element);
   editor.follow([session], () => {
+    element.hidden = option.name === OVERRULED_OPTION && session.project.model !== null;
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
     show(session.project.options[option.name]);

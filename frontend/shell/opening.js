@@ -10,6 +10,7 @@ import { announce, attempt, complain, dismissComplaints, sentence } from "./toas
 
 /** The refused files that one message names. */
 const MOST_NAMED = 3;
+const NOTES = /\.(txt|log|md|csv|json|xml|ya?ml|ini|pdf)$/i;
 
 /**
  * @param {File[]} files
@@ -18,10 +19,9 @@ const MOST_NAMED = 3;
  * @param {{ folder?: string, add?: () => void }} [context] `add` puts the files in the open set.
  */
 export async function openFiles(files, server, visit, { folder = "", add } = {}) {
-  const subject = count(files.length, "file");
   let use = "each";
   if (files.length > 1 && !files.every(({ name }) => /\.chaincut$/i.test(name))) {
-    const answer = await askAbout("several-dialog", subject, (form) => {
+    const answer = await askAbout("several-dialog", count(files.length, "file"), (form) => {
       if (add) find(form, "[value=add]", HTMLInputElement).checked = true;
       else find(form, "label:has([value=add])", HTMLElement).remove();
     });
@@ -29,10 +29,9 @@ export async function openFiles(files, server, visit, { folder = "", add } = {})
     use = String(answer.get("use"));
   }
   if (use === "add") return add?.();
+  const sources = use === "volume" ? [slicesAmong(files)] : files.map((file) => [file]);
   const opened =
-    use === "set"
-      ? await openSet(folder || `${files[0].name.replace(/\.\w+$/, "")} and others`, files, server)
-      : await upload(use === "volume" ? [files] : files.map((file) => [file]), server);
+    use === "set" ? await openSet(folder, files, server) : await upload(sources, server);
   if (!opened.length || visit.aborted) return;
   // Separate projects are listed on the home screen.
   navigate(use === "each" && files.length > 1 ? undefined : opened[0].id);
@@ -52,11 +51,21 @@ export function addToSet(set, files, server) {
 }
 
 /**
- * @param {string} name
+ * Scanners write notes beside their slices, and one of those would have the whole volume refused.
+ * @param {File[]} files
+ */
+function slicesAmong(files) {
+  const slices = files.filter(({ name }) => !NOTES.test(name));
+  return slices.length ? slices : files;
+}
+
+/**
+ * @param {string} folder
  * @param {File[]} files
  * @param {Server} server
  */
-async function openSet(name, files, server) {
+async function openSet(folder, files, server) {
+  const name = folder || `${files[0].name.replace(/\.\w+$/, "")} and others`;
   const failure = `Could not open ${name}.`;
   const set = await attempt(`Opening ${name}`, failure, () => createSet(name.slice(0, 200)));
   if (!set) return [];

@@ -94,6 +94,10 @@ def test_strokes_on_one_picture_segment_the_set_and_it_exports_as_one(person, sc
 
     person.button("a, done").click()
     person.arrive_at("a")
+    person.button("Export set").click()
+    expect(person.page.get_by_label("All 3 pictures")).to_be_checked()
+    person.press("Escape")
+    expect(person.page.locator("dialog")).to_have_count(0)
     person.press("d")
     expect(person.page.locator("#tally")).to_have_text("0 done")
 
@@ -110,8 +114,11 @@ def test_a_saved_model_segments_another_picture_until_it_is_removed(painter, sce
     painter.pick("Apply model", {name: model})
     painter.wait("settled")
     assert ((painter.labels() == 1) == scene.disc[:, ::-1]).mean() > 0.98
+    materials = painter.page.get_by_role("radio", name="Materials")
+    expect(materials).to_be_hidden()
     painter.page.get_by_role("button", name="Stop using").click()
     painter.wait("empty")
+    expect(materials).to_be_visible()
 
     painter.hand_over("drop", name, model)
     painter.wait("settled")

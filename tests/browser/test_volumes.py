@@ -8,6 +8,7 @@ import nibabel
 import numpy as np
 import pytest
 import tifffile
+from PIL import Image
 from playwright.sync_api import expect
 
 
@@ -132,6 +133,25 @@ def test_the_hint_takes_the_person_to_its_slice(person):
     person.button(f"Paint next on slice {hinted}").click()
     expect_slice(person, hinted)
     expect(hint).to_be_visible()
+
+
+def test_a_dropped_folder_of_numbered_slices_is_stacked_in_order(person, tmp_path):
+    # More than a browser lists at one time.
+    for number in range(1, 121):
+        Image.new("L", (40, 30), 2 * number).save(tmp_path / f"slice{number}.png")
+    (tmp_path / "scan.log").write_text("120 slices")
+    person.go_home()
+    devtools = person.page.context.new_cdp_session(person.page)
+    data = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        devtools.send("Input.dispatchDragEvent", {"type": step, "x": 300, "y": 300, "data": data})
+    person.answer("The slices of one volume")
+    expect(person.page.locator("#dimensions")).to_have_text("40 × 30 × 120 voxels")
+    shades = []
+    for number in (9, 10, 100):
+        turn_to(person, number)
+        shades.append(person.sees((20, 15))[0, 0])
+    assert shades[0] < shades[1] < shades[2]
 
 
 def test_a_file_that_does_not_tell_channels_from_slices_brings_a_question(person, stack):
