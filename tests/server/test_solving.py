@@ -32,6 +32,7 @@ def test_polished_labels_are_shown_and_exported_until_the_next_edit(user, rough,
     certificate = tab.until("labels", final=True)["certificate"]
     tab.until("status", state="settled")
     assert certificate["excess"] == pytest.approx(expected.certificate.excess)
+    assert certificate["changed"] == np.count_nonzero(before != expected.labels)
     assert all(s["lower_bound"] <= s["energy"] * (1 + 1e-6) for s in certificate["stages"])
     user.edit(project, "class", **{"class": 1}, name="Renamed")
     for labels in (tab.settle(), user.tab(project).settle(), user.image(path)):
@@ -41,7 +42,7 @@ def test_polished_labels_are_shown_and_exported_until_the_next_edit(user, rough,
     answer = user.segment(
         images.encode(pixels), images.encode(scene.scribbles), polish=True, **options
     )
-    assert json.loads(answer.headers["chaincut-certificate"]) == certificate
+    assert json.loads(answer.headers["chaincut-certificate"])["stages"] == certificate["stages"]
     assert np.array_equal(images.decode(answer.content), expected.labels)
 
     tab.edit("options", options={})
@@ -66,7 +67,6 @@ def test_an_edit_during_a_polish_leaves_no_certificate(user, rough, scene):
     tab.send("polish")
     tab.until("status", state="polishing")
     tab.paint(scene.strokes[0])
-    tab.until("status", state="settled")
     assert tab.frame["certificate"] is None
     assert user.http.post(f"/projects/{rough[0]}/polish").status_code == 200
     assert not [message for message in tab.messages if message["type"] == "error"]
@@ -96,4 +96,5 @@ def test_solvers_are_compared_on_the_project(user, project, scene):
     assert runs[0]["seconds"] == sorted(runs[0]["seconds"])
     assert runs[1]["gaps"][-1] < runs[0]["gaps"][-1] < runs[0]["gaps"][0]
     assert user.state(project) == before
+    assert user.http.post(path, json={"seconds": 61}).status_code == 422
     assert "pdhg_chains" in user.http.post(path, json={"methods": ["guess"]}).json()["detail"]

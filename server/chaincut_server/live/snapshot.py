@@ -43,7 +43,9 @@ class Snapshot:
         steps = self.recipe.segmenter().iterate_polish(self.sketch.scribbles, **self._keywords())
         result = yield from steps
         labels = self.sketch.with_locked_regions(np.asarray(result.labels, np.uint8), 1)
-        return labels, Certificate.of(result)
+        # The library counts from a solve of its own, which is not quite the one on show.
+        changed = int(np.count_nonzero(labels != self.labels))
+        return labels, Certificate.of(result).model_copy(update={"changed": changed})
 
     def compare(
         self, methods: Sequence[str] | None, seconds: float

@@ -60,7 +60,7 @@ def stroke_spans(stroke: edits.Path | edits.Shape, shape: tuple[int, ...]) -> Sp
             spans = polygon_spans(stroke.points, plane.shape)
         case edits.Box():
             spans = outside_spans(stroke.points, plane.shape)
-    return spans + np.array([plane.top, 0, 0])
+    return np.asarray(spans + np.array([plane.top, 0, 0]))
 
 
 def unpack_mask(packed: bytes, shape: tuple[int, ...]) -> Raster:

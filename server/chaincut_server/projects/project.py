@@ -270,7 +270,8 @@ class Project:
 
     def _used_elsewhere(self) -> dict[int, str]:
         """The classes that a model or the rest of the set needs, each with what needs it."""
-        own, used = self.document, {}
+        own = self.document
+        used: dict[int, str] = {}
         members = self._store.sets.members(own.set) if own.set else {self.id: own}
         for member_id, member in members.items():
             used |= dict.fromkeys(member.model.classes if member.model else (), "the model")

@@ -69,7 +69,7 @@ class SetState(edits.Model):
             id=set_id,
             name=document.name,
             created=document.created,
-            modified=max(each.modified for each in (document, *members.values())),
+            modified=max([document.modified, *(member.modified for member in members.values())]),
             members=[
                 Member(id=member_id, name=member.name, done=member.done, painted=member.painted)
                 for member_id, member in members.items()
