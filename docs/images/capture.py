@@ -1,19 +1,26 @@
 """Retake the screenshots in this folder: ``python -m docs.images.capture``."""
 
 import io
+import tempfile
 from pathlib import Path
 
+import numpy as np
+import tifffile
 from PIL import Image
-from playwright.sync_api import Page
+from playwright.sync_api import Locator, Page
+from scipy import ndimage
+from skimage import data
 
-from benchmarks.browser import chromium, serving, wait_for
+from benchmarks.browser import PATIENCE_SECONDS, chromium, serving, wait_for
 
 FOLDER = Path(__file__).parent
+# Slice, row, column and radius.
+CELLS = [(14, 60, 62, 32), (24, 138, 208, 36), (20, 158, 70, 28), (17, 44, 190, 30)]
 
 
-def save(page: Page, name: str) -> None:
-    page.mouse.move(0, 0)
-    screenshot = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
+def save(part: Page | Locator, name: str) -> None:
+    (part if isinstance(part, Page) else part.page).mouse.move(0, 0)
+    screenshot = Image.open(io.BytesIO(part.screenshot(animations="disabled"))).convert("RGB")
     if name.endswith(".png"):
         # A palette makes the file a third of the size.
         screenshot.quantize(256, kmeans=2).save(FOLDER / name, optimize=True)
@@ -27,11 +34,79 @@ def open_sample(page: Page, url: str, title: str) -> None:
     wait_for(page)
 
 
+def paint(page: Page, key: str, points: list[tuple[int, int]]) -> None:
+    """Draw a stroke through pixels of the picture."""
+    page.keyboard.press(key)
+    zoom, left, top = page.eval_on_selector(
+        "#shapes", "(ink) => ['a', 'e', 'f'].map((entry) => ink.getScreenCTM()[entry])"
+    )
+    for index, (x, y) in enumerate(points):
+        page.mouse.move(left + x * zoom, top + y * zoom)
+        if index == 0:
+            page.mouse.down()
+    page.mouse.up()
+
+
+def show_volume(page: Page, url: str, folder: Path) -> None:
+    """Generated cells: noisy balls in 40 slices, each twice as deep as a pixel is wide."""
+    random = np.random.default_rng(3)
+    slices, rows, columns = np.ogrid[:40, :200, :280]
+    cells = np.zeros((40, 200, 280))
+    for z, y, x, radius in CELLS:
+        distance = np.sqrt((2 * (slices - z)) ** 2 + (rows - y) ** 2 + (columns - x) ** 2)
+        wobble = 40 * ndimage.gaussian_filter(random.normal(size=cells.shape), (2, 6, 6))
+        cells = np.maximum(cells, distance + wobble < radius)
+    volume = 50 + 110 * ndimage.gaussian_filter(cells, 1) + random.normal(0, 14, cells.shape)
+    metadata = {"axes": "ZYX", "spacing": 2}
+    path = folder / "cells.tif"
+    tifffile.imwrite(path, volume.clip(0, 255).astype(np.uint8), imagej=True, metadata=metadata)
+    page.goto(url)
+    page.set_input_files("input[type=file]", path)
+    wait_for(page, "empty")
+    page.get_by_role("radio", name="Materials").check()
+    for keys, inside in ("," * 9, [(50, 55), (72, 66)]), ("." * 15, [(195, 130), (220, 142)]):
+        page.keyboard.type(keys)
+        paint(page, "1", inside)
+        paint(page, "2", [(20, 108), (130, 112), (160, 92), (265, 90)])
+    page.keyboard.type("," * 7)
+    wait_for(page)
+
+
+def show_set(page: Page, url: str, folder: Path) -> None:
+    tissue = folder / "Tissue"
+    tissue.mkdir()
+    for number in range(8):
+        row, column = 85 * (number // 2), 192 * (number % 2)
+        field = data.immunohistochemistry()[row : row + 240, column : column + 320]
+        Image.fromarray(field).save(tissue / f"field {number + 1}.png")
+    page.goto(url)
+    page.set_input_files("[webkitdirectory]", tissue)
+    page.get_by_role("button", name="Open", exact=True).click()
+    wait_for(page, "empty")
+    paint(page, "1", [(15, 20), (40, 60), (30, 110)])
+    paint(page, "2", [(270, 215), (300, 232)])
+    page.get_by_role("button", name="Apply my strokes").click()
+    page.get_by_role("button", name="Stop using").wait_for()
+    page.keyboard.press("d")
+    page.get_by_role("heading", name="field 2").wait_for()
+    wait_for(page)
+    page.locator(".toast").wait_for(state="detached")
+
+
 def main() -> None:
-    with serving() as url, chromium() as browser:
+    with tempfile.TemporaryDirectory() as folder, serving() as url, chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 840})
         open_sample(page, url, "Astronaut")
         save(page, "editor.png")
+
+        page.get_by_role("heading", name="Solver").click()
+        page.get_by_role("button", name="Compare solvers").click()
+        page.get_by_role("button", name="Run").click()
+        page.get_by_text("cold start").wait_for(timeout=PATIENCE_SECONDS * 1000)
+        save(page.get_by_role("dialog"), "comparison.webp")
+
+        show_set(page, url, Path(folder))
+        save(page, "set.webp")
 
         page.emulate_media(color_scheme="dark")
         open_sample(page, url, "Espresso")
@@ -39,6 +114,10 @@ def main() -> None:
         page.wait_for_timeout(1000)
         wait_for(page)
         save(page, "uncertainty.webp")
+
+        page.keyboard.type("n")
+        show_volume(page, url, Path(folder))
+        save(page, "volume.webp")
 
         page.emulate_media(color_scheme="light")
         page.goto(url)
