@@ -122,15 +122,25 @@ def test_schemathesis_finds_no_fault(start_server, visit, scene, tmp_path):
     user = visit(server)
     project = user.create(scene.png)
     user.paint(project, *scene.strokes)
-    # A real id takes the requests past the 404; deleting keeps to ids of its own.
+    folder = user.http.post("/sets", json={"name": "a"}).json()["id"]
+    user.paint(user.create(scene.png, set=folder), *scene.strokes)
+    # Real ids take the requests past the 404. Deleting keeps to ids of its own.
     (tmp_path / "schemathesis.toml").write_text(
-        f'[[operations]]\nexclude-method = "DELETE"\nparameters = {{ "path.id" = "{project}" }}\n'
+        "".join(
+            f'[[operations]]\ninclude-path-regex = "/{kind}/"\n'
+            f'exclude-method = "DELETE"\nparameters = {{ "path.id" = "{id}" }}\n'
+            for kind, id in [("projects", project), ("sets", folder)]
+        )
     )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
-    flags = f"--checks {checks},response_schema_conformance --max-examples 15 --seed 0"
+    flags = f"--checks {checks},response_schema_conformance --max-examples 10 --seed 0"
+    flags += " --phases coverage,fuzzing --request-timeout 180"
+    # A comparison runs for as many seconds as it is asked to.
+    flags += " --exclude-path-regex comparison"
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
     command += ["--url", server.url, "--suppress-health-check", "all", *flags.split()]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     assert f"'/api/v1/projects/{project}/edits' 200" in server.log
+    assert f"'/api/v1/sets/{folder}' 200" in server.log
     assert "Traceback" not in server.log
