@@ -41,8 +41,8 @@ class Forests:
         slots = Slots(vertices, parents, edges, np.empty(room, np.int8), np.empty(room))
         pieces = np.zeros(room // _PIECE + count + 1, np.int64)
         self._first_piece = np.zeros(count + 1, np.int64)
-        work = np.zeros((5, graph.num_vertices), np.int32)
-        _root(graph.edges, graph.weights, order, starts, slots, pieces, self._first_piece, work)
+        work = np.empty((graph.num_vertices, 4), np.int32), np.empty(graph.num_vertices, np.int32)
+        _root(graph.edges, graph.weights, order, starts, slots, pieces, self._first_piece, *work)
         self._pieces = pieces[: self._first_piece[-1] + 1]
         self._largest = int(np.diff(self._pieces).max(initial=0))
         self._spare: list[Scratch] = []
@@ -101,31 +101,37 @@ def _root(
     pieces: NDArray[np.int64],
     first_piece: NDArray[np.int64],
     work: Indices,
+    plucked: Indices,
 ) -> None:
     """Lay out every forest, in time linear in its edges.
 
-    Leaves are plucked one by one. Each vertex keeps the XOR of its edges, which is a leaf's only
-    edge, so no adjacency lists are needed. A path is plucked from end to end, and stays in order.
+    Leaves are plucked one by one. Each vertex keeps the XOR of its edges and of its neighbours,
+    which a leaf has one of, so no adjacency lists are needed. A path is plucked from end to end,
+    and stays in order.
     """
-    degrees, links, sizes, plucked, free = work[0], work[1], work[2], work[3], work[4]
+    degrees, links, parents, sizes = work[:, 0], work[:, 1], work[:, 2], work[:, 3]
+    # Once a vertex has a slot, that and the last free one below it take over two columns.
+    places, free = links, degrees
     used = piece = 0
     for forest in range(len(starts) - 1):
         members = order[starts[forest] : starts[forest + 1]]
         for e in members:
             for v in (edges[e, 0], edges[e, 1]):
-                degrees[v], links[v], sizes[v] = 0, 0, 1
+                degrees[v], links[v], parents[v], sizes[v] = 0, 0, 0, 1
         for e in members:
             for v in (edges[e, 0], edges[e, 1]):
                 degrees[v] += 1
                 links[v] ^= e
+                parents[v] ^= edges[e, 0] ^ edges[e, 1] ^ v
         count = 0
         for e in members:
             for v in (edges[e, 0], edges[e, 1]):
-                while degrees[v] == 1:
-                    parent = edges[links[v], 0] ^ edges[links[v], 1] ^ v
-                    degrees[v] = -1
+                while degrees[v] == 1 and sizes[v] > 0:
+                    parent = parents[v]
+                    degrees[v] = 0
                     degrees[parent] -= 1
                     links[parent] ^= links[v]
+                    parents[parent] ^= v
                     sizes[parent] += sizes[v]
                     plucked[count] = v
                     count += 1
@@ -133,20 +139,19 @@ def _root(
                         slot = used + sizes[parent] - 1
                         slots.vertices[slot], slots.parents[slot] = parent, slot
                         slots.edges[slot], slots.signs[slot], slots.weights[slot] = -1, 0, 0.0
-                        links[parent], free[parent], used = slot, slot - 1, slot + 1
+                        places[parent], free[parent], sizes[parent] = slot, slot - 1, 0
+                        used = slot + 1
                         if used - pieces[piece] >= _PIECE:
                             piece += 1
                             pieces[piece] = used
                     v = parent
         # Parents first: each child takes the last slots that are free in its parent's subtree.
-        for k in range(count - 1, -1, -1):
-            v = plucked[k]
-            e = links[v]
-            parent = edges[e, 0] ^ edges[e, 1] ^ v
+        for v in plucked[:count][::-1]:
+            e, parent = links[v], parents[v]
             slot = free[parent]
             free[parent] -= sizes[v]
-            links[v], free[v] = slot, slot - 1
-            slots.vertices[slot], slots.parents[slot], slots.edges[slot] = v, links[parent], e
+            places[v], free[v] = slot, slot - 1
+            slots.vertices[slot], slots.parents[slot], slots.edges[slot] = v, places[parent], e
             slots.signs[slot], slots.weights[slot] = 1 if v < parent else -1, weights[e]
         if used > pieces[piece]:
             piece += 1

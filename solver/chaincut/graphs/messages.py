@@ -75,7 +75,8 @@ def pass_up_trees(n: int, scratch: Scratch) -> None:
     """Fill `bounds` in O(n log n) time.
 
     Each vertex has its knots in two pairing heaps, lowest first and highest first, which meld with
-    its parent's in constant time. A knot popped from one stays in the other, with no bend.
+    its parent's in constant time. A knot popped from one loses its bend. It stays in the other until
+    it comes to light there, and is then dropped with all below it, which were popped before it.
     """
     y, w, parents, bounds, knots, inflow, links, heaps = scratch
     for i in range(n):
@@ -85,7 +86,7 @@ def pass_up_trees(n: int, scratch: Scratch) -> None:
             # The upper side is the lower one in a mirror.
             sign, top = 1.0 - 2.0 * side, heaps[i, side]
             place, slope, value = sign * y[i] + inflow[i], 1.0, w[i]
-            while top != _NONE:
+            while top != _NONE and knots[top, 1] != 0:
                 reached = value + slope * (sign * knots[top, 0] - place)
                 if reached >= 0:
                     break
@@ -103,7 +104,9 @@ def pass_up_trees(n: int, scratch: Scratch) -> None:
             for side in range(2):
                 near, far = 2 * i + side, 2 * i + 1 - side
                 links[near, side, 0] = links[far, side, 0] = _NONE
-                top = _meld(knots, links, side, heaps[i, side], far)
+                top = heaps[i, side]
+                top = top if top != _NONE and knots[top, 1] != 0 else _NONE
+                top = _meld(knots, links, side, top, far)
                 top = _meld(knots, links, side, top, near)
                 heaps[parent, side] = _meld(knots, links, side, heaps[parent, side], top)
 
@@ -123,14 +126,17 @@ def _meld(knots: Doubles, links: Indices, side: int, heap: int, other: int) -> i
 @inline
 def _pop(knots: Doubles, links: Indices, side: int, top: int) -> int:
     """The heap without its top: meld its children in pairs, then the pairs from last to first."""
-    child, pairs = links[top, side, 0], _NONE
+    child, single, pairs = links[top, side, 0], _NONE, _NONE
     while child != _NONE:
-        pair, child = child, links[child, side, 1]
-        if child != _NONE:
-            second, child = child, links[child, side, 1]
-            pair = _meld(knots, links, side, pair, second)
-        links[pair, side, 1], pairs = pairs, pair
-    heap = _NONE
+        knot, child = child, links[child, side, 1]
+        if knots[knot, 1] == 0:
+            continue
+        if single == _NONE:
+            single = knot
+        else:
+            pair, single = _meld(knots, links, side, single, knot), _NONE
+            links[pair, side, 1], pairs = pairs, pair
+    heap = single
     while pairs != _NONE:
         pair, pairs = pairs, links[pairs, side, 1]
         heap = _meld(knots, links, side, heap, pair)

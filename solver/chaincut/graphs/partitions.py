@@ -42,9 +42,8 @@ def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) 
     order = (loads * _RANKS).astype(np.uint16).argsort(kind="stable")
     forest_of_edge = np.empty(len(order), np.int32)
     most_edges = 2 if preconditioner == "linear_forests" else len(order)
-    _peel(
-        graph.edges, order, most_edges, forest_of_edge, np.empty((2, graph.num_vertices), np.int32)
-    )
+    work = np.empty((2, graph.num_vertices), np.int32)
+    _peel(graph.edges.take(order, axis=0), order, most_edges, forest_of_edge, work)
     return forest_of_edge
 
 
@@ -67,27 +66,26 @@ def is_forest(graph: Graph) -> bool:
 
 @kernel
 def _peel(
-    edges: Indices,
-    order: NDArray[np.int64],
-    most_edges: int,
-    forest_of_edge: Indices,
-    work: Indices,
+    ends: Indices, order: NDArray[np.int64], most_edges: int, forest_of_edge: Indices, work: Indices
 ) -> None:
-    """Take away one maximal forest after another by Kruskal's rule, with `most_edges` a vertex."""
+    """Take away one maximal forest after another by Kruskal's rule, with `most_edges` a vertex.
+
+    `ends` holds the edges in `order`. Those that must wait move to the front of both.
+    """
     sets, degrees = work[0], work[1]
     forest, left = 0, len(order)
     while left:
-        for e in order[:left]:
-            for v in (edges[e, 0], edges[e, 1]):
+        for k in range(left):
+            for v in (ends[k, 0], ends[k, 1]):
                 sets[v], degrees[v] = v, 0
-        waiting, left = order[:left], 0
-        for e in waiting:
-            i, j = edges[e, 0], edges[e, 1]
+        waiting, left = left, 0
+        for k in range(waiting):
+            i, j = ends[k, 0], ends[k, 1]
             if max(degrees[i], degrees[j]) < most_edges and unite(sets, i, j):
-                forest_of_edge[e] = forest
+                forest_of_edge[order[k]] = forest
                 degrees[i] += 1
                 degrees[j] += 1
             else:
-                order[left] = e
+                ends[left, 0], ends[left, 1], order[left] = i, j, order[k]
                 left += 1
         forest += 1

@@ -2,16 +2,17 @@
 
 import math
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from chaincut.compiled.jit import Doubles
+from chaincut.compiled.jit import Doubles, kernel
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.partitions import grid_chains, is_forest
-from chaincut.graphs.preconditioners import EdgeSteps, precondition
+from chaincut.graphs.preconditioners import EdgeSteps, Preconditioner, precondition
 from chaincut.graphs.problem import Problem
 from chaincut.graphs.variation import divergence, sum_at_vertices
 
@@ -22,11 +23,14 @@ class Preconditioned(Method):
     def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
         self.divergence = divergence(problem.graph, flux)
-        self._name = options.preconditioner or self.choose(problem.graph)
-        self.preconditioner = precondition(problem.graph, self._name, flux)
+        self.name = options.preconditioner or self.choose(problem.graph)
         self.age = 0
         """The iterations since the preconditioner was built."""
-        self._period = options.recondition_every if self._name == "active_set" else math.inf
+        self._period = options.recondition_every if self.name == "active_set" else math.inf
+
+    @cached_property
+    def preconditioner(self) -> Preconditioner:
+        return precondition(self.problem.graph, self.name, self.flux)
 
     def choose(self, graph: Graph) -> str:
         """The preconditioner that is likely to be quickest."""
@@ -36,7 +40,7 @@ class Preconditioned(Method):
 
     def step(self) -> None:
         if self.age == self._period:
-            self.preconditioner = precondition(self.problem.graph, self._name, self.flux)
+            del self.preconditioner
             self.age = 0
         self.advance()
         self.age += 1
@@ -87,7 +91,7 @@ class Pdhg(Preconditioned):
         self._leading = self.solution
         self._scales: float | Doubles = 1.0
         self._step = problem.balance() / math.sqrt(self.preconditioner.norm)
-        if self._name == "diagonal" and flux.size:
+        if self.name == "diagonal" and flux.size:
             # Pock and Chambolle's, with α = 1: each vertex has a step of its own, too.
             graph = problem.graph
             weights = graph.weights / graph.weights.max()
@@ -110,7 +114,11 @@ class Pdhg(Preconditioned):
 
 def extrapolate(before: Doubles, now: Doubles, momentum: float) -> Doubles:
     """``now + momentum · (now − before)``, written over `before`."""
-    before -= now
-    before *= -momentum
-    before += now
+    _extrapolate(before.reshape(-1), now.reshape(-1), momentum)
     return before
+
+
+@kernel
+def _extrapolate(before: Doubles, now: Doubles, momentum: float) -> None:
+    for k in range(len(now)):
+        before[k] = now[k] + momentum * (now[k] - before[k])
