@@ -85,7 +85,7 @@ def test_no_edges_and_the_shape_of_a_grid(method):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"costs": np.zeros((2, 5))}, "3 vertices"),
+        ({"costs": np.zeros((2, 5))}, "each vertex"),
         ({"costs": np.full((2, 3), np.nan)}, "finite"),
         ({"start": [0, 1, 2]}, "from 0 to 1; got 2"),
         ({"start": [0, 1]}, "start must have shape"),

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from chaincut.graphs import Graph, fused_lasso
 from chaincut.splitting import Smooth, minimise
 from chaincut.splitting.algorithms import ALGORITHMS
 from chaincut.splitting.problem import FLAT, Problem
@@ -89,3 +90,18 @@ def test_the_step_sizes_rest_on_a_true_bound(matrix):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         minimise(np.zeros(10), **{"terms": [(shrink, RISES)]} | arguments)
+
+
+@pytest.mark.parametrize("method", ["exact", "admm", "condat_vu", "fbf", "projection"])
+def test_fused_lasso_agrees_with_the_independent_optimum(method):
+    rng = np.random.default_rng(0)
+    graph = Graph(40, rng.integers(40, size=(90, 2)), 0.4 * rng.random(90))
+    values, x = rng.normal(size=(40, 2)), cp.Variable((40, 2))
+    variation = graph.weights @ cp.abs(x[graph.edges[:, 0]] - x[graph.edges[:, 1]])
+    cp.Problem(cp.Minimize(cp.sum_squares(x - values) / 2 + cp.sum(variation))).solve(cp.CLARABEL)
+    result = fused_lasso(graph, values, 0.1 if method == "exact" else 1e-10, method)
+    assert result.converged
+    assert result.gap < (1e-14 if method == "exact" else 1e-10)
+    np.testing.assert_allclose(result.solution, x.value, atol=3e-4)
+    alone = fused_lasso(Graph(3, []), [1, 2, 4], method=method)
+    np.testing.assert_allclose(alone.solution, [1, 2, 4])

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import isotonic_regression
 
 from chaincut.graphs.graph import Graph
-from chaincut.submodular import Cut, Regions, denoise, denoise_path, minimise
+from chaincut.submodular import GraphCut, Regions, denoise, denoise_path, minimise
 from chaincut.submodular.isotonic import pool
 from chaincut.submodular.solver import METHODS
 from chaincut.submodular.two_partitions import coalesce
@@ -64,7 +64,7 @@ def build(kind, rng):
         "triangle": [[0, 1], [1, 2], [0, 2]],
     }[kind]
     graph = Graph(SIZE, edges, rng.random(len(edges)))
-    return Cut(graph), np.not_equal(*SUBSETS.T[graph.edges.T]).T @ graph.weights
+    return GraphCut(graph), np.not_equal(*SUBSETS.T[graph.edges.T]).T @ graph.weights
 
 
 def check(functions, twin, values, method="reflections"):
@@ -110,8 +110,8 @@ def test_a_function_of_ones_own():
 @pytest.mark.parametrize("method", METHODS)
 def test_rows_plus_columns_make_the_grid(method):
     values = np.random.default_rng(0).normal(size=(12, 14)) + np.arange(14) // 5
-    whole = denoise(Cut(Graph.grid(values.shape, 0.4)), values)
-    parts = [Cut(Graph.grid(values.shape, weights)) for weights in ([0.4, 0], [0, 0.4])]
+    whole = denoise(GraphCut(Graph.grid(values.shape, 0.4)), values)
+    parts = [GraphCut(Graph.grid(values.shape, weights)) for weights in ([0.4, 0], [0, 0.4])]
     result = denoise(parts, values, method=method)
     assert result.converged
     np.testing.assert_allclose(result.solution, whole.solution, atol=1e-4)
@@ -120,25 +120,25 @@ def test_rows_plus_columns_make_the_grid(method):
 def test_a_warm_path_matches_cold_solves_with_fewer_calls():
     values = np.random.default_rng(0).normal(size=(24, 24))
     weights = np.geomspace(0.5, 0.3, 12)
-    warm = denoise_path(Cut(Graph.grid(values.shape)), values, weights)
-    cold = [denoise(Cut(Graph.grid(values.shape, weight)), values) for weight in weights]
+    warm = denoise_path(GraphCut(Graph.grid(values.shape)), values, weights)
+    cold = [denoise(GraphCut(Graph.grid(values.shape, weight)), values) for weight in weights]
     for one, other in zip(warm, cold, strict=True):
         np.testing.assert_allclose(one.solution, other.solution, atol=1e-10)
-    assert sum(r.oracle_calls[0] for r in warm) < sum(r.oracle_calls[0] for r in cold)
+    assert sum(r.oracle_calls[0] for r in warm) < 0.7 * sum(r.oracle_calls[0] for r in cold)
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e30])
 def test_units_do_not_matter(scale):
     values = np.random.default_rng(0).normal(size=(9, 9))
-    plain = denoise(Cut(Graph.grid((9, 9), 0.3)), values)
-    scaled = denoise(Cut(Graph.grid((9, 9), 0.3 * scale)), values * scale)
+    plain = denoise(GraphCut(Graph.grid((9, 9), 0.3)), values)
+    scaled = denoise(GraphCut(Graph.grid((9, 9), 0.3 * scale)), values * scale)
     np.testing.assert_allclose(scaled.solution / scale, plain.solution, atol=1e-12)
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("value", [0.0, 0.1])
 def test_constant_values_and_no_edges(method, value):
-    functions = [Cut(Graph.grid((7,))), Cut(Graph(7, []))]
+    functions = [GraphCut(Graph.grid((7,))), GraphCut(Graph(7, []))]
     result = denoise(functions, np.full(7, value), method=method)
     assert (result.iterations, result.converged) == (1, True)
     np.testing.assert_allclose(result.solution, value)
@@ -169,7 +169,7 @@ def test_coalescing_needs_equal_sets_and_not_only_equal_sizes():
 
 
 def test_bad_arguments_are_named():
-    cut = Cut(Graph.grid((3,)))
+    cut = GraphCut(Graph.grid((3,)))
     for call, message in [
         (lambda: denoise(cut, np.zeros(4)), "3 elements, but values has 4"),
         (lambda: denoise([cut] * 3, np.zeros(3)), "one or two"),
@@ -181,5 +181,5 @@ def test_bad_arguments_are_named():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
-    with pytest.raises(TypeError, match="as Cut has"):
+    with pytest.raises(ValueError, match="as GraphCut has"):
         denoise(Graph.grid((3,)), np.zeros(3))

@@ -16,6 +16,7 @@ from chaincut.graphs.forests import Forests
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.partitions import partition
+from chaincut.graphs.problem import flatten_vertices
 from chaincut.results import Progress
 
 # The gap that counts as none, as a share of the energy above each vertex's cheapest class.
@@ -23,7 +24,7 @@ _ROUNDING = 1e-8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Labelling(Progress):
+class PottsResult(Progress):
     """Labels in the shape of the costs' grid, their energy, and a bound on any labelling's."""
 
     labels: Indices = field(repr=False)
@@ -62,7 +63,7 @@ def solve_potts(
     start: ArrayLike | None = None,
     tolerance: float | None = None,
     max_iterations: int = 1000,
-) -> Labelling:
+) -> PottsResult:
     """Minimise Σ_i costs[x_i, i] + Σ_(i,j) 2 w_ij [x_i ≠ x_j] over hard labels x.
 
     That is the energy of `chaincut.solve_grid` without its entropy. With more than two classes the
@@ -71,8 +72,8 @@ def solve_potts(
     Parameters
     ----------
     graph : Graph
-    costs : (classes, *shape) array
-        The cost of each class at each vertex, with the vertices in C order.
+    costs : (classes, vertices) array
+        The cost of each class at each vertex. On a grid, the vertices may have its shape.
     method : {"expansion", "chains", "forests"}
         Expansion moves, which are exact for two classes, or dual decomposition into either.
     start : array of class indices, optional
@@ -86,13 +87,11 @@ def solve_potts(
     if method not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(_METHODS)}; got {method!r}")
     array = check_numbers(costs, "costs")
-    if array.ndim < 2 or not len(array) or array[0].size != graph.num_vertices:
-        raise ValueError(
-            f"costs must have shape (classes, {graph.num_vertices} vertices); got {array.shape}"
-        )
-    least = array.min(axis=0)
-    excess = np.ascontiguousarray(array - least).reshape(len(array), -1)
-    potts, labels = Potts(excess, graph.edges, 2 * graph.weights), _check_start(start, array)
+    flat = flatten_vertices(graph, array, "costs", channel_axis=0)
+    if array.shape == graph.shape or array.ndim == 1:
+        raise ValueError(f"costs must have a first axis for the classes; got shape {array.shape}")
+    least = flat.min(axis=0)
+    potts, labels = Potts(flat - least, graph.edges, 2 * graph.weights), _check_start(start, array)
     count, bound = 0, 0.0
     for found in islice(_METHODS[method](graph, potts, labels), max_iterations):
         count, energy = count + 1, potts.energy(labels)
@@ -100,11 +99,11 @@ def solve_potts(
         goal = _ROUNDING * energy if tolerance is None else tolerance * len(labels)
         if energy - bound <= goal:
             break
-    return Labelling(
+    return PottsResult(
         iterations=count,
         gap=(energy - bound) / len(labels),
         converged=energy - bound <= goal,
-        labels=labels.reshape(least.shape),
+        labels=labels.reshape(array.shape[1:]),
         energy=energy + float(least.sum()),
         lower_bound=bound + float(least.sum()),
     )

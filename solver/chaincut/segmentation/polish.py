@@ -18,7 +18,8 @@ from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.slabs import Slabs
 
-_SLAB_BYTES = 400e6
+# By the number of axes. The working level of a volume, with a few classes, still fits in one slab.
+_SLAB_BYTES = {2: 400e6, 3: 800e6}
 _MOST_PASSES = 4
 _ROUNDING = 1e-6
 
@@ -64,7 +65,7 @@ def improve(slabs: Slabs, energy: float) -> Iterator[tuple[float, float]]:
     """Yield the best energy and bound so far, after every flow. No cost is below zero."""
     bound = 0.0
     pixel_bytes = (40 + 50 * slabs.axes) + (24 + 8 * slabs.axes) * len(slabs.problem.classes)
-    size = max(int(_SLAB_BYTES / (pixel_bytes * TILE**2)), 1)
+    size = max(int(_SLAB_BYTES[slabs.axes] / (pixel_bytes * TILE**2)), 1)
     for turn in range(_MOST_PASSES if slabs.tiles > size else 1):
         # Every other pass has its rims in the middle of the slabs before.
         rims = sorted({0, *range(turn % 2 * size // 2, slabs.tiles, size), slabs.tiles})

@@ -1,10 +1,9 @@
 """The splitting algorithms as methods of `fused_lasso`: g is the weighted 1-norm, and L is D."""
 
-from typing import Any
-
 import numpy as np
 
 from chaincut.compiled.jit import Doubles
+from chaincut.graphs.lasso import FusedLasso
 from chaincut.graphs.method import Method
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.variation import incidence
@@ -15,7 +14,7 @@ from chaincut.splitting.problem import Problem, Smooth
 class Splitting(Method):
     """The algorithm that the options name, with the distance to the values as h."""
 
-    def __init__(self, problem: Any, options: GraphOptions, flux: Doubles) -> None:
+    def __init__(self, problem: FusedLasso, options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
         values, weights = problem.values.T.copy(), problem.graph.weights[:, np.newaxis]
 

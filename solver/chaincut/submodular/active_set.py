@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from chaincut.compiled.jit import Doubles
-from chaincut.submodular.isotonic import solve_within
+from chaincut.submodular.isotonic import pool, sizes_of, solve_within
 from chaincut.submodular.protocol import Blocks, Iterate, Mask, Submodular
 
 # A split must gain this share of the sizes that were summed to find it.
@@ -28,14 +28,12 @@ class ActiveSet:
         """Yield after each call of the oracle. The last solution is exact."""
         asked, earlier = np.ones(len(values), bool), None
         while True:
-            levels, pools = solve_within([self.function], values, self.blocks)
-            self.blocks = pools[self.blocks]
+            solution, is_changed = self._regress(values)
             # Only a split that rounding made up can be pooled again whole.
             if earlier is not None and np.array_equal(self.blocks, earlier):
                 return
-            earlier, solution = self.blocks, levels[self.blocks]
-            # A block that passed its check, and has not been pooled since, would pass it again.
-            asked |= (np.bincount(pools) > 1)[self.blocks]
+            # A block that passed its check would pass it again, with the same blocks before it.
+            earlier, asked = self.blocks, asked | is_changed
             base = values - solution
             slack, asked = self.split(base, asked, np.abs(values) + np.abs(solution))
             yield Iterate(solution, base, slack)
@@ -61,3 +59,24 @@ class ActiveSet:
         members = is_split[blocks]
         self.blocks = blocks + (is_split.cumsum() - is_split)[blocks] + (members & ~chosen)
         return float(excess[is_split].sum()), members
+
+    def _regress(self, values: Doubles) -> tuple[Doubles, Mask]:
+        """Pool the blocks. Returns the solution, and the elements whose block or B_k changed.
+
+        Unlike the paper, this also tries the blocks in the order of their own best values. Blocks
+        that do not interact then pass each other, where pooling would take calls to undo.
+        """
+        blocks, sizes = self.blocks, sizes_of(self.blocks)
+        sums = np.bincount(blocks, values) - self.function.gains(blocks, len(sizes))
+        levels, pools = pool(sums, sizes)
+        solution, is_moved = levels[pools], np.zeros(len(sizes), bool)
+        if len(levels) < len(sizes):
+            ranks = np.argsort(np.argsort(-sums / sizes, kind="stable"))
+            other_levels, other_pools = solve_within([self.function], values, ranks[blocks])
+            other, mean = other_levels[other_pools[ranks]], sums.sum() / len(values)
+            # Within its partition, a solution's energy is a constant less half its squared norm.
+            if sizes @ (other - mean) ** 2 > (1 + _ROUNDING) * sizes @ (solution - mean) ** 2:
+                solution, pools, places = other, other_pools[ranks], np.arange(len(sizes))
+                is_moved = (ranks != places) | (np.maximum.accumulate(ranks) != places)
+        self.blocks = pools[blocks]
+        return solution[blocks], (is_moved | (np.bincount(pools) > 1)[pools])[blocks]

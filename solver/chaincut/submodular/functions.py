@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import coo_array, csgraph
 
 from chaincut.compiled.jit import Doubles, kernel
 from chaincut.discrete.maxflow import build_network, maximise_flow
 from chaincut.graphs.checks import check_numbers
+from chaincut.graphs.disjoint import components
 from chaincut.graphs.forests import Forests, Slots
 from chaincut.graphs.graph import Graph
 from chaincut.submodular.isotonic import pool
 from chaincut.submodular.protocol import Blocks, Mask
 
 
-class Cut:
+class GraphCut:
     """The weight of the edges that leave a set. Its Lovász extension is the total variation.
 
     The oracle passes messages if the graph is made of chains or trees. Otherwise it is a maximum
@@ -25,16 +25,14 @@ class Cut:
 
     def __init__(self, graph: Graph) -> None:
         if not isinstance(graph, Graph):
-            raise TypeError(f"graph must be a chaincut.Graph; got {type(graph).__name__}")
+            raise ValueError(f"graph must be a chaincut.Graph; got {type(graph).__name__}")
         self.size = size = graph.num_vertices
         self._graph, self._network = graph, build_network(size, graph.edges)
         self.flow = np.zeros(len(graph.edges))
         """The last flow along each edge, from its first vertex to its second."""
         self._forest = None
-        if 0 < len(graph.edges) < size:
-            joined = coo_array((graph.weights, tuple(graph.edges.T)), shape=(size, size))
-            if csgraph.connected_components(joined, directed=False)[0] == size - len(graph.edges):
-                self._forest = Forests(graph, np.zeros(len(graph.edges), np.int32))
+        if 0 < len(graph.edges) == size - 1 - components(graph).max():
+            self._forest = Forests(graph, np.zeros(len(graph.edges), np.int32))
 
     def gains(self, blocks: Blocks, count: int) -> Doubles:
         gains = np.zeros(count)

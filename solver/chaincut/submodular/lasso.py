@@ -1,26 +1,36 @@
 """The active-set method as a method of `fused_lasso`."""
 
-from typing import Any
-
 from chaincut.compiled.jit import Doubles
+from chaincut.graphs.lasso import FusedLasso
 from chaincut.graphs.method import Method
 from chaincut.graphs.options import GraphOptions
 from chaincut.submodular.active_set import ActiveSet
-from chaincut.submodular.functions import Cut
+from chaincut.submodular.functions import GraphCut
 
 
 class Exact(Method):
-    """One iteration is one call of the oracle for each channel. The oracle's flow is the flux."""
+    """An iteration is a call of each channel's oracle, but the last runs on to the end.
 
-    def __init__(self, problem: Any, options: GraphOptions, flux: Doubles) -> None:
+    The oracle's flow is the flux.
+    """
+
+    def __init__(self, problem: FusedLasso, options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
-        self._cuts = [Cut(problem.graph) for _ in problem.values]
+        self._tolerance = options.tolerance or 0
+        self._cuts = [GraphCut(problem.graph) for _ in problem.values]
         self._running = {
             channel: ActiveSet(cut).denoise(problem.values[channel])
             for channel, cut in enumerate(self._cuts)
         }
 
     def step(self) -> None:
+        self._ask()
+        # The loop would stop within the tolerance, which is not yet exact.
+        if self.measure_gap() <= self._tolerance:
+            while not self.stalled:
+                self._ask()
+
+    def _ask(self) -> None:
         for channel, steps in list(self._running.items()):
             found = next(steps, None)
             if found is not None:

@@ -216,8 +216,8 @@ def _check(
     array = check_numbers(values, "values")
     for function in functions:
         if not all(hasattr(function, name) for name in ("size", "gains", "minimise")):
-            raise TypeError(
-                f"a function needs size, gains and minimise, as Cut has; got {function!r}"
+            raise ValueError(
+                f"a function needs size, gains and minimise, as GraphCut has; got {function!r}"
             )
         if function.size != array.size:
             raise ValueError(

@@ -1,0 +1,1 @@
+"""Benchmarks of the exact and certified methods."""

@@ -1,0 +1,149 @@
+import json
+from dataclasses import asdict
+
+import maxflow
+import numpy as np
+import pytest
+from scipy import ndimage, optimize, sparse
+
+import chaincut
+from chaincut.graphs.graph import Graph
+from chaincut.grid.log_domain import LogDomainChains
+from chaincut.grid.problem import pack
+from chaincut.segmentation import polish as polishing
+from chaincut.segmentation.slabs import Slabs
+
+
+def random_grid(shape, classes, seed=0):
+    rng = np.random.default_rng(seed)
+    costs = (2 * rng.normal(size=(classes, *shape)) + 50).astype(np.float32)
+    weights = [
+        rng.random(np.subtract(shape, step), np.float32) for step in np.eye(len(shape), dtype=int)
+    ]
+    return costs, weights
+
+
+def polish_grid(costs, weights):
+    """The labels, and the energies and bounds on the way."""
+    problem = pack(costs, weights, 1.0, 1.0)
+    solve = LogDomainChains(problem, None)
+    solve.step(0.0)
+    slabs = Slabs(problem, solve)
+    steps = np.array(list(polishing.improve(slabs, slabs.energy())))
+    slabs.save()
+    return problem.cropped_labels(), *steps.T
+
+
+def energy_of(costs, weights, labels):
+    excess = (costs - costs.min(axis=0)).astype(float)
+    cut = sum(w[np.diff(labels, axis=a) != 0].sum(dtype=float) for a, w in enumerate(weights))
+    return np.take_along_axis(excess, labels[None].astype(int), 0).sum() + 2 * cut
+
+
+def peer_cut(costs, weights):
+    graph, peer = Graph.grid(costs.shape[1:], weights), maxflow.GraphFloat()
+    nodes = peer.add_grid_nodes(costs.shape[1:])
+    peer.add_edges(*graph.edges.T, 2 * graph.weights, 2 * graph.weights)
+    peer.add_grid_tedges(nodes, costs[1], costs[0])
+    peer.maxflow()
+    return peer.get_grid_segments(nodes).astype(int)
+
+
+def relaxed_optimum(costs, weights):
+    """The linear programme, which no true bound from a flux can exceed."""
+    graph, classes = Graph.grid(costs.shape[1:], weights), len(costs)
+    one = sparse.eye_array(graph.num_vertices, format="csr")
+    rises = sparse.block_diag([one[graph.edges[:, 0]] - one[graph.edges[:, 1]]] * classes)
+    jumps = sparse.eye_array(rises.shape[0])
+    empty = sparse.csr_array((graph.num_vertices, jumps.shape[0]))
+    return optimize.linprog(
+        np.concatenate([(costs - costs.min(axis=0)).ravel(), np.tile(graph.weights, classes)]),
+        sparse.block_array([[rises, -jumps], [-rises, -jumps]]),
+        np.zeros(2 * jumps.shape[0]),
+        sparse.hstack([one] * classes + [empty]),
+        np.ones(graph.num_vertices),
+    ).fun
+
+
+@pytest.fixture(params=["whole", "slabs"])
+def is_whole(request, monkeypatch):
+    if request.param == "slabs":
+        monkeypatch.setattr(polishing, "_SLAB_BYTES", {2: 4e5, 3: 8e5})
+    return request.param == "whole"
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (90, 30), (12, 20, 13)])
+def test_two_classes_end_at_the_minimum_cut(shape, is_whole):
+    costs, weights = random_grid(shape, 2)
+    labels, energies, bounds = polish_grid(costs, weights)
+    least = energy_of(costs, weights, peer_cut(costs, weights))
+    assert energies[-1] == pytest.approx(energy_of(costs, weights, labels))
+    assert energies[-1] == pytest.approx(least, rel=1e-6 if is_whole else 1e-3)
+    assert bounds.max() <= least + 1e-4
+    assert bounds[-1] == pytest.approx(least, rel=1e-6 if is_whole else 1e-3)
+
+
+def test_more_classes_are_bounded_below_the_linear_programme(is_whole):
+    costs, weights = random_grid((70, 17), 3)
+    labels, energies, bounds = polish_grid(costs, weights)
+    assert energies[-1] == pytest.approx(energy_of(costs, weights, labels))
+    assert (np.diff(energies) <= 1e-4).all()
+    assert 0.98 * energies[-1] < bounds.max() <= relaxed_optimum(costs, weights) + 1e-4
+    assert bounds[-1] < energies[-1] < energies[0]
+
+
+def scene(shape, ids):
+    """Noisy blobs, with a few painted pixels in each, and one painted against the evidence."""
+    rng = np.random.default_rng(0)
+    field = ndimage.gaussian_filter(rng.normal(size=shape), min(shape[-2:]) / 10)
+    truth = np.digitize(field, np.quantile(field, np.arange(1, len(ids)) / len(ids)))
+    scribbles = np.where(rng.random(shape) < 0.004, np.array(ids, np.uint8)[truth], 0)
+    scribbles.flat[field.argmin()] = ids[-1]
+    return truth + 0.4 * rng.normal(size=shape), scribbles
+
+
+@pytest.mark.parametrize("ids", [(3, 200), (1, 2, 9, 255)])
+@pytest.mark.parametrize("shape", [(330, 350), (9, 40, 37)])
+def test_polish_keeps_the_paint_and_certifies_every_stage(shape, ids):
+    image, scribbles = scene(shape, ids)
+    segmenter = chaincut.Segmenter(image, spacing=(1, 1, 1) if len(shape) == 3 else None)
+    result = segmenter.polish(scribbles)
+    plain = chaincut.segment(image, scribbles)
+    certificate = result.certificate
+    assert plain.certificate is None
+    assert (result.labels == scribbles)[scribbles > 0].all()
+    assert certificate.changed == np.count_nonzero(result.labels != plain.labels)
+    assert certificate.changed < 0.05 * image.size
+    assert [stage.scale for stage in certificate.stages] == ([1] if len(shape) == 3 else [2, 1])
+    for stage in certificate.stages:
+        assert 0 < stage.lower_bound <= stage.energy <= stage.initial_energy
+        assert stage.energy <= (1 + certificate.excess + 1e-12) * stage.lower_bound
+    assert certificate.excess < 0.01
+    assert certificate.optimal or len(ids) > 2
+    json.dumps(asdict(certificate), allow_nan=False)
+
+
+def test_a_band_in_slabs_agrees_with_the_band_whole(monkeypatch):
+    image, scribbles = scene((330, 350), (1, 2, 3))
+    whole = chaincut.Segmenter(image).polish(scribbles).certificate
+    monkeypatch.setattr(polishing, "_SLAB_BYTES", {2: 8e6})
+    parts = chaincut.Segmenter(image).polish(scribbles).certificate
+    for one, other in zip(whole.stages, parts.stages, strict=True):
+        assert other.energy == pytest.approx(one.energy, rel=1e-3)
+        assert other.lower_bound == pytest.approx(one.lower_bound, rel=1e-3)
+
+
+@pytest.mark.parametrize("case", ["one class", "no smoothing", "all painted"])
+def test_nothing_to_improve_is_optimal(case):
+    image, scribbles = scene((60, 70), (1, 2))
+    scribbles = {"one class": scribbles > 0, "all painted": 1 + (image > 0.5)}.get(case, scribbles)
+    result = chaincut.Segmenter(image).polish(scribbles, smoothing=int(case != "no smoothing"))
+    assert (result.certificate.optimal, result.certificate.changed) == (True, 0)
+
+
+def test_an_abandoned_polish_leaves_the_segmenter_usable():
+    image, scribbles = scene((60, 70), (1, 2))
+    segmenter = chaincut.Segmenter(image)
+    before = segmenter.segment(scribbles, tolerance=1e-5)
+    next(s for s in segmenter.iterate_polish(scribbles) if not isinstance(s, chaincut.Frame))
+    assert (segmenter.segment(scribbles, tolerance=1e-5).labels == before.labels).mean() > 0.999
