@@ -15,13 +15,16 @@ from chaincut_server.projects.document import (
     complete_options,
 )
 from chaincut_server.projects.store import Store
-from chaincut_server.refusals import nothing_painted
+from chaincut_server.refusals import TooLarge, nothing_painted
 from chaincut_server.settings import Settings
 
 if TYPE_CHECKING:
     from chaincut import Model
 
 Owner = TypeVar("Owner", bound=Shared)
+
+# Open projects keep theirs in memory. A learnt one is far smaller.
+_MAX_BYTES = 64_000_000
 
 
 # The pictures of a set all use one model.
@@ -40,6 +43,8 @@ class ModelFile(NamedTuple):
 
     @classmethod
     def read(cls, content: bytes, name: str, settings: Settings) -> Self:
+        if len(content) > _MAX_BYTES:
+            raise TooLarge(f"A model file has at most {_MAX_BYTES:,} bytes.")
         model, digest = parse_model(content), hashlib.sha256(content).hexdigest()
         classes = tuple(
             LabelClass(

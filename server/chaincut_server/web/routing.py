@@ -37,6 +37,11 @@ class Problem(BaseModel):
     choices: dict[str, str] | None = None
 
 
+# By reference, since FastAPI would build the model's schema anew for every route at start-up.
+# /readyz names the model itself, which puts it among the components.
+_PROBLEM = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+
+
 async def _workspace(connection: HTTPConnection) -> Workspace:
     workspace: Workspace = connection.app.state.workspace
     return workspace
@@ -74,9 +79,9 @@ def api_router(tag: str) -> APIRouter:
         route_class=_Route,
         generate_unique_id_function=lambda route: route.name,
         responses={
-            "4XX": {"model": Problem, "description": "Refused; `detail` names the cause"},
-            503: {"model": Problem, "description": "Busy; try again after `Retry-After` seconds"},
-            507: {"model": Problem, "description": "The disk is full"},
+            "4XX": {**_PROBLEM, "description": "Refused; `detail` names the cause"},
+            503: {**_PROBLEM, "description": "Busy; try again after `Retry-After` seconds"},
+            507: {**_PROBLEM, "description": "The disk is full"},
         },
     )
 
