@@ -54,6 +54,9 @@ class MinimumCut(FusedLasso):
         usable = np.minimum(np.abs(self.values), sum_at_vertices(self.graph, self.graph.weights))
         return _ACCURACY * float(usable.mean())
 
+    def flatten(self, point: Doubles, flux: Doubles) -> None:
+        """Not worth its time: thresholding does as much."""
+
     def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
         inside, surplus = self._threshold(point), self.primal(divergence)
         unused = float((np.maximum(surplus, 0) - surplus * inside).sum())

@@ -9,6 +9,7 @@ from chaincut.compiled.jit import Doubles, Indices, inline, kernel
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.messages import Scratch, make_scratch, pass_along_chains, pass_up_trees
+from chaincut.graphs.momentum import there_and_back
 
 # Small trees are handed to threads together, in pieces that stay in the first-level cache.
 _PIECE = 256
@@ -72,7 +73,7 @@ class Forests:
 
     def sweep(self, residual: Doubles, flux: Doubles) -> None:
         """Minimise ‖residual‖ over each forest's flux in turn, and keep `residual` up to date."""
-        for forest in range(len(self)):
+        for forest in there_and_back(len(self)):
             self._step(forest, forest + 1, residual, 1.0, flux, True)
 
     def _step(

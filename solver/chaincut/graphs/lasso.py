@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chaincut.compiled.jit import Doubles
+from chaincut.compiled.jit import Doubles, Indices, kernel
 from chaincut.graphs.checks import check_numbers
 from chaincut.graphs.disjoint import components
 from chaincut.graphs.graph import Graph
@@ -93,13 +93,13 @@ class FusedLasso(Separable[Solution]):
     def dual_cost(self, divergence: Doubles) -> float:
         return squared_norm(self.primal(divergence)) / 2
 
-    def recover(self, flux: Doubles, divergence: Doubles) -> Doubles:
-        """Average over the regions that inactive edges join, where the optimum is flat."""
-        point = self.primal(divergence)
-        for values, along in zip(point, flux, strict=True):
+    def flatten(self, point: Doubles, flux: Doubles) -> Doubles | None:
+        """The mean over each region that inactive edges join: exact, once those are right."""
+        flat, totals = np.empty_like(point), np.empty((self.graph.num_vertices, 2))
+        for channel, along in enumerate(flux):
             regions = components(self.graph, np.abs(along) < self.graph.weights)
-            (np.bincount(regions, values) / np.bincount(regions)).take(regions, out=values)
-        return point
+            _average(regions, point[channel], totals, flat[channel])
+        return flat
 
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
         return point + (self.primal(divergence) - point) * (steps / (1 + steps))
@@ -111,3 +111,14 @@ class FusedLasso(Separable[Solution]):
     def report(self, method: Method, progress: Progress) -> Solution:
         solution = method.solution.T.copy().reshape(self._shape)
         return Solution(**vars(progress), solution=solution, flux=method.flux.copy())
+
+
+@kernel
+def _average(regions: Indices, values: Doubles, totals: Doubles, means: Doubles) -> None:
+    for v in range(len(values)):
+        # No region's number exceeds its first vertex, so it has been cleared by now.
+        totals[v, 0] = totals[v, 1] = 0.0
+        totals[regions[v], 0] += values[v]
+        totals[regions[v], 1] += 1.0
+    for v in range(len(values)):
+        means[v] = totals[regions[v], 0] / totals[regions[v], 1]

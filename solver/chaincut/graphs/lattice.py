@@ -4,17 +4,21 @@ That step is in float32, and only nears the exact prox. It leaves a feasible flu
 sweeps can finish.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.compiled.jit import Doubles, Floats, Indices, aligned, kernel
+from chaincut.compiled.jit import Doubles, Floats, aligned, kernel
 from chaincut.compiled.lanes import WIDTH
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.graphs.graph import Graph
-from chaincut.graphs.variation import divergence
+from chaincut.graphs.momentum import extrapolate, there_and_back
+from chaincut.graphs.partitions import directions, grid_strides
 from chaincut.grid.chains import active_set_step
+
+Places = NDArray[np.uint32]
 
 _HEAVIEST = 1e30
 
@@ -22,63 +26,57 @@ _HEAVIEST = 1e30
 class Axis(NamedTuple):
     """The chains along one axis, in arrays of shape ([channels,] bundles, length, 16)."""
 
-    vertices: NDArray[np.uint32]
+    vertices: Places
     """Spare lanes hold one more than the last vertex."""
-    edges: NDArray[np.uint32]
+    edges: Places
     """The edge to the next vertex, or else one more than the last edge."""
     weights: Floats
     signs: Floats
     flux: Floats
 
 
-def grid_shape(graph: Graph, axis_of_edge: Indices) -> tuple[int, ...] | None:
-    """The shape of a grid of two or more axes that holds the graph, given its `grid_chains`."""
-    first, second = graph.edges.T
-    strides = np.zeros(axis_of_edge.max(initial=0) + 1, np.int32)
-    strides[axis_of_edge] = second - first
-    spans = np.append(strides[1:], np.int32(graph.num_vertices))
-    if len(strides) < 2 or strides[0] != 1 or (spans % strides).any():
+def find_lattice(graph: Graph, values: Doubles, flux: Doubles) -> "Lattice | None":
+    """The sweeps' state, if the graph is part of a grid of two or more axes in C order."""
+    n, m, strides = graph.num_vertices, len(graph.edges), grid_strides(graph)
+    spans = [*strides[1:], n]
+    if len(strides) < 2 or strides[0] != 1 or np.remainder(spans, strides).any():
         return None
-    span = spans.take(axis_of_edge)
-    wraps = (first // span != second // span).any()
-    return None if wraps else tuple((spans // strides)[::-1].tolist())
+    leaving = np.full((len(strides), n + 1), m, np.uint32)
+    leaving[directions(graph, strides), graph.edges[:, 0]] = np.arange(m, dtype=np.uint32)
+    chains = []
+    for axis, (stride, span) in enumerate(zip(strides, spans, strict=True)):
+        length = span // stride
+        grid = np.arange(n, dtype=np.uint32).reshape(-1, length, stride)
+        vertices = np.full((-(-n // length // WIDTH) * WIDTH, length), n, np.uint32)
+        vertices[: n // length] = grid.transpose(0, 2, 1).reshape(-1, length)
+        vertices = vertices.reshape(-1, WIDTH, length).transpose(0, 2, 1).copy()
+        chains.append((vertices, leaving[axis].take(vertices)))
+    wraps = any((edges[:, -1] < m).any() for _, edges in chains)
+    return None if wraps else Lattice(graph, chains, values, flux)
 
 
 class Lattice:
     """The state of the sweeps, with the values scaled to a range of 1 to suit float32."""
 
     def __init__(
-        self,
-        graph: Graph,
-        axis_of_edge: Indices,
-        shape: tuple[int, ...],
-        values: Doubles,
-        flux: Doubles,
+        self, graph: Graph, chains: list[tuple[Places, Places]], values: Doubles, flux: Doubles
     ) -> None:
-        n, m = graph.num_vertices, len(graph.edges)
         self._graph = graph
         self._unit = float(np.ptp(values, axis=1).max()) or 1.0
         self._values = self._pack(values - values.mean(axis=1, keepdims=True))
-        self._sums = np.zeros((len(shape), *self._values.shape), np.float32)
+        self._sums = np.zeros((len(chains), *self._values.shape), np.float32)
         """The divergence of each axis' flux."""
-        leaving = np.full((len(shape), n + 1), m, np.uint32)
-        leaving[axis_of_edge, graph.edges[:, 0]] = np.arange(m, dtype=np.uint32)
         weights = self._pack(np.minimum(graph.weights[None], _HEAVIEST * self._unit))[0]
         self._axes = []
-        for axis, length in enumerate(shape[::-1]):
-            vertices = np.full((-(-n // length // WIDTH) * WIDTH, length), n, np.uint32)
-            grid = np.arange(n, dtype=np.uint32).reshape(shape)
-            vertices[: n // length] = np.moveaxis(grid, -1 - axis, -1).reshape(-1, length)
-            vertices = vertices.reshape(-1, WIDTH, length).transpose(0, 2, 1).copy()
-            edges = leaving[axis].take(vertices)
-            signs, lanes = aligned(2, len(values), *edges.shape)
-            signs[:] = 0
+        for sums, (vertices, edges) in zip(self._sums, chains, strict=True):
+            signs, lanes = aligned(2, len(values), *edges.shape, make=np.zeros)
+            self._axes.append(axis := Axis(vertices, edges, weights.take(edges), signs, lanes))
             if flux.any():
-                active = np.pad(np.trunc(flux / graph.weights), ((0, 0), (0, 1)))
-                signs[:] = active.take(edges, axis=1)
-                self._sums[axis] = self._pack(divergence(graph, flux * (axis_of_edge == axis)))
-            self._axes.append(Axis(vertices, edges, weights.take(edges), signs, lanes))
+                lanes[:] = self._pack(flux).take(edges, axis=1)
+                signs[:] = np.sign(lanes) * (np.abs(lanes) == axis.weights)
+                sums[:, vertices] = -np.diff(lanes, axis=2, prepend=0)
         self._before = self._sums.copy()
+        # The first guess at the jumps is poor, and takes more steps to correct.
         self._steps = 6
 
     def _pack(self, array: Doubles) -> Floats:
@@ -86,16 +84,14 @@ class Lattice:
         np.divide(array, self._unit, out=packed[:, :-1])
         return packed
 
-    def sweep(self, momentum: float) -> None:
-        # The first axis' flux is about to be replaced, so it needs no momentum.
-        sums, now = self._before, self._sums
-        sums[1:] = now[1:] + np.float32(momentum) * (now[1:] - sums[1:])
-        self._sums, self._before = sums, now
-        residual = self._values - sums[1:].sum(axis=0)
-        sums[0] = 0
-        for axis, own in zip(self._axes, sums, strict=True):
-            size, rows = 2 * residual.size, 2 * axis.edges.shape[1]
-            share(_sweep_axis, axis, self._steps, residual, own, size=size, scratch=rows)
+    def sweep(self, lead: float) -> None:
+        sums, self._before = extrapolate(self._before, self._sums, lead), self._sums
+        self._sums = sums
+        for index in there_and_back(len(sums)):
+            others = (along for other, along in enumerate(sums) if other != index)
+            target, axis = reduce(np.subtract, others, self._values), self._axes[index]
+            size, rows = 2 * target.size, 2 * axis.edges.shape[1]
+            share(_sweep_axis, axis, self._steps, target, sums[index], size=size, scratch=rows)
         self._steps = 2
 
     def flux(self) -> Doubles:
@@ -109,17 +105,17 @@ class Lattice:
 
 @kernel
 def _sweep_axis(
-    queue: Queue, axis: Axis, steps: int, residual: Floats, own: Floats, scratch: Floats
+    queue: Queue, axis: Axis, steps: int, target: Floats, sums: Floats, scratch: Floats
 ) -> None:
     bundles, length, _ = axis.vertices.shape
     y, counts = scratch[:length], scratch[length:]
-    for job in claims(queue, len(residual) * bundles):
+    for job in claims(queue, len(target) * bundles):
         channel, bundle = divmod(job, bundles)
-        u, s, vertices = residual[channel], own[channel], axis.vertices[bundle]
+        u, s, vertices = target[channel], sums[channel], axis.vertices[bundle]
         signs, p = axis.signs[channel, bundle], axis.flux[channel, bundle]
         for i in range(length):
             for lane in range(WIDTH):
-                y[i, lane] = u[vertices[i, lane]] + s[vertices[i, lane]]
+                y[i, lane] = u[vertices[i, lane]]
         for _ in range(steps):
             if active_set_step(y, axis.weights[bundle], signs, p, counts):
                 break
@@ -127,8 +123,7 @@ def _sweep_axis(
             # Before the first vertex, this reads the last one's flux, which is zero.
             before, after = p[i - 1], p[i]
             for lane in range(WIDTH):
-                v, change = vertices[i, lane], before[lane] - after[lane]
-                s[v], u[v] = change, y[i, lane] - change
+                s[vertices[i, lane]] = before[lane] - after[lane]
 
 
 @kernel

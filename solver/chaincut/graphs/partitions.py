@@ -26,8 +26,8 @@ def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) 
     """
     if preconditioner == "matroid":
         return fewest_forests(graph)
-    if preconditioner == "linear_forests" and (chains := grid_chains(graph)) is not None:
-        return chains
+    if preconditioner == "linear_forests" and (strides := grid_strides(graph)):
+        return directions(graph, strides)
     # Heavy edges are the likeliest to stay inactive, so the first forests get those.
     if preconditioner == "active_set" and (flux := check_flux(graph.weights, flux)).any():
         loads = np.abs(flux).max(axis=0) / graph.weights
@@ -47,17 +47,23 @@ def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) 
     return forest_of_edge
 
 
-def grid_chains(graph: Graph) -> Indices | None:
-    """One forest of chains for each direction, if the graph is numbered like a grid.
+def grid_strides(graph: Graph) -> list[int]:
+    """The differences between the ends of edges, if they are as few as on a grid; or else none.
 
     Edges whose ends differ by the same number always form chains, so no shape need be known.
     """
-    strides = graph.edges[:, 1] - graph.edges[:, 0]
-    directions = np.bincount(strides, minlength=1) > 0
-    count = np.count_nonzero(directions)
-    if count > _MOST_DIRECTIONS or count > np.bincount(graph.edges.ravel()).max(initial=0):
-        return None
-    return (directions.cumsum(dtype=np.int32) - np.int32(1))[strides]
+    is_stride = np.zeros(graph.num_vertices, bool)
+    is_stride[graph.edges[:, 1] - graph.edges[:, 0]] = True
+    count = np.count_nonzero(is_stride)
+    if count > 2 and count > min(_MOST_DIRECTIONS, np.bincount(graph.edges.ravel()).max()):
+        return []
+    return list(np.flatnonzero(is_stride).tolist())
+
+
+def directions(graph: Graph, strides: list[int]) -> Indices:
+    """The place of each edge's stride among the `grid_strides`."""
+    lengths = graph.edges[:, 1] - graph.edges[:, 0]
+    return sum((lengths > stride for stride in strides[:-1]), np.zeros_like(lengths))
 
 
 def is_forest(graph: Graph) -> bool:

@@ -10,6 +10,8 @@ from chaincut.graphs.graph import Graph
 from chaincut.graphs.partitions import partition
 from chaincut.graphs.variation import Edges, sum_at_vertices, unsigned_edges
 
+_PARTS = 4
+
 
 class Preconditioner(Protocol):
     norm: float
@@ -24,7 +26,10 @@ class Preconditioner(Protocol):
 
 def precondition(graph: Graph, name: str, flux: Doubles) -> Preconditioner:
     if name in ("none", "diagonal"):
-        return EdgeSteps(graph, edge_rates(graph, name))
+        rates = edge_rates(graph, name)
+        # Anderson and Morley's bound on a Laplacian, which is tight on grids.
+        first, second = sum_at_vertices(graph, rates)[graph.edges.T]
+        return EdgeSteps(graph, rates, float((first + second).max(initial=1)))
     return Forests(graph, partition(graph, name, flux))
 
 
@@ -38,11 +43,8 @@ def edge_rates(graph: Graph, name: str) -> Doubles:
 class EdgeSteps:
     """A diagonal T, whose inverse is `rates`."""
 
-    def __init__(self, graph: Graph, rates: Doubles) -> None:
-        self._graph, self._rates = graph, rates
-        # Anderson and Morley's bound on a Laplacian, which is tight on grids.
-        first, second = sum_at_vertices(graph, rates)[graph.edges.T]
-        self.norm = float((first + second).max(initial=1))
+    def __init__(self, graph: Graph, rates: Doubles, norm: float) -> None:
+        self._graph, self._rates, self.norm = graph, rates, norm
 
     def ascend(self, primal: Doubles, step: float, flux: Doubles) -> None:
         graph = self._graph
@@ -65,11 +67,18 @@ def _ascend(
 
 @kernel
 def _sweep(edges: Edges, weights: Doubles, residual: Doubles, flux: Doubles) -> None:
+    """There and back, as for forests. Neighbours in the list share a vertex, and each would wait
+    for the last, so several parts of the list take turns.
+    """
+    part = -(-len(edges) // _PARTS)
     for c in range(len(flux)):
         u, p = residual[c], flux[c]
-        for e in range(len(edges)):
-            i, j = edges[e, 0], edges[e, 1]
-            moved = min(max(p[e] + 0.5 * (u[j] - u[i]), -weights[e]), weights[e])
-            u[i] += moved - p[e]
-            u[j] -= moved - p[e]
-            p[e] = moved
+        for turn in range(-part * _PARTS, part * _PARTS):
+            k = max(turn, -1 - turn)
+            e = k % _PARTS * part + k // _PARTS
+            if e < len(edges):
+                i, j = edges[e, 0], edges[e, 1]
+                moved = min(max(p[e] + 0.5 * (u[j] - u[i]), -weights[e]), weights[e])
+                change, p[e] = moved - p[e], moved
+                u[i] += change
+                u[j] -= change

@@ -122,9 +122,9 @@ class Separable(Problem[_Report]):
     def dual_cost(self, divergence: Doubles) -> float:
         """G*(−s), up to a constant."""
 
-    def recover(self, flux: Doubles, divergence: Doubles) -> Doubles:
-        """The best primal point that a flux suggests."""
-        return self.primal(divergence)
+    def flatten(self, point: Doubles, flux: Doubles) -> Doubles | None:
+        """A point that may be better, made flat where the flux says that the optimum is."""
+        return None
 
 
 def _run(method: Method, options: GraphOptions) -> Iterator[Progress]:

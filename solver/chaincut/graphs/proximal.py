@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from chaincut.compiled.jit import Doubles, kernel
+from chaincut.compiled.jit import Doubles
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
+from chaincut.graphs.momentum import extrapolate, momentum
 from chaincut.graphs.options import GraphOptions
-from chaincut.graphs.partitions import grid_chains, is_forest
+from chaincut.graphs.partitions import grid_strides, is_forest
 from chaincut.graphs.preconditioners import EdgeSteps, Preconditioner, precondition
 from chaincut.graphs.problem import Problem
 from chaincut.graphs.variation import divergence, sum_at_vertices
@@ -36,7 +37,7 @@ class Preconditioned(Method):
         """The preconditioner that is likely to be quickest."""
         if is_forest(graph):
             return "nested_forests"
-        return "active_set" if grid_chains(graph) is None else "linear_forests"
+        return "linear_forests" if grid_strides(graph) else "active_set"
 
     def step(self) -> None:
         if self.age == self._period:
@@ -64,7 +65,7 @@ class ProximalGradient(Preconditioned):
 
 
 class Fista(ProximalGradient):
-    """The same with the momentum (k − 1) / (k + 2), which rests for one step after a rebuild."""
+    """The same with momentum, which rests for one step after a rebuild."""
 
     def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
@@ -72,11 +73,11 @@ class Fista(ProximalGradient):
         self._count = 0
 
     def advance(self) -> None:
-        momentum = self._count / (self._count + 3) if self.age else 0.0
+        lead = momentum(self._count) if self.age else 0.0
         self._count += 1
         (flux, before), self._before = self._before, (self.flux, self.divergence)
-        self.flux = extrapolate(flux, self.flux, momentum)
-        self.solution = self.problem.primal(extrapolate(before, self.divergence, momentum))
+        self.flux = extrapolate(flux, self.flux, lead)
+        self.solution = self.problem.primal(extrapolate(before, self.divergence, lead))
         super().advance()
 
 
@@ -96,8 +97,7 @@ class Pdhg(Preconditioned):
             graph = problem.graph
             weights = graph.weights / graph.weights.max()
             degrees = sum_at_vertices(graph, weights)
-            self.preconditioner = EdgeSteps(graph, weights / 2)
-            self.preconditioner.norm = float(degrees.max())
+            self.preconditioner = EdgeSteps(graph, weights / 2, float(degrees.max()))
             self._scales = degrees.max() / np.maximum(degrees, 1e-12)
             self._step = problem.balance() / self.preconditioner.norm
 
@@ -110,15 +110,3 @@ class Pdhg(Preconditioned):
         lead = 1 / math.sqrt(1 + 2 * problem.acceleration * self._step)
         self._step *= lead
         self._leading = self.solution + lead * (self.solution - before)
-
-
-def extrapolate(before: Doubles, now: Doubles, momentum: float) -> Doubles:
-    """``now + momentum · (now − before)``, written over `before`."""
-    _extrapolate(before.reshape(-1), now.reshape(-1), momentum)
-    return before
-
-
-@kernel
-def _extrapolate(before: Doubles, now: Doubles, momentum: float) -> None:
-    for k in range(len(now)):
-        before[k] = now[k] + momentum * (now[k] - before[k])

@@ -10,11 +10,11 @@ from typing import Any
 from chaincut.compiled.jit import Doubles
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.lasso import FusedLasso
-from chaincut.graphs.lattice import Lattice, grid_shape
+from chaincut.graphs.lattice import find_lattice
+from chaincut.graphs.momentum import extrapolate, momentum
 from chaincut.graphs.options import GraphOptions
-from chaincut.graphs.partitions import grid_chains
 from chaincut.graphs.problem import Separable
-from chaincut.graphs.proximal import Preconditioned, extrapolate
+from chaincut.graphs.proximal import Preconditioned
 from chaincut.graphs.variation import divergence
 
 # Cheap sweeps come this many to an iteration, or measuring the gap would take most of the time.
@@ -28,11 +28,10 @@ class Sweeps(Preconditioned):
         super().__init__(problem, options, flux)
         self._before = flux.copy(), self.divergence.copy()
         self._count, self._cost = 0, math.inf
+        self._tolerance = options.tolerance or 0.0
         self._lattice = None
         if self.name == "linear_forests" and isinstance(problem, FusedLasso):
-            graph = problem.graph
-            if (chains := grid_chains(graph)) is not None and (shape := grid_shape(graph, chains)):
-                self._lattice = Lattice(graph, chains, shape, problem.values, flux)
+            self._lattice = find_lattice(problem.graph, problem.values, flux)
 
     def choose(self, graph: Graph) -> str:
         name = super().choose(graph)
@@ -42,22 +41,29 @@ class Sweeps(Preconditioned):
         problem, was_fresh = self.problem, self._count == 0
         is_cheap = self._lattice or self.name in ("none", "diagonal")
         for _ in range(_CHEAP_SWEEPS if is_cheap else 1):
-            (self._lattice or self).sweep(self._count / (self._count + 3))
+            (self._lattice or self).sweep(momentum(self._count))
             self._count += 1
         if self._lattice:
             self.flux = self._lattice.flux()
             self.divergence = divergence(problem.graph, self.flux)
-        cost, before = problem.dual_cost(self.divergence), self._cost
-        self._cost = cost
-        if cost >= before:
+        before, self._cost = self._cost, problem.dual_cost(self.divergence)
+        if self._cost >= before:
             self._count = 0
             if was_fresh:
+                # The inexact sweeps have gone as far as they can.
                 self._lattice = None
-        self.solution = problem.recover(self.flux, self.divergence)
+        self.solution = problem.primal(self.divergence)
 
-    def sweep(self, momentum: float) -> None:
+    def sweep(self, lead: float) -> None:
         (flux, before), self._before = self._before, (self.flux, self.divergence)
-        self.flux = extrapolate(flux, self.flux, momentum)
-        potential = self.problem.potential(extrapolate(before, self.divergence, momentum))
+        self.flux = extrapolate(flux, self.flux, lead)
+        potential = self.problem.potential(extrapolate(before, self.divergence, lead))
         self.preconditioner.sweep(potential, self.flux)
         self.divergence = divergence(self.problem.graph, self.flux)
+
+    def measure_gap(self) -> float:
+        gap, problem = super().measure_gap(), self.problem
+        flat = problem.flatten(self.solution, self.flux) if gap > self._tolerance else None
+        if flat is not None and (less := problem.gap(flat, self.flux, self.divergence)) < gap:
+            self.solution, gap = flat, less
+        return gap

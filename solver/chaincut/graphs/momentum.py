@@ -1,0 +1,31 @@
+"""FISTA's extrapolation."""
+
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+from chaincut.compiled.jit import kernel
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def momentum(steps: int) -> float:
+    """Chambolle and Dossal's (k − 1) / (k + 2), for the step k that follows so many."""
+    return steps / (steps + 3)
+
+
+def extrapolate(before: _Array, now: _Array, lead: float) -> _Array:
+    """``now + lead · (now − before)``, written over `before`. Both are contiguous."""
+    _extrapolate(before.reshape(-1), now.reshape(-1), before.dtype.type(lead))
+    return before
+
+
+@kernel
+def _extrapolate(before: NDArray[Any], now: NDArray[Any], lead: float) -> None:
+    for k in range(len(now)):
+        before[k] = now[k] + lead * (now[k] - before[k])
+
+
+def there_and_back(count: int) -> list[int]:
+    """An order for a sweep over blocks. One way only, more than two are unstable with momentum."""
+    return [*range(count), *range(count - 2, 0, -1)]
