@@ -255,6 +255,14 @@ def test_the_limit_counts_voxels(stacks):
             read_image(data, max_pixels=10_199)
 
 
+def test_countless_tiny_slices_are_refused(save_npy, save_tiff):
+    with pytest.raises(LimitError, match="100,001 slices"):
+        read_image(save_npy(np.zeros((100_001, 2, 2), np.uint8)))
+    planes = np.zeros((2000, 501, 2, 2), np.uint8)
+    with pytest.raises(LimitError, match="1,002,000 planes"):
+        read_image(save_tiff(planes, imagej=True, truncate=True, metadata={"axes": "ZCYX"}))
+
+
 def test_a_volume_that_is_cut_short_is_refused(stacks):
     for data in stacks.values():
         with pytest.raises(ValueError, match="damaged or truncated"):

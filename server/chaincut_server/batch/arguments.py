@@ -20,13 +20,14 @@ def add_segment(parser: ArgumentParser) -> None:
         metavar="IMAGE",
         help="A picture or a volume. Numbered slices are a folder, a ZIP file or a quoted pattern",
     )
-    parser.add_argument(
+    scribbles = parser.add_argument(
         "scribbles",
         type=Path,
-        nargs="?",
-        metavar="SCRIBBLES",
+        metavar="[SCRIBBLES]",
         help="Class ids or colours, of the image's size; 0 or black is unpainted",
     )
+    # With nargs="?", argparse would not find it after a flag.
+    scribbles.required = False
     parser.add_argument(
         "-o",
         "--output",

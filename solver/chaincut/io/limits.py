@@ -10,6 +10,8 @@ MAX_JSON_DEPTH = 32
 # Four float32 channels. A file with more bytes to a pixel is allowed fewer pixels.
 BYTES_PER_PIXEL = 16
 MAX_CHANNELS = 1024
+# Each costs time, however small it is.
+MAX_SLICES = 100_000
 
 
 class FileError(ValueError):
@@ -38,6 +40,8 @@ def check_size(
             f"The {image} has {describe_size(shape)} = {pixels:,} {noun}, "
             f"over the limit of {max_pixels:,} {noun}."
         )
+    if len(shape) == 3 and shape[0] > MAX_SLICES:
+        raise LimitError(f"The volume has {shape[0]:,} slices, over the limit of {MAX_SLICES:,}.")
     if channels > MAX_CHANNELS:
         raise LimitError(
             f"The {image} has {channels:,} channels, over the limit of {MAX_CHANNELS:,}."

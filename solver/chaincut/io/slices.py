@@ -12,13 +12,12 @@ from typing import BinaryIO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from chaincut.io.decoders import Source, identify, open_source
-from chaincut.io.limits import BYTES_PER_PIXEL, FileError, LimitError, reporting_damage
+from chaincut.io.limits import BYTES_PER_PIXEL, MAX_SLICES, FileError, LimitError, reporting_damage
 
 # A file, a folder, or the slices by name.
 Sources = Source | Mapping[str, Source]
 Files = dict[str, Callable[[], BinaryIO]]
 
-MAX_SLICES = 100_000
 IMAGE_ENDINGS = (
     *(".png", ".jpg", ".jpeg", ".jfif", ".tif", ".tiff", ".btf", ".heic", ".heif", ".avif"),
     *(".webp", ".bmp", ".gif", ".jp2", ".j2k", ".pbm", ".pgm", ".ppm", ".pnm", ".pfm"),

@@ -15,8 +15,8 @@ BATCH = "batch images --scribbles scribbles -o out"
 
 
 def tally(messages):
-    found = re.search(r"(\d+) segmented, (\d+) up to date, (\d+) failed", messages)
-    return tuple(map(int, found.groups()))
+    found = re.findall(r"(\d+) segmented, (\d+) up to date, (\d+) failed", messages)
+    return tuple(map(int, found[-1]))
 
 
 def test_a_batch_gives_what_segment_gives_and_one_table(folder, command):

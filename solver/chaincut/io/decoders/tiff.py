@@ -136,6 +136,7 @@ def _read_planes(
 
     # The leading axes count pages, and the others lie within a page.
     split = next(i for i in range(len(shape) + 1) if math.prod(shape[i:]) == page.size)
+    tiff_metadata.check_plane_count(math.prod(kept[:split]))
     plane = np.empty(kept, series.dtype)
     within = tuple(slice(length) for length in kept[split:])
     for index in np.ndindex(*kept[:split]):

@@ -40,6 +40,12 @@ def check_pages(tiff: TiffFile) -> None:
             raise ValueError("some of its pages are missing")
 
 
+def check_plane_count(planes: int) -> None:
+    """Refuse more planes than can be gone through one by one."""
+    if planes > MAX_PLANES:
+        raise LimitError(f"The file lists {planes:,} planes, over the limit of {MAX_PLANES:,}.")
+
+
 def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
     """The OME description, if there is one, made safe to hand back to tifffile."""
     if not tiff.is_ome:
@@ -54,8 +60,7 @@ def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
         sum(math.prod(abs(int(image.get(f"Size{axis}", 1))) for axis in "ZCT") for image in images),
         sum(abs(int(e.get(key, 0))) for e in root.iter() for key in ("PlaneCount", "NumPlanes")),
     )
-    if planes > MAX_PLANES:
-        raise LimitError(f"The file lists {planes:,} planes, over the limit of {MAX_PLANES:,}.")
+    check_plane_count(planes)
     root[:] = root.findall("{*}Image")
     # A file that names only one file means itself, though it may have been renamed since.
     if len({uuid.get("FileName") for uuid in root.iterfind(".//{*}TiffData/{*}UUID")}) == 1:
