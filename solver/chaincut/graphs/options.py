@@ -16,6 +16,7 @@ METHODS = {
     "fbf": "chaincut.splitting.lasso:Splitting",
     "projection": "chaincut.splitting.lasso:Splitting",
 }
+SEPARABLE_METHODS = ("sweeps", "pg", "fista", "pdhg")
 PRECONDITIONERS = ("none", "diagonal", "linear_forests", "nested_forests", "matroid", "active_set")
 
 

@@ -10,8 +10,6 @@ from chaincut.graphs.graph import Graph
 from chaincut.graphs.partitions import partition
 from chaincut.graphs.variation import Edges, sum_at_vertices, unsigned_edges
 
-_PARTS = 4
-
 
 class Preconditioner(Protocol):
     norm: float
@@ -67,18 +65,13 @@ def _ascend(
 
 @kernel
 def _sweep(edges: Edges, weights: Doubles, residual: Doubles, flux: Doubles) -> None:
-    """There and back, as for forests. Neighbours in the list share a vertex, and each would wait
-    for the last, so several parts of the list take turns.
-    """
-    part = -(-len(edges) // _PARTS)
+    """Even out the ends of each edge in turn: there and back, as for forests."""
     for c in range(len(flux)):
         u, p = residual[c], flux[c]
-        for turn in range(-part * _PARTS, part * _PARTS):
-            k = max(turn, -1 - turn)
-            e = k % _PARTS * part + k // _PARTS
-            if e < len(edges):
-                i, j = edges[e, 0], edges[e, 1]
-                moved = min(max(p[e] + 0.5 * (u[j] - u[i]), -weights[e]), weights[e])
-                change, p[e] = moved - p[e], moved
-                u[i] += change
-                u[j] -= change
+        for turn in range(-len(edges), len(edges)):
+            e = np.uint64(max(turn, -1 - turn))
+            i, j = edges[e, 0], edges[e, 1]
+            moved = min(max(p[e] + 0.5 * (u[j] - u[i]), -weights[e]), weights[e])
+            change, p[e] = moved - p[e], moved
+            u[i] += change
+            u[j] -= change

@@ -14,7 +14,7 @@ from chaincut.compiled.jit import Doubles
 from chaincut.graphs.checks import check_flux
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
-from chaincut.graphs.options import METHODS, GraphOptions
+from chaincut.graphs.options import METHODS, SEPARABLE_METHODS, GraphOptions
 from chaincut.results import Progress
 
 _Report = TypeVar("_Report", bound=Progress, covariant=True)
@@ -112,7 +112,7 @@ class Problem(ABC, Generic[_Report]):
 class Separable(Problem[_Report]):
     """A problem whose G is strongly convex and a sum over the vertices, so dual methods apply."""
 
-    methods: tuple[str, ...] = ("sweeps", "pg", "fista", "pdhg")
+    methods: tuple[str, ...] = SEPARABLE_METHODS
 
     @abstractmethod
     def potential(self, divergence: Doubles) -> Doubles:

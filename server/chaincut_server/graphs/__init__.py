@@ -1,0 +1,1 @@
+"""Denoising and point labelling, from tables to tables."""

@@ -1,0 +1,28 @@
+"""`chaincut denoise` and `chaincut label-points`: from files to a file."""
+
+import sys
+from argparse import Namespace
+
+from chaincut_server.batch.messages import say
+from chaincut_server.files import check_output, write_whole
+from chaincut_server.graphs.tables import check_writable, read_table, write_table
+from chaincut_server.graphs.tasks import Task, build_graph
+
+
+def run_task(arguments: Namespace) -> None:
+    task: Task = arguments.task
+    given = vars(arguments)
+    options = {name: given.get(name, option.default) for name, option in task.options.items()}
+    solving = task.check(options)
+    paths = {name: given[name] for name in task.required | task.optional if given[name]}
+    check_output(arguments.output, paths.values())
+    format = "npy" if arguments.output.suffix.lower() == ".npy" else "csv"
+
+    tables = {
+        name: read_table(path.read_bytes(), str(path), sys.maxsize) for name, path in paths.items()
+    }
+    check_writable(tables.get("values"), format)
+    result = task.pose(build_graph(tables, options), tables, options).solve(**solving)
+    if not result.converged:
+        say(f"the gap is still {result.gap:.3g} after {result.iterations} iterations")
+    write_whole(arguments.output, write_table(getattr(result, task.answer), format))
