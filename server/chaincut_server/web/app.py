@@ -17,7 +17,17 @@ from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.store import Store
 from chaincut_server.refusals import Refusal, StorageFailure, explain_invalid
 from chaincut_server.settings import Settings
-from chaincut_server.web import about, downloads, models, projects, segment, sets, solving, stream
+from chaincut_server.web import (
+    about,
+    downloads,
+    graphs,
+    models,
+    projects,
+    segment,
+    sets,
+    solving,
+    stream,
+)
 from chaincut_server.web.guard import Guard, refuse
 from chaincut_server.web.pages import add_pages
 
@@ -44,7 +54,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    for module in (segment, projects, downloads, solving, sets, models, about, stream):
+    for module in (segment, projects, downloads, solving, sets, models, graphs, about, stream):
         app.include_router(module.router)
     app.include_router(about.health)
     add_pages(app)

@@ -12,10 +12,11 @@ from pydantic import ConfigDict, Field, create_model
 from chaincut_server.graphs.tables import MEDIA_TYPES, check_writable, read_table, write_table
 from chaincut_server.graphs.tasks import DENOISE, LABEL_POINTS, Tables, Task, Values, build_graph
 from chaincut_server.live.workspace import Workspace
+from chaincut_server.metrics import counting_solve
 from chaincut_server.refusals import check_limit, refusing_bad_input
 from chaincut_server.settings import Settings
 from chaincut_server.web.routing import Context, api_router, binary, download, while_connected
-from chaincut_server.web.segment import counting_solve, form_field
+from chaincut_server.web.segment import form_field
 from chaincut_server.web.uploads import upload_bytes
 
 router = api_router("graphs")

@@ -20,6 +20,7 @@ from chaincut_server.web.signin import SIGN_IN_PATHS, Doorkeeper
 log = logging.getLogger("chaincut_server.access")
 
 HEALTH_PATHS = ("/healthz", "/readyz")
+_UPLOADS = ("/segment", "/projects", "/scribbles", "/model", "/denoise", "/label-points")
 _STALL_SECONDS = 120
 _HEADERS = {
     "Content-Security-Policy": (
@@ -67,9 +68,7 @@ class Guard:
             return
         if not allowed:
             raise Unauthorized
-        upload = scope.get("method") == "POST" and path.endswith(
-            ("/segment", "/projects", "/scribbles", "/model")
-        )
+        upload = scope.get("method") == "POST" and path.endswith(_UPLOADS)
         if scope["type"] == "http":
             limit = "max_upload_bytes" if upload else "max_message_bytes"
             receive = self._counting(scope, receive, limit)

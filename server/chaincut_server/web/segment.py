@@ -1,7 +1,5 @@
 """POST /api/v1/segment: one picture or volume in, one export out, and nothing kept."""
 
-import asyncio
-import time
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
@@ -55,14 +53,14 @@ class _Files(BaseModel):
     classes: ClassList = None
 
 
-def _form_field(option: Option) -> tuple[Any, Any]:
+def form_field(option: Option) -> tuple[Any, Any]:
     kind: Any = Literal[tuple(option.choices)] if option.choices else option.kind
     limits = dict(zip(("minimum", "maximum"), option.limits or (), strict=False))
     described = Field(option.default, description=option.help, json_schema_extra={**limits})
     return (kind | None if option.default is None else kind), described
 
 
-_OPTION_FIELDS: dict[str, Any] = {name: _form_field(option) for name, option in OPTIONS.items()}
+_OPTION_FIELDS: dict[str, Any] = {name: form_field(option) for name, option in OPTIONS.items()}
 SegmentForm: Any = create_model("SegmentForm", __base__=_Files, **_OPTION_FIELDS)
 
 
@@ -133,20 +131,10 @@ def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
 
 
 async def _solve(recipe: Recipe, mask: Mask, polish: bool, lane: Lane) -> Result:
-    started, outcome = time.perf_counter(), "failed"
-
     def start() -> Generator[object, None, Result]:
         segmenter = recipe.segmenter()
         iterate = segmenter.iterate_polish if polish else segmenter.iterate
         return iterate(mask.labels, **recipe.keywords())
 
-    try:
-        result = await lane.drive(start)
-        outcome = "settled"
-        metrics.SOLVE_SECONDS.observe(time.perf_counter() - started)
-        return result
-    except asyncio.CancelledError:
-        outcome = "abandoned"
-        raise
-    finally:
-        metrics.SOLVES.labels(outcome).inc()
+    with metrics.counting_solve():
+        return await lane.drive(start)
