@@ -16,7 +16,6 @@ from benchmarks.problems import dense_problem
 from benchmarks.solver import alpha_expansion, max_flow
 from benchmarks.timing import compare, timed
 from chaincut.compiled.jit import Floats, Indices
-from chaincut.discrete.expansion import expand
 from chaincut.discrete.maxflow import build_network, maximise_flow
 from chaincut.discrete.potts import Potts
 from chaincut.graphs.graph import Graph
@@ -25,7 +24,6 @@ from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem, pack
 from chaincut.options import Options
 from chaincut.segmentation.polish import improve
-from chaincut.segmentation.slabs import Slabs
 
 
 def cut(potts: Potts) -> NDArray[np.bool_]:
@@ -43,20 +41,9 @@ def solve(costs: Floats, weights: list[Floats]) -> tuple[Problem, Method]:
     return problem, method
 
 
-def move(problem: Problem, method: Method) -> Slabs:
-    """The polish up to the end of its moves, with the building of its graph."""
-    slabs = Slabs(problem, method)
-    tiles = slice(0, slabs.tiles)
-    potts, labels = slabs.graph(tiles), slabs.read_labels(tiles)
-    deque(expand(potts, labels, slabs.read_flux(potts, tiles)), maxlen=0)
-    slabs.write_labels(tiles, labels)
-    return slabs
-
-
-def certify(problem: Problem, method: Method) -> tuple[float, float]:
-    """The whole polish: its energy and bound."""
-    slabs = Slabs(problem, method)
-    return deque(improve(slabs, slabs.energy()), maxlen=1).pop()
+def polish(problem: Problem, method: Method) -> None:
+    """Moves and bound, with the building of their graph."""
+    deque(improve(problem, method), maxlen=0)
 
 
 def flat(labels: NDArray[np.integer] | NDArray[np.bool_]) -> Indices:
@@ -75,23 +62,21 @@ def main() -> None:
         costs, weights = dense_problem(case, arguments.mode, arguments.smoothing)
         graph = Graph.grid(costs.shape[1:], weights)
         excess = (costs - costs.min(axis=0)).reshape(len(costs), -1).astype(float)
-        potts, solved = Potts(excess, graph.edges, 2 * graph.weights), solve(costs, weights)
+        potts = Potts(excess, graph.edges, 2 * graph.weights)
         if number == 0:
-            certify(*solved)
+            polish(*solve(costs, weights))
         if len(costs) == 2:
-            (side, ours), (labels, theirs) = timed(partial(cut, potts)), max_flow(costs, weights)
-            found = potts.energy(flat(side)) / potts.energy(flat(labels))
-            rows["maximum flow"].append((ours, theirs, found))
-            continue
-        labels, theirs = alpha_expansion(costs, weights)
-        peer = potts.energy(flat(labels))
-        (_, bound), whole = timed(partial(certify, *solved))
-        slabs, moves = timed(partial(move, *solved))
-        slabs.save()
-        energy = potts.energy(flat(solved[0].cropped_labels()))
-        rows["polish: moves"].append((moves, theirs, energy / peer))
-        rows["polish: moves and bound"].append((whole, theirs, bound / peer))
-    print("| What | Ours | Peer | Speed-up | Our energy or bound, against the peer's energy |")
+            (found, ours), (labels, theirs) = timed(partial(cut, potts)), max_flow(costs, weights)
+        else:
+            solved = solve(costs, weights)
+            ours, (labels, theirs) = (
+                timed(partial(polish, *solved))[1],
+                alpha_expansion(costs, weights),
+            )
+            found = solved[0].cropped_labels()
+        ratio = potts.energy(flat(found)) / potts.energy(flat(labels))
+        rows["maximum flow" if len(costs) == 2 else "polish"].append((ours, theirs, ratio))
+    print("| What | Ours | Peer | Speed-up | Our energy against the peer's |")
     for name, measured in rows.items():
         ours, theirs, ratios = np.transpose(measured)
         note = (

@@ -11,7 +11,6 @@ from chaincut.graphs.graph import Graph
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.problem import pack
 from chaincut.segmentation import polish as polishing
-from chaincut.segmentation.slabs import Slabs
 
 
 def random_grid(shape, classes, seed=0):
@@ -28,9 +27,7 @@ def polish_grid(costs, weights):
     problem = pack(costs, weights, 1.0, 1.0)
     solve = LogDomainChains(problem, None)
     solve.step(0.0)
-    slabs = Slabs(problem, solve)
-    steps = np.array(list(polishing.improve(slabs, slabs.energy())))
-    slabs.save()
+    steps = np.array(list(polishing.improve(problem, solve)))
     return problem.cropped_labels(), *steps.T
 
 
@@ -83,7 +80,9 @@ def test_two_classes_end_at_the_minimum_cut(shape, is_whole):
     assert bounds[-1] == pytest.approx(least, rel=1e-6 if is_whole else 1e-3)
 
 
-def test_more_classes_are_bounded_below_the_linear_programme(is_whole):
+@pytest.mark.parametrize("good_enough", [1, -1], ids=["one start", "two starts"])
+def test_more_classes_are_bounded_below_the_linear_programme(is_whole, good_enough, monkeypatch):
+    monkeypatch.setattr(polishing, "_GOOD_ENOUGH", good_enough)
     costs, weights = random_grid((70, 17), 3)
     labels, energies, bounds = polish_grid(costs, weights)
     assert energies[-1] == pytest.approx(energy_of(costs, weights, labels))

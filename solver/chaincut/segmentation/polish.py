@@ -23,6 +23,11 @@ _SLAB_BYTES = {2: 400e6, 3: 800e6}
 _MOST_PASSES = 4
 _ROUNDING = 1e-6
 
+# The excess above which a second start is tried, and that start's share of the entropy.
+_GOOD_ENOUGH = 1e-3
+_COOLING = 0.3
+_COOLER_STEPS = 20
+
 
 def polish(
     result: Result, problems: Iterator[tuple[Level, Problem, Belief]], solves: Mapping[int, Method]
@@ -35,13 +40,12 @@ def polish(
     for level, problem, belief in problems if len(result.classes) > 1 else ():
         if belief.is_sketch:
             continue
-        slabs = Slabs(problem, LogDomainChains(problem, solves.get(level.scale)))
-        initial = slabs.energy()
-        for energy, bound in improve(slabs, initial):
+        steps = improve(problem, LogDomainChains(problem, solves.get(level.scale)))
+        initial, _ = next(steps)
+        for energy, bound in steps:
             count += 1
             gap = (energy - bound) / math.prod(level.shape)
             yield Progress(iterations=count, gap=gap, converged=False)
-        slabs.save()
         labels = problem.cropped_labels()
         stages.append(
             Stage(scale=level.scale, initial_energy=initial, energy=energy, lower_bound=bound)
@@ -61,9 +65,31 @@ def _excess(energy: float, bound: float) -> float:
     return (energy - bound) / max(bound, 1e-9)
 
 
-def improve(slabs: Slabs, energy: float) -> Iterator[tuple[float, float]]:
-    """Yield the best energy and bound so far, after every flow. No cost is below zero."""
-    bound = 0.0
+def improve(problem: Problem, solve: Method) -> Iterator[tuple[float, float]]:
+    """Polish the labels of a solved problem in place, and yield the best energy and bound so far.
+
+    The first pair is that of the start. With more than two classes, both the moves and the bound
+    can stop at a local optimum. A solve at a lower entropy then gives them a second start.
+    """
+    for energy, bound in _pass_over(Slabs(problem, solve)):
+        yield energy, bound
+    if len(problem.classes) == 2 or _excess(energy, bound) <= _GOOD_ENOUGH:
+        return
+    cooler = replace(problem, entropy=_COOLING * problem.entropy, labels=problem.labels.copy())
+    solve = LogDomainChains(cooler, solve)
+    for _ in range(_COOLER_STEPS):
+        solve.step(0.1 * _GOOD_ENOUGH * energy / solve.pixels)
+        yield energy, bound
+    for other_energy, other_bound in _pass_over(Slabs(cooler, solve)):
+        yield min(energy, other_energy), min(max(bound, other_bound), energy, other_energy)
+    if other_energy < energy:
+        problem.labels[:] = cooler.labels
+
+
+def _pass_over(slabs: Slabs) -> Iterator[tuple[float, float]]:
+    """Yield the energy and bound at the start and after every flow. No cost is below zero."""
+    energy, bound = slabs.energy(), 0.0
+    yield energy, bound
     pixel_bytes = (40 + 50 * slabs.axes) + (24 + 8 * slabs.axes) * len(slabs.problem.classes)
     size = max(int(_SLAB_BYTES[slabs.axes] / (pixel_bytes * TILE**2)), 1)
     for turn in range(_MOST_PASSES if slabs.tiles > size else 1):
@@ -87,4 +113,5 @@ def improve(slabs: Slabs, energy: float) -> Iterator[tuple[float, float]]:
         bound = min(max(bound, total), energy)
         yield energy, bound
         if _excess(energy, bound) <= _ROUNDING:
-            return
+            break
+    slabs.save()
