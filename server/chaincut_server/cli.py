@@ -11,6 +11,7 @@ from typing import Any
 from chaincut_server import collector
 from chaincut_server.batch.arguments import add_batch, add_learn, add_segment
 from chaincut_server.batch.messages import describe, say
+from chaincut_server.graphs.arguments import COMMANDS as GRAPH_COMMANDS
 from chaincut_server.settings import Settings, flag, variable
 
 
@@ -50,6 +51,7 @@ def _build_parser() -> argparse.ArgumentParser:
         ("segment", "segment one picture or volume", add_segment),
         ("learn", "make a model from images and their scribbles", add_learn),
         ("batch", "segment many images", add_batch),
+        *GRAPH_COMMANDS,
     ):
         add_arguments(commands.add_parser(name, help=summary, allow_abbrev=False))
     return parser

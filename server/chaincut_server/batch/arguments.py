@@ -1,11 +1,11 @@
 """The flags of `segment`, `learn` and `batch`. Nothing that is slow to load is imported here."""
 
 import re
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContainer
 from pathlib import Path
 from typing import Any
 
-from chaincut.options import OPTIONS
+from chaincut.options import OPTIONS, Option
 from chaincut_server.settings import Settings, flag
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
@@ -138,17 +138,18 @@ def _add_reading(parser: ArgumentParser) -> None:
 def _add_options(parser: ArgumentParser, without: str = "") -> None:
     options = parser.add_argument_group("options of the segmentation")
     for name, option in OPTIONS.items():
-        if name == without:
-            continue
-        shown = "" if option.default is None else f" (default {option.default})"
-        form: dict[str, Any] = {"type": option.kind, "metavar": "N"}
-        if isinstance(option.default, bool):
-            form = {"action": BooleanOptionalAction}
-        elif option.choices:
-            form = {"choices": list(option.choices)}
-        # An option that is not given is left to the model.
-        described = option.help.replace("%", "%%") + shown
-        options.add_argument(flag(name), default=SUPPRESS, help=described, **form)
+        if name != without:
+            add_option(options, name, option)
+
+
+def add_option(parser: _ActionsContainer, name: str, option: Option) -> None:
+    """An option that is not given is absent from the arguments, and so left to a model."""
+    shown = "" if option.default is None else f" (default {option.default})"
+    form: dict[str, Any] = {"type": option.kind, "metavar": "N"}
+    if option.choices:
+        form = {"choices": list(option.choices)}
+    described = option.help.replace("%", "%%") + shown
+    parser.add_argument(flag(name), default=SUPPRESS, help=described, **form)
 
 
 def _class_ids(text: str) -> tuple[int, ...]:
