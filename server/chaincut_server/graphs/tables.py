@@ -13,6 +13,8 @@ from chaincut.io.limits import LimitError, reporting_damage
 MEDIA_TYPES = {"csv": "text/csv; charset=utf-8", "npy": "application/octet-stream"}
 
 _IN_NUMBER = bytes(byte in b"0123456789.+-eE" for byte in range(256))
+_COMMA_NUMBER = re.compile(r"(?<!\d)\d+,\d+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _BLANK = re.compile(r'[\s,;|"]*(#|$)|"?sep=', re.IGNORECASE)
 
 
@@ -48,6 +50,8 @@ def _read_npy(content: bytes) -> NDArray[Any]:
         table: NDArray[Any] = np.load(io.BytesIO(content), allow_pickle=False)
     if table.dtype.kind not in "biuf" or not table.ndim:
         raise ValueError(f"The file must hold an array of real numbers; got {table.dtype}.")
+    if not len(table):
+        raise ValueError("The table has no rows.")
     return table
 
 
@@ -70,6 +74,9 @@ def _read_text(content: bytes) -> NDArray[np.float64]:
     # The first line is the surest guide: with one column, a comma further down is a decimal mark.
     first = re.sub(r'"[^"]*"', "", lines[numbers[0] - 1])
     delimiter = next((mark for mark in "\t;|," if mark in first), None)
+
+    if delimiter != ";":
+        _check_commas("".join(re.findall('"[^"]*"', text)) if delimiter == "," else text)
 
     def split(number: int) -> list[str]:
         line = lines[number - 1].partition("#")[0]
@@ -107,6 +114,13 @@ def _read_text(content: bytes) -> NDArray[np.float64]:
             raise ValueError(f"Line {number} holds {cell.strip()!r:.40}, which is not a number.")
         row[:] = values
     return table[:, 0] if table.shape[1] == 1 else table
+
+
+def _check_commas(text: str) -> None:
+    """Commas inside numbers are decimal marks, unless all could be marks of thousands."""
+    found = _COMMA_NUMBER.findall(text)
+    if found and all(map(_THOUSANDS.fullmatch, found)):
+        raise ValueError(f"The comma in {found[0]} may mark decimals or thousands. Do without it.")
 
 
 def _number(cell: str) -> float | None:

@@ -44,6 +44,13 @@ _ENTROPY = Option(
     default=1.0,
     limits=(1e-30, 1e30),
 )
+_EMPHASIS = Option(
+    title="Emphasis",
+    help="The factor on the edges of labelled points. Raise it if a class does not spread.",
+    kind=float,
+    default=4.0,
+    limits=(0.0, 1e30),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +98,7 @@ def _value_channels(tables: Tables) -> int:
 def _pose_labelling(graph: "graphs.Graph", tables: Tables, options: Values) -> "Problem[Any]":
     labels = tables["labels"]
     labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
-    return graphs.Labelling.from_labels(graph, labels, options["entropy"])
+    return graphs.Labelling.from_labels(graph, labels, options["entropy"], options["emphasis"])
 
 
 DENOISE = Task(
@@ -113,7 +120,13 @@ LABEL_POINTS = Task(
     summary="spread a few labels over a cloud of points",
     required={"points": _POINTS, "labels": "A class id from 1 up for each point; 0 is unlabelled"},
     optional={},
-    options={**_GRAPH, "entropy": _ENTROPY, **GRAPH_OPTIONS, "method": _METHOD},
+    options={
+        **_GRAPH,
+        "entropy": _ENTROPY,
+        "emphasis": _EMPHASIS,
+        **GRAPH_OPTIONS,
+        "method": _METHOD,
+    },
     channels=lambda tables: int(np.count_nonzero(np.unique(tables["labels"]))),
     pose=_pose_labelling,
     answer="labels",

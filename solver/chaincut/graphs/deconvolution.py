@@ -18,7 +18,7 @@ from chaincut.graphs.problem import Problem, Solution
 from chaincut.graphs.variation import edge_gap
 from chaincut.results import Progress
 
-_ACCURACY = 1e-6
+_ACCURACY = 1e-5
 _MOST_BASIS_VALUES = 50_000_000
 
 
@@ -63,7 +63,12 @@ class Deconvolution(Problem[Solution]):
         """An orthonormal basis of what A makes of the values that have no variation."""
 
     def balance(self) -> float:
-        return 1 / self._gain
+        """About the size of the solution's values over that of the flux."""
+        spread = np.linalg.norm(self._deflate(self._observed)) / np.sqrt(self._gain)
+        weights = self.graph.weights
+        typical = np.median(weights) if len(weights) else 0.0
+        ratio = spread / np.sqrt(self.graph.num_vertices) / typical / 2 if typical else 0.0
+        return float(ratio) or 1 / self._gain
 
     def default_tolerance(self) -> float:
         flat = self._deflate(self._observed)

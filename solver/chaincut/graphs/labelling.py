@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import wrightomega, xlogy
 
 from chaincut.compiled.jit import Doubles
-from chaincut.graphs.checks import check_numbers
+from chaincut.graphs.checks import check_numbers, check_weights
 from chaincut.graphs.disjoint import components
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
@@ -52,11 +52,16 @@ class Labelling(Separable[Result]):
         self.convexity = 2 * self.entropy
 
     @classmethod
-    def from_labels(cls, graph: Graph, labels: ArrayLike, entropy: float = 1.0) -> "Labelling":
+    def from_labels(
+        cls, graph: Graph, labels: ArrayLike, entropy: float = 1.0, emphasis: float = 4.0
+    ) -> "Labelling":
         """Spread the labels of a few vertices to the others.
 
         `labels` holds a class id from 1 up for each labelled vertex, and 0 elsewhere. The result
         has the same ids. A labelled vertex keeps its own, and one with no path to any stays 0.
+
+        Edges at labelled vertices weigh `emphasis` times as much. At 1, as in the paper, it can be
+        cheaper to cut around each label than between the classes. Fewer labels need more.
         """
         array = check_numbers(labels, "labels")
         (flat,) = flatten_vertices(graph, array, "labels", channel_axis=None)
@@ -68,6 +73,11 @@ class Labelling(Separable[Result]):
         classes = np.unique(flat[flat > 0]).astype(np.int64)
         if not len(classes):
             raise ValueError("labels are all 0; give at least one vertex a class from 1 up")
+        factors = np.where(
+            flat[graph.edges].any(axis=1), check_weights(emphasis, (), "emphasis"), 1
+        )
+        shape, graph = graph.shape, Graph(graph.num_vertices, graph.edges, factors * graph.weights)
+        graph.shape = shape
         # No flux can outweigh this.
         pin = 2 * sum_at_vertices(graph, graph.weights) + _HOPELESS * _check_entropy(entropy)
         costs = np.where((flat > 0) & (flat != classes[:, None]), pin, 0)
@@ -92,7 +102,7 @@ class Labelling(Separable[Result]):
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
         """Solve u + a log u = z − λ, by Newton's method on the multiplier λ of the simplex.
 
-        The sum of the shares is convex in λ, so from the side where it exceeds 1 no step overshoots.
+        The shares' sum is convex in λ, so from the side where it exceeds 1 no step overshoots.
         """
         softness = steps * self.entropy
         targets = point - steps * (self._costs + divergence)

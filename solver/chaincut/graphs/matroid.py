@@ -71,7 +71,7 @@ def _fill(
 def _swap(
     edges: Indices, forest_of_edge: Indices, up: Indices, displacer: Indices, last: int, free: int
 ) -> None:
-    """Move `last` to the forest `free`, its displacer to where it was, and so on to the new edge."""
+    """Move `last` to the forest `free`, its displacer to where it was, and so on to the new one."""
     e = last
     while forest_of_edge[e] != _NONE:
         f = forest_of_edge[e]
