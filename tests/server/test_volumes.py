@@ -196,9 +196,12 @@ def test_a_model_goes_from_one_volume_to_another(user, volume, stack):
 
 
 def test_limits_count_voxels(start_server, visit, stack):
-    limits = "--max-pixels 70000 --max-pixel-classes 150000"
+    limits = "--max-pixels 70000 --max-pixel-classes 250000 --max-memory-bytes 4e6"
     user = visit(start_server(*limits.split(), until="healthz"))
-    assert "--max-pixel-classes" in user.edit(user.create(stack.tiff), "class", **{"class": 3}).text
+    assert "--max-memory-bytes" in user.edit(user.create(stack.tiff), "class", **{"class": 3}).text
+    many = io.BytesIO()
+    np.save(many, stack.truth + (np.arange(80) // 40 * 2).astype("u1"))
+    assert "--max-pixel-classes" in user.segment(stack.tiff, many.getvalue()).text
     longer = io.BytesIO()
     tifffile.imwrite(longer, np.zeros((13, 70, 80), "u1"), imagej=True, metadata={"axes": "ZYX"})
     answer = user.http.post("/projects", files={"file": longer.getvalue()})

@@ -1,17 +1,8 @@
 """The memory budget: idle things make way, and solves that do not fit wait their turn."""
 
 import asyncio
-import math
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-
-
-def solve_bytes(shape: tuple[int, ...], classes: int) -> int:
-    """An estimate of a solve's peak. Only a small copy of a large picture is solved whole."""
-    pixels = math.prod(shape)
-    if len(shape) == 3:
-        return pixels * (45 + 30 * classes)
-    return pixels * (24 + 4 * classes) + min(pixels, 500_000) * (60 + 25 * classes)
 
 
 class Budget:

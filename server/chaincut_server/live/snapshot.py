@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io import Segmentation
-from chaincut_server.live.budget import solve_bytes
 from chaincut_server.live.layers import solve_keywords
 from chaincut_server.live.scheduler import Lane, finish
 from chaincut_server.live.session import Session
@@ -24,6 +23,7 @@ from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.document import Document
 from chaincut_server.projects.recipe import Recipe
 from chaincut_server.refusals import Interrupted, Refusal, nothing_painted
+from chaincut_server.sizes import solve_bytes
 
 
 @dataclass(frozen=True, eq=False)

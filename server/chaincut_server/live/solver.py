@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from chaincut_server import metrics
-from chaincut_server.live.budget import Budget, solve_bytes
+from chaincut_server.live.budget import Budget
 from chaincut_server.live.layers import doubt_layer, label_layers, polished_layer
 from chaincut_server.live.scheduler import Scheduler, run_by_size
 from chaincut_server.live.sketch import DraftStroke, Sketch
@@ -18,6 +18,7 @@ from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.window import Window, shown_slice
 from chaincut_server.refusals import Interrupted, Refusal, refusing_bad_input
+from chaincut_server.sizes import solve_bytes
 
 if TYPE_CHECKING:
     from chaincut import Segmenter

@@ -20,6 +20,7 @@ from chaincut_server.projects.states import ProjectState
 from chaincut_server.projects.store import Contents, Store, no_such_project
 from chaincut_server.refusals import Busy, Refusal, name_limit, refusing_bad_input
 from chaincut_server.settings import Settings
+from chaincut_server.sizes import check_solvable
 from chaincut_server.tiles import thumbnail
 
 log = logging.getLogger(__name__)
@@ -91,6 +92,8 @@ class Workspace:
         def save() -> Project:
             if image.shape != contents.document.shape:
                 raise Refusal("The project file is damaged: its picture has another size.")
+            if isinstance(image, Volume):
+                check_solvable(len(contents.document.classes), image.shape, self.settings)
             project_id = self.store.create(contents, thumbnail(image))
             return Project(project_id, image, self.store, self.settings)
 

@@ -13,12 +13,13 @@ from pydantic import ValidationError
 from chaincut.io import parse_json
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Canvas, Record, Step
-from chaincut_server.projects.document import Document, check_class_count, check_options
+from chaincut_server.projects.document import Document, check_options
 from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
 from chaincut_server.settings import Settings
+from chaincut_server.sizes import check_solvable
 
 VERSION = 1
 # Parsed JSON takes some twenty times its size. This holds well over a million points.
@@ -93,7 +94,7 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         options=check_options(document.options, settings)
     )
     classes = {*canvas.painted_classes(), *(style.id for style in document.classes)}
-    check_class_count(len(classes), document.shape, settings)
+    check_solvable(len(classes), document.shape, settings)
     return Contents(document, steps, members["picture"], model)
 
 

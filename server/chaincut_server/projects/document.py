@@ -1,6 +1,5 @@
 """Everything that is saved about a project or a set, apart from pictures and history."""
 
-import math
 from collections.abc import Container, Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, Self
@@ -173,7 +172,3 @@ def check_channels(display: Display, image: Picture | Volume) -> None:
     count = len(image.channel_names)
     if display.channels and max(display.channels) >= count:
         raise Refusal(f"The picture's channels are numbered from 0 to {count - 1}.")
-
-
-def check_class_count(classes: int, shape: tuple[int, ...], settings: Settings) -> None:
-    check_limit(settings, "max_pixel_classes", classes * math.prod(shape), "pixels times classes")

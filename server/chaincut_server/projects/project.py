@@ -15,7 +15,6 @@ from chaincut_server.projects.document import (
     ClassStyle,
     Document,
     check_channels,
-    check_class_count,
     check_options,
     complete_options,
     now,
@@ -27,6 +26,7 @@ from chaincut_server.projects.store import Polish, Store
 from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, StorageFailure, TooLarge, check_limit
 from chaincut_server.settings import Settings
+from chaincut_server.sizes import check_solvable
 
 
 class Project:
@@ -298,7 +298,7 @@ class Project:
 
     def _check_growth(self, document: Document) -> None:
         if len(document.classes) > len(self.document.classes):
-            check_class_count(len(document.classes), document.shape, self._settings)
+            check_solvable(len(document.classes), document.shape, self._settings)
 
 
 def _moved(document: Document, steps: int) -> Document:

@@ -8,13 +8,13 @@ from typing import Annotated
 from fastapi import File, Request, Response, UploadFile
 
 from chaincut.io.exports.segmentation import stem_of
-from chaincut_server.live.budget import solve_bytes
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.projects.document import Document, SetDocument, check_class_count
+from chaincut_server.projects.document import Document, SetDocument
 from chaincut_server.projects.models import ModelFile, learn_model, parse_model
 from chaincut_server.projects.states import ProjectState, SetState
 from chaincut_server.refusals import Refusal, nothing_painted, refusing_bad_input
+from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     Context,
     api_router,
@@ -136,7 +136,7 @@ async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None
                     raise Refusal(
                         f"“{member.name}” is {kind}, and the model was not learnt on one."
                     )
-                check_class_count(len(document.classes), member.shape, workspace.settings)
+                check_solvable(len(document.classes), member.shape, workspace.settings)
         sets.save_model(set_id, document, model.content if model else None)
 
     async def commit() -> None:

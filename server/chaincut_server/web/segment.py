@@ -13,14 +13,14 @@ from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.options import OPTIONS, Option
 from chaincut_server import metrics
-from chaincut_server.live.budget import solve_bytes
 from chaincut_server.live.scheduler import Lane
 from chaincut_server.outcomes import Certificate, probabilities_of
-from chaincut_server.projects.document import check_class_count, check_options, complete_options
+from chaincut_server.projects.document import check_options, complete_options
 from chaincut_server.projects.recipe import Recipe
 from chaincut_server.projects.states import label_export
 from chaincut_server.refinement import loosen
 from chaincut_server.refusals import Refusal
+from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     EXPORTS,
     ClassList,
@@ -86,7 +86,7 @@ async def segment(
         known = model.classes if model else ()
         mask = loosen(mask, known) if form.refine else mask
         mask = replace(mask, classes=(*mask.classes, *known))
-        check_class_count(len(mask.classes), image.shape, settings)
+        check_solvable(len(mask.classes), image.shape, settings)
         options = complete_options({**(model.options if model else {}), **given}, settings)
         return Recipe(_spaced(image, form.spacing), options, model.content if model else None), mask
 

@@ -1,0 +1,25 @@
+"""How much memory a solve takes, and which solves are too large for this server."""
+
+import math
+
+from chaincut_server.refusals import TooLarge, check_limit, name_limit
+from chaincut_server.settings import Settings
+
+
+def solve_bytes(shape: tuple[int, ...], classes: int) -> int:
+    """An estimate of a solve's peak. Only a small copy of a large picture is solved whole."""
+    pixels = math.prod(shape)
+    if len(shape) == 3:
+        return pixels * (45 + 30 * classes)
+    return pixels * (24 + 4 * classes) + min(pixels, 500_000) * (60 + 25 * classes)
+
+
+def check_solvable(classes: int, shape: tuple[int, ...], settings: Settings) -> None:
+    check_limit(settings, "max_pixel_classes", classes * math.prod(shape), "pixels times classes")
+    # A voxel costs several times what a pixel does, so the limit on pixels alone would let one
+    # volume take all of the machine's memory.
+    if len(shape) == 3 and (needed := solve_bytes(shape, classes)) > 2 * settings.max_memory_bytes:
+        raise TooLarge(
+            f"With {classes} classes this volume needs about {needed:,} bytes, over twice the "
+            f"memory budget: {name_limit(settings, 'max_memory_bytes')}."
+        )
