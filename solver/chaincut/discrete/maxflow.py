@@ -159,7 +159,7 @@ def _depth(ends: Indices, trees: _Trees, start: int, clock: int) -> int:
             stamps[vertex], depths[vertex] = clock, 1
         else:
             vertex, depth = ends[parents[vertex] ^ 1], depth + 1
-    depth += depths[vertex]
+    depth += int(depths[vertex])
     vertex, left = start, depth
     while stamps[vertex] != clock:
         stamps[vertex], depths[vertex] = clock, left

@@ -18,7 +18,7 @@ from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.slabs import Slabs
 
-# By the number of axes. The working level of a volume, with a few classes, still fits in one slab.
+# By the number of axes. The working level of a volume, with three classes, still fits in one slab.
 _SLAB_BYTES = {2: 400e6, 3: 800e6}
 _MOST_PASSES = 4
 _ROUNDING = 1e-6

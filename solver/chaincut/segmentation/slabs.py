@@ -103,7 +103,7 @@ class Slabs:
         """The slab's labels, as indices into its costs."""
         indices = np.zeros(self.problem.classes[-1] + 1, np.int32)
         indices[list(self.problem.classes)] = range(len(self.problem.classes))
-        return indices[self.labels[tiles].reshape(-1)]
+        return indices.take(self.labels[tiles].reshape(-1))
 
     def write_labels(self, tiles: slice, labels: Indices) -> None:
         """The reverse of `read_labels`."""

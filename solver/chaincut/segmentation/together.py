@@ -45,7 +45,7 @@ def keep_together(problem: Problem, level: Level, strength: float) -> None:
     """
     if strength == 0 or len(problem.classes) != 2:
         return
-    # Not imported above, because it brings SciPy's graph routines to every start of the server.
+    # Not imported above, because every start of the server would then load all of the graph code.
     from chaincut.submodular.functions import Regions
 
     ids = _in_tiles(superpixels(level))

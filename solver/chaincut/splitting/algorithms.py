@@ -106,7 +106,8 @@ def projection(problem: Problem, x: Doubles, v: Doubles) -> Steps:
     a, beta = x, problem.h.lipschitz
 
     def gradient(point: Doubles) -> Doubles:
-        return problem.h.gradient(point) + point - target
+        slope: Doubles = problem.h.gradient(point) + point - target
+        return slope
 
     while True:
         target = x - problem.adjoint @ v

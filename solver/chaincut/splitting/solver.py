@@ -76,7 +76,8 @@ def minimise(
     .. [1] N. Komodakis and J.-C. Pesquet, "Playing with Duality: An Overview of Recent Primal-Dual
            Approaches for Solving Large-Scale Optimization Problems", 2015.
     """
-    GraphOptions(tolerance=tolerance, max_iterations=max_iterations)
+    GraphOptions(max_iterations=max_iterations)
+    check_weights(tolerance, (), "tolerance")
     if method not in ALGORITHMS:
         raise ValueError(f"method must be one of {', '.join(ALGORITHMS)}; got {method!r}")
     first = check_numbers(start, "start")

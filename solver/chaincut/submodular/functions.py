@@ -50,7 +50,8 @@ class GraphCut:
 
 
 def _pairs_split(inside: NDArray[Any], size: NDArray[Any]) -> NDArray[Any]:
-    return inside * (size - inside)
+    pairs: NDArray[Any] = inside * (size - inside)
+    return pairs
 
 
 class Regions:

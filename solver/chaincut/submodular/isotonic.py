@@ -20,6 +20,11 @@ def pool(sums: Doubles, sizes: Doubles, breaks: Mask | None = None) -> tuple[Dou
     return means[: _pool(sums, sizes, breaks, means, weights, pools)], pools
 
 
+def sums_of(blocks: Blocks, values: Doubles) -> Doubles:
+    """The sum of the values in each block."""
+    return np.bincount(blocks, values).astype(float, copy=False)
+
+
 def sizes_of(blocks: Blocks) -> Doubles:
     """The number of elements in each block."""
     return np.bincount(blocks).astype(float)
@@ -29,8 +34,10 @@ def solve_within(
     functions: Sequence[Submodular], values: Doubles, blocks: Blocks
 ) -> tuple[Doubles, Blocks]:
     """As `pool`, the best solution that is constant on each block and falls between them."""
-    sums = np.bincount(blocks, values)
-    return pool(sums - sum(f.gains(blocks, len(sums)) for f in functions), sizes_of(blocks))
+    sums = sums_of(blocks, values)
+    for function in functions:
+        sums -= function.gains(blocks, len(sums))
+    return pool(sums, sizes_of(blocks))
 
 
 def level_sets(solution: Doubles) -> tuple[Doubles, Blocks]:

@@ -193,7 +193,7 @@ def _noise(sets: Sequence[ActiveSet], values: Doubles, step: Iterate) -> float:
 
 
 def _gains(sets: Sequence[ActiveSet], blocks: Blocks, count: int) -> Doubles:
-    return np.add.reduce([own.function.gains(blocks, count) for own in sets])
+    return sum((own.function.gains(blocks, count) for own in sets), np.zeros(count))
 
 
 def _iterate(sets: list[ActiveSet], values: Doubles, method: str) -> Iterator[Iterate]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from chaincut.compiled.jit import Doubles
 from chaincut.submodular.active_set import ActiveSet
-from chaincut.submodular.isotonic import sizes_of, solve_within
+from chaincut.submodular.isotonic import sizes_of, solve_within, sums_of
 from chaincut.submodular.protocol import Blocks, Iterate
 from chaincut.submodular.translated import Side, Translated
 
@@ -47,13 +47,13 @@ def search_partitions(
         solution = levels[common]
         half = (values - solution) / 2
         problem = Translated(*(Side.of(own.function, own.blocks, half, common) for own in sets))
-        start = np.bincount(second.blocks, copies) / problem.second.sizes
+        start = sums_of(second.blocks, copies) / problem.second.sizes
         found = inner(problem, start, error)
 
         # A last exact step on each side leaves each share on a face of its outer polytope.
         copies, slack, base = found[second.blocks], 0.0, np.zeros_like(values)
         for own, side in zip(sets, (problem.first, problem.second), strict=True):
-            heights, pools = side.respond(np.bincount(own.blocks, copies))
+            heights, pools = side.respond(sums_of(own.blocks, copies))
             own.blocks = pools[own.blocks]
             share = half + copies - heights[own.blocks]
             copies = heights[own.blocks]
