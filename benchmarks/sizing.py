@@ -83,14 +83,14 @@ async def measure(server: Server, shape: tuple[int, ...], mode: str) -> str:
     watcher.cancel()
     first = np.median([timing.first_frame for timing in timings])
     settled = np.median([timing.settled for timing in timings])
-    size = " × ".join(map(str, shape[::-1])) + f", {mode}"
+    size = " × ".join(map(str, shape[::-1])) + f" | {mode}"
     memory = f"{idle / 1e6:.0f} | {(peak - idle) / 1e6:.0f}"
     return f"| {size} | {memory} | {cpu:.2f} | {first * 1e3:.0f} | {settled * 1e3:.0f} | {turn} |"
 
 
 def main() -> None:
-    print("| Size | Idle, MB | Peak above idle, MB | Processor time a stroke, s ", end="")
-    print("| First frame, ms | Settled, ms | Next slice, ms |\n" + "|---" * 7 + "|")
+    print("| Size | Mode | Idle, MB | Peak above idle, MB | Processor time a stroke, s ", end="")
+    print("| First frame, ms | Settled, ms | Next slice, ms |\n" + "|---" * 8 + "|")
     for shape, mode in CASES:
         with fresh_server() as server:
             print(asyncio.run(measure(server, shape, mode)), flush=True)

@@ -10,7 +10,7 @@ def solve_bytes(shape: tuple[int, ...], classes: int) -> int:
     """An estimate of a solve's peak. Only a small copy of a large picture is solved whole."""
     pixels = math.prod(shape)
     if len(shape) == 3:
-        return pixels * (45 + 30 * classes)
+        return pixels * (40 + 30 * classes) + min(pixels, 8_000_000) * 50
     return pixels * (24 + 4 * classes) + min(pixels, 500_000) * (60 + 25 * classes)
 
 

@@ -196,7 +196,7 @@ def test_a_model_goes_from_one_volume_to_another(user, volume, stack):
 
 
 def test_limits_count_voxels(start_server, visit, stack):
-    limits = "--max-pixels 70000 --max-pixel-classes 250000 --max-memory-bytes 4e6"
+    limits = "--max-pixels 70000 --max-pixel-classes 250000 --max-memory-bytes 55e5"
     user = visit(start_server(*limits.split(), until="healthz"))
     assert "--max-memory-bytes" in user.edit(user.create(stack.tiff), "class", **{"class": 3}).text
     many = io.BytesIO()
