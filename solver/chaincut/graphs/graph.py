@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import Doubles, Indices
-from chaincut.compiled.threads import thread_count
 from chaincut.graphs.checks import check_numbers, check_weights
 
 # Kernels count in int32, and need two numbers for each vertex or edge.
@@ -92,13 +92,19 @@ class Graph:
             raise ValueError(
                 f"weights must hold one entry for each of the {len(shape)} axes; got {len(by_axis)}"
             )
-        vertices = np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
-        edges, flat = [], []
+        # With the last axis first, the edges come in ascending order, and need no sorting.
+        leaving = np.zeros((*shape, len(shape)))
         for axis, along in enumerate(by_axis):
-            first = np.delete(vertices, -1, axis)
-            edges.append(np.column_stack([first.ravel(), np.delete(vertices, 0, axis).ravel()]))
-            flat.append(check_weights(along, first.shape, f"weights[{axis}]").ravel())
-        graph = cls(vertices.size, np.concatenate(edges), np.concatenate(flat))
+            inner = leaving[(*[slice(None)] * axis, slice(-1), ..., -1 - axis)]
+            inner[...] = check_weights(along, inner.shape, f"weights[{axis}]")
+        graph = cls(math.prod(shape), [])
+        ends = np.empty((graph.num_vertices, len(shape), 2), np.int32)
+        first = np.arange(graph.num_vertices, dtype=np.int32)
+        for place in range(len(shape)):
+            ends[:, place, 0] = first
+            ends[:, place, 1] = first + math.prod(shape[len(shape) - place :])
+        kept = np.flatnonzero(leaving > 0)
+        graph.edges, graph.weights = ends.reshape(-1, 2).take(kept, axis=0), leaving.take(kept)
         graph.shape = shape
         return graph
 

@@ -42,7 +42,8 @@ def find_lattice(graph: Graph, values: Doubles, flux: Doubles) -> "Lattice | Non
     if len(strides) < 2 or strides[0] != 1 or np.remainder(spans, strides).any():
         return None
     leaving = np.full((len(strides), n + 1), m, np.uint32)
-    leaving[directions(graph, strides), graph.edges[:, 0]] = np.arange(m, dtype=np.uint32)
+    places = directions(graph, strides) * np.int64(n + 1) + graph.edges[:, 0]
+    leaving.reshape(-1)[places] = np.arange(m, dtype=np.uint32)
     chains = []
     for axis, (stride, span) in enumerate(zip(strides, spans, strict=True)):
         length = span // stride
@@ -68,11 +69,12 @@ class Lattice:
         """The divergence of each axis' flux."""
         weights = self._pack(np.minimum(graph.weights[None], _HEAVIEST * self._unit))[0]
         self._axes = []
+        start = self._pack(flux) if flux.any() else None
         for sums, (vertices, edges) in zip(self._sums, chains, strict=True):
             signs, lanes = aligned(2, len(values), *edges.shape, make=np.zeros)
             self._axes.append(axis := Axis(vertices, edges, weights.take(edges), signs, lanes))
-            if flux.any():
-                lanes[:] = self._pack(flux).take(edges, axis=1)
+            if start is not None:
+                lanes[:] = start.take(edges, axis=1)
                 signs[:] = np.sign(lanes) * (np.abs(lanes) == axis.weights)
                 sums[:, vertices] = -np.diff(lanes, axis=2, prepend=0)
         self._before = self._sums.copy()

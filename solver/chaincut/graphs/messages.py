@@ -75,8 +75,8 @@ def pass_up_trees(n: int, scratch: Scratch) -> None:
     """Fill `bounds` in O(n log n) time.
 
     Each vertex has its knots in two pairing heaps, lowest first and highest first, which meld with
-    its parent's in constant time. A knot popped from one loses its bend. It stays in the other until
-    it comes to light there, and is then dropped with all below it, which were popped before it.
+    its parent's in constant time. A knot popped from one loses its bend. When it comes to light in
+    the other, it is dropped with all below it, which were popped before it.
     """
     y, w, parents, bounds, knots, inflow, links, heaps = scratch
     for i in range(n):

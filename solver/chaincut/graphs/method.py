@@ -18,7 +18,9 @@ class Method(ABC):
         self.problem = problem
         self.flux = flux
         """The dual point, (channels, edges). It never exceeds the weights in size."""
-        self.solution = problem.primal(divergence(problem.graph, flux))
+        self.divergence = divergence(problem.graph, flux)
+        """Dᵀ flux, at the start. A method that keeps it up to date may measure with it."""
+        self.solution = problem.primal(self.divergence)
         """The primal point, (channels, vertices)."""
         self.stalled = False
         """Set once further steps cannot lower the gap."""

@@ -53,7 +53,7 @@ def grid_strides(graph: Graph) -> list[int]:
     Edges whose ends differ by the same number always form chains, so no shape need be known.
     """
     is_stride = np.zeros(graph.num_vertices, bool)
-    is_stride[graph.edges[:, 1] - graph.edges[:, 0]] = True
+    _mark_strides(graph.edges, is_stride)
     count = np.count_nonzero(is_stride)
     if count > 2 and count > min(_MOST_DIRECTIONS, np.bincount(graph.edges.ravel()).max()):
         return []
@@ -68,6 +68,12 @@ def directions(graph: Graph, strides: list[int]) -> Indices:
 
 def is_forest(graph: Graph) -> bool:
     return len(graph.edges) < graph.num_vertices and not partition(graph, "nested_forests").any()
+
+
+@kernel
+def _mark_strides(edges: Indices, is_stride: NDArray[np.bool_]) -> None:
+    for e in range(len(edges)):
+        is_stride[edges[e, 1] - edges[e, 0]] = True
 
 
 @kernel

@@ -23,7 +23,6 @@ class Preconditioned(Method):
 
     def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
-        self.divergence = divergence(problem.graph, flux)
         self.name = options.preconditioner or self.choose(problem.graph)
         self.age = 0
         """The iterations since the preconditioner was built."""
@@ -69,7 +68,7 @@ class Fista(ProximalGradient):
 
     def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
-        self._before = flux.copy(), self.divergence.copy()
+        self._before = np.zeros(flux.shape), np.zeros(self.divergence.shape)
         self._count = 0
 
     def advance(self) -> None:

@@ -7,6 +7,8 @@ loses ground, so the momentum restarts whenever an iteration does.
 import math
 from typing import Any
 
+import numpy as np
+
 from chaincut.compiled.jit import Doubles
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.lasso import FusedLasso
@@ -19,6 +21,7 @@ from chaincut.graphs.variation import divergence
 
 # Cheap sweeps come this many to an iteration, or measuring the gap would take most of the time.
 _CHEAP_SWEEPS = 5
+_NEAR = 10
 
 
 class Sweeps(Preconditioned):
@@ -26,8 +29,8 @@ class Sweeps(Preconditioned):
 
     def __init__(self, problem: Separable[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
-        self._before = flux.copy(), self.divergence.copy()
-        self._count, self._cost = 0, math.inf
+        self._before = np.zeros(flux.shape), np.zeros(self.divergence.shape)
+        self._count, self._cost, self._gain = 0, math.inf, math.inf
         self._tolerance = options.tolerance or 0.0
         self._lattice = None
         if self.name == "linear_forests" and isinstance(problem, FusedLasso):
@@ -46,8 +49,9 @@ class Sweeps(Preconditioned):
         if self._lattice:
             self.flux = self._lattice.flux()
             self.divergence = divergence(problem.graph, self.flux)
-        before, self._cost = self._cost, problem.dual_cost(self.divergence)
-        if self._cost >= before:
+        cost = problem.dual_cost(self.divergence)
+        self._gain, self._cost = self._cost - cost, cost
+        if self._gain <= 0:
             self._count = 0
             if was_fresh:
                 # The inexact sweeps have gone as far as they can.
@@ -63,7 +67,11 @@ class Sweeps(Preconditioned):
 
     def measure_gap(self) -> float:
         gap, problem = super().measure_gap(), self.problem
-        flat = problem.flatten(self.solution, self.flux) if gap > self._tolerance else None
+        # While the dual still gains far more than the tolerance, no primal point is likely to do.
+        is_near = self._gain <= _NEAR * self._tolerance * problem.graph.num_vertices
+        flat = (
+            problem.flatten(self.solution, self.flux) if is_near and gap > self._tolerance else None
+        )
         if flat is not None and (less := problem.gap(flat, self.flux, self.divergence)) < gap:
             self.solution, gap = flat, less
         return gap
