@@ -81,7 +81,7 @@ async def _answer(task: Task, form: Any, request: Request, workspace: Workspace)
     def steps(tables: Tables, solving: Values) -> Generator[object, None, Response]:
         graph = build_graph(tables, options)
         _check_partition(graph, options["preconditioner"], settings)
-        yield
+        yield graph
         for result in task.pose(graph, tables, options).iterate(**solving):
             yield result
         content = write_table(getattr(result, task.answer), form.format)

@@ -54,7 +54,7 @@ class MinimumCut(FusedLasso):
         usable = np.minimum(np.abs(self.values), sum_at_vertices(self.graph, self.graph.weights))
         return _ACCURACY * float(usable.mean())
 
-    def flatten(self, point: Doubles, flux: Doubles) -> None:
+    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> None:
         """Not worth its time: thresholding does as much."""
 
     def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:

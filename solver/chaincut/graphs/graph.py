@@ -95,7 +95,7 @@ class Graph:
         # With the last axis first, the edges come in ascending order, and need no sorting.
         leaving = np.zeros((*shape, len(shape)))
         for axis, along in enumerate(by_axis):
-            inner = leaving[(*[slice(None)] * axis, slice(-1), ..., -1 - axis)]
+            inner = leaving[..., -1 - axis][(slice(None),) * axis + (slice(-1),)]
             inner[...] = check_weights(along, inner.shape, f"weights[{axis}]")
         graph = cls(math.prod(shape), [])
         ends = np.empty((graph.num_vertices, len(shape), 2), np.int32)

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from chaincut.compiled.jit import Doubles, Indices, kernel
 from chaincut.graphs.checks import check_numbers
-from chaincut.graphs.disjoint import components
+from chaincut.graphs.disjoint import unite
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
 from chaincut.graphs.options import METHODS, GraphOptions
 from chaincut.graphs.problem import Separable, Solution, flatten_vertices
-from chaincut.graphs.variation import edge_gap, squared_norm, total_variation
+from chaincut.graphs.variation import edge_gap, squared_distance, total_variation
 from chaincut.results import Progress
 
 _ACCURACY = 1e-6
@@ -82,7 +82,7 @@ class FusedLasso(Separable[Solution]):
         spread = float(values.var(axis=1).sum()) / 2
         energy = min(total_variation(graph, values) / graph.num_vertices, spread)
         # Rounding alone leaves a gap of about this, however flat the values are.
-        return _ACCURACY * energy + 1e-28 * squared_norm(values) / graph.num_vertices
+        return _ACCURACY * energy + 1e-28 * float(np.abs(values).max()) ** 2
 
     def primal(self, divergence: Doubles) -> Doubles:
         return self.values - divergence
@@ -91,21 +91,24 @@ class FusedLasso(Separable[Solution]):
         return self.primal(divergence)
 
     def dual_cost(self, divergence: Doubles) -> float:
-        return squared_norm(self.primal(divergence)) / 2
+        return squared_distance(self.values, divergence) / 2
 
-    def flatten(self, point: Doubles, flux: Doubles) -> Doubles | None:
-        """The mean over each region that inactive edges join: exact, once those are right."""
-        flat, totals = np.empty_like(point), np.empty((self.graph.num_vertices, 2))
-        for channel, along in enumerate(flux):
-            regions = components(self.graph, np.abs(along) < self.graph.weights)
-            _average(regions, point[channel], totals, flat[channel])
+    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> Doubles | None:
+        """The mean over each region that inactive edges join: exact, once those are right.
+
+        An edge may yet become active if its ends differ by much beside the error that `gap` allows.
+        """
+        graph, flat = self.graph, np.empty_like(point)
+        work = np.empty((2, graph.num_vertices), np.int32)
+        for values, along, means in zip(point, flux, flat, strict=True):
+            _average(graph.edges, graph.weights, along, 0.25 * gap**0.5, values, work, means)
         return flat
 
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
         return point + (self.primal(divergence) - point) * (steps / (1 + steps))
 
     def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
-        misfit = squared_norm(point - self.primal(divergence)) / 2
+        misfit = squared_distance(point, self.primal(divergence)) / 2
         return (misfit + edge_gap(self.graph, point, flux)) / self.graph.num_vertices
 
     def report(self, method: Method, progress: Progress) -> Solution:
@@ -114,11 +117,26 @@ class FusedLasso(Separable[Solution]):
 
 
 @kernel
-def _average(regions: Indices, values: Doubles, totals: Doubles, means: Doubles) -> None:
+def _average(
+    edges: Indices,
+    weights: Doubles,
+    flux: Doubles,
+    most_rise: float,
+    values: Doubles,
+    work: Indices,
+    means: Doubles,
+) -> None:
+    sets, counts = work[0], work[1]
     for v in range(len(values)):
-        # No region's number exceeds its first vertex, so it has been cleared by now.
-        totals[v, 0] = totals[v, 1] = 0.0
-        totals[regions[v], 0] += values[v]
-        totals[regions[v], 1] += 1.0
+        sets[v], counts[v], means[v] = v, 0, 0.0
+    for e in range(len(edges)):
+        i, j = edges[e, 0], edges[e, 1]
+        if abs(flux[e]) < weights[e] and abs(values[j] - values[i]) <= most_rise:
+            unite(sets, i, j)
     for v in range(len(values)):
-        means[v] = totals[regions[v], 0] / totals[regions[v], 1]
+        sets[v] = sets[sets[v]]
+        counts[sets[v]] += 1
+        means[sets[v]] += values[v]
+    # A set's first vertex holds its sum, so that is overwritten last.
+    for v in range(len(values) - 1, -1, -1):
+        means[v] = means[sets[v]] / counts[sets[v]]

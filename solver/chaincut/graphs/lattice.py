@@ -48,9 +48,9 @@ def find_lattice(graph: Graph, values: Doubles, flux: Doubles) -> "Lattice | Non
     for axis, (stride, span) in enumerate(zip(strides, spans, strict=True)):
         length = span // stride
         grid = np.arange(n, dtype=np.uint32).reshape(-1, length, stride)
-        vertices = np.full((-(-n // length // WIDTH) * WIDTH, length), n, np.uint32)
-        vertices[: n // length] = grid.transpose(0, 2, 1).reshape(-1, length)
-        vertices = vertices.reshape(-1, WIDTH, length).transpose(0, 2, 1).copy()
+        lines = np.full((-(-n // length // WIDTH) * WIDTH, length), n, np.uint32)
+        lines[: n // length] = grid.transpose(0, 2, 1).reshape(-1, length)
+        vertices = lines.reshape(-1, WIDTH, length).transpose(0, 2, 1).copy()
         chains.append((vertices, leaving[axis].take(vertices)))
     wraps = any((edges[:, -1] < m).any() for _, edges in chains)
     return None if wraps else Lattice(graph, chains, values, flux)
@@ -77,7 +77,7 @@ class Lattice:
                 lanes[:] = start.take(edges, axis=1)
                 signs[:] = np.sign(lanes) * (np.abs(lanes) == axis.weights)
                 sums[:, vertices] = -np.diff(lanes, axis=2, prepend=0)
-        self._before = self._sums.copy()
+        self._before = np.zeros(self._sums.shape, np.float32)
         # The first guess at the jumps is poor, and takes more steps to correct.
         self._steps = 6
 
@@ -87,8 +87,9 @@ class Lattice:
         return packed
 
     def sweep(self, lead: float) -> None:
-        sums, self._before = extrapolate(self._before, self._sums, lead), self._sums
-        self._sums = sums
+        # The first axis' flux is replaced before it is read, so it needs no momentum.
+        extrapolate(self._before[1:], self._sums[1:], lead)
+        sums, self._sums, self._before = self._before, self._before, self._sums
         for index in there_and_back(len(sums)):
             others = (along for other, along in enumerate(sums) if other != index)
             target, axis = reduce(np.subtract, others, self._values), self._axes[index]

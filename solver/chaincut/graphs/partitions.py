@@ -29,8 +29,8 @@ def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) 
     if preconditioner == "linear_forests" and (strides := grid_strides(graph)):
         return directions(graph, strides)
     # Heavy edges are the likeliest to stay inactive, so the first forests get those.
-    if preconditioner == "active_set" and (flux := check_flux(graph.weights, flux)).any():
-        loads = np.abs(flux).max(axis=0) / graph.weights
+    if preconditioner == "active_set" and (dual := check_flux(graph.weights, flux)).any():
+        loads = np.abs(dual).max(axis=0) / graph.weights
     elif preconditioner in ("linear_forests", "nested_forests", "active_set"):
         loads = 1 - graph.weights / graph.weights.max(initial=0)
     else:
@@ -63,7 +63,10 @@ def grid_strides(graph: Graph) -> list[int]:
 def directions(graph: Graph, strides: list[int]) -> Indices:
     """The place of each edge's stride among the `grid_strides`."""
     lengths = graph.edges[:, 1] - graph.edges[:, 0]
-    return sum((lengths > stride for stride in strides[:-1]), np.zeros_like(lengths))
+    places = np.zeros(len(lengths), np.int32)
+    for stride in strides[:-1]:
+        places += lengths > stride
+    return places
 
 
 def is_forest(graph: Graph) -> bool:

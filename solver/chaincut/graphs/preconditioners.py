@@ -34,7 +34,7 @@ def precondition(graph: Graph, name: str, flux: Doubles) -> Preconditioner:
 def edge_rates(graph: Graph, name: str) -> Doubles:
     """The diagonal of T⁻¹. The papers' variable is flux / w, so their identity is w² here."""
     if name == "none":
-        return np.square(graph.weights / graph.weights.max(initial=0))
+        return np.square(graph.weights / float(graph.weights.max(initial=0)))
     return np.full_like(graph.weights, 0.5)
 
 

@@ -122,7 +122,7 @@ class Separable(Problem[_Report]):
     def dual_cost(self, divergence: Doubles) -> float:
         """G*(−s), up to a constant."""
 
-    def flatten(self, point: Doubles, flux: Doubles) -> Doubles | None:
+    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> Doubles | None:
         """A point that may be better, made flat where the flux says that the optimum is."""
         return None
 

@@ -4,7 +4,6 @@ A block is a forest, or a single edge. No step size is needed, and a sweep witho
 loses ground, so the momentum restarts whenever an iteration does.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from chaincut.graphs.variation import divergence
 
 # Cheap sweeps come this many to an iteration, or measuring the gap would take most of the time.
 _CHEAP_SWEEPS = 5
-_NEAR = 10
+_NEAR = 4
 
 
 class Sweeps(Preconditioned):
@@ -30,7 +29,7 @@ class Sweeps(Preconditioned):
     def __init__(self, problem: Separable[Any], options: GraphOptions, flux: Doubles) -> None:
         super().__init__(problem, options, flux)
         self._before = np.zeros(flux.shape), np.zeros(self.divergence.shape)
-        self._count, self._cost, self._gain = 0, math.inf, math.inf
+        self._count, self._cost, self._gain = 0, problem.dual_cost(self.divergence), 0.0
         self._tolerance = options.tolerance or 0.0
         self._lattice = None
         if self.name == "linear_forests" and isinstance(problem, FusedLasso):
@@ -67,11 +66,11 @@ class Sweeps(Preconditioned):
 
     def measure_gap(self) -> float:
         gap, problem = super().measure_gap(), self.problem
-        # While the dual still gains far more than the tolerance, no primal point is likely to do.
-        is_near = self._gain <= _NEAR * self._tolerance * problem.graph.num_vertices
-        flat = (
-            problem.flatten(self.solution, self.flux) if is_near and gap > self._tolerance else None
-        )
+        # Flattening takes time. It divides the gap by a few, or by far more once the dual is done.
+        goal, n = self._tolerance, problem.graph.num_vertices
+        if gap <= goal or (gap > _NEAR * goal and self._gain > goal * n):
+            return gap
+        flat = problem.flatten(self.solution, self.flux, gap)
         if flat is not None and (less := problem.gap(flat, self.flux, self.divergence)) < gap:
             self.solution, gap = flat, less
         return gap

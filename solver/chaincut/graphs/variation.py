@@ -40,11 +40,6 @@ def divergence(graph: Graph, flux: Doubles) -> Doubles:
     return sums
 
 
-def squared_norm(values: Doubles) -> float:
-    # Not BLAS, whose threads would spin on the cores that ours need.
-    return float(np.einsum("ij,ij->", values, values))
-
-
 def total_variation(graph: Graph, values: Doubles) -> float:
     return edge_gap(graph, values, np.zeros((len(values), len(graph.edges))))
 
@@ -52,6 +47,15 @@ def total_variation(graph: Graph, values: Doubles) -> float:
 def edge_gap(graph: Graph, values: Doubles, flux: Doubles) -> float:
     """``TV(values) − ⟨D values, flux⟩``, summed from terms that are never negative."""
     return _edge_gap(unsigned_edges(graph), graph.weights, values, flux)
+
+
+@kernel
+def squared_distance(values: Doubles, others: Doubles) -> float:
+    total = 0.0
+    for c in range(len(values)):
+        for v in range(values.shape[1]):
+            total += (values[c, v] - others[c, v]) ** 2
+    return total
 
 
 @kernel
