@@ -5,7 +5,7 @@
 
 The images are crops of scikit-image's stained tissue, and the model is learned from its darkest
 and lightest pixels. Each worker has one thread. The peer is a bare loop in one process that reads,
-segments and writes the same files.
+segments and writes the same files, without measuring or hashing them.
 """
 
 import argparse
@@ -26,6 +26,7 @@ from skimage import data
 
 import chaincut
 from chaincut.io import EXPORT_FORMATS, Segmentation, read_picture
+from chaincut_server.batch.local import ALLOCATOR_SETTINGS
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -150,7 +151,8 @@ def main() -> None:
     arguments = parser.parse_args()
     count, side = (200, 256) if arguments.what == "speed" else (1000, 128)
     count, side = arguments.images or count, arguments.side or side
-    os.environ.update(CHAINCUT_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    os.environ.update(CHAINCUT_THREADS="1", OPENBLAS_NUM_THREADS="1", **ALLOCATOR_SETTINGS)
+    os.environ.setdefault("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")
     with TemporaryDirectory() as name:
         prepare(Path(name), count, side)
         if arguments.what == "speed":

@@ -45,14 +45,15 @@ def _build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"chaincut {version('chaincut')}")
     commands = parser.add_subparsers(dest="command", title="commands")
-    # An abbreviated flag would stop working as soon as a release adds one that starts the same.
-    for name, summary, add_arguments in (
+    table: list[tuple[str, str, Callable[[argparse.ArgumentParser], None]]] = [
         ("serve", "run the app", _add_serve),
         ("segment", "segment one picture or volume", add_segment),
         ("learn", "make a model from images and their scribbles", add_learn),
         ("batch", "segment many images", add_batch),
         *GRAPH_COMMANDS,
-    ):
+    ]
+    for name, summary, add_arguments in table:
+        # An abbreviated flag would stop working as soon as a release adds one that starts the same.
         add_arguments(commands.add_parser(name, help=summary, allow_abbrev=False))
     return parser
 

@@ -26,8 +26,9 @@ class ClassList:
                     self._by_id[entry.id] = entry
             return mask
         ids = np.zeros(MAX_ID + 1, np.uint8)
-        for entry in mask.classes:
-            ids[entry.id] = (self._find(entry) or self._add(entry)).id
+        # Matched first, so that two new classes of one name or colour stay two.
+        for entry, known in [(entry, self._find(entry)) for entry in mask.classes]:
+            ids[entry.id] = (known or self._add(entry)).id
         classes = tuple(self._by_id[id] for id in ids[ids > 0].tolist())
         return Mask(ids[mask.labels], classes, mask.notes)
 
@@ -41,9 +42,10 @@ class ClassList:
         if not free:
             raise ValueError(f"The scribbles have more than {MAX_ID} classes in all.")
         old, new = default_class(entry.id), default_class(free[0])
-        if entry.name == old.name:
-            new = replace(new, colour=entry.colour)
-        else:
+        if entry.name != old.name:
             new = replace(new, name=entry.name)
+        # Without a name, the colour is all that the class is known by.
+        if entry.name == old.name or entry.colour != old.colour:
+            new = replace(new, colour=entry.colour)
         self._by_id[new.id] = new
         return new

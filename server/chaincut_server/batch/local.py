@@ -12,6 +12,8 @@ from chaincut.compiled.cores import usable_cores
 from chaincut_server.batch.job import Job, Outcome, Task, failure
 
 _THREAD_SETTINGS = ("CHAINCUT_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+# Otherwise glibc returns each image's arrays to the system, and pays to get them back for the next.
+ALLOCATOR_SETTINGS = {"MALLOC_MMAP_THRESHOLD_": "32000000", "MALLOC_TRIM_THRESHOLD_": "64000000"}
 
 
 def run_locally(job: Job, tasks: Sequence[Task], workers: int | None) -> Generator[Outcome]:
@@ -60,7 +62,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         self._process = context.Process(target=_work, args=(job, theirs), daemon=True)
-        with theirs, _default_environment(dict.fromkeys(_THREAD_SETTINGS, str(threads))):
+        settings = dict.fromkeys(_THREAD_SETTINGS, str(threads)) | ALLOCATOR_SETTINGS
+        with theirs, _default_environment(settings):
             self._process.start()
 
     def give(self, task: Task) -> None:

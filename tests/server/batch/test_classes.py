@@ -29,3 +29,9 @@ def test_a_files_own_ids_are_kept_whatever_it_calls_them():
     assert classes.adopt(mask).labels.tolist() == [[5, 6]]
     assert classes.adopt(labelme("9")).labels[0, 0] == 9
     assert [c.name for c in classes] == ["cell", "cell", "9"]
+
+
+def test_the_first_file_is_taken_as_it_is():
+    twins = (LabelClass(3, "cell", "#ff0000"), LabelClass(9, "cell", "#00ff00"))
+    mask = ClassList().adopt(Mask(np.array([[9, 3]], np.uint8), twins, has_own_ids=False))
+    assert (mask.labels.tolist(), mask.classes) == ([[9, 3]], twins)
