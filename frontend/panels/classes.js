@@ -76,7 +76,9 @@ function classRow({ session, tools }, entry) {
   const { id } = entry;
   const element = instantiate("class-row");
   const whole = session.project.depth ? "this slice" : "the picture";
-  find(element, ".share", HTMLElement).title = `Share of ${whole}`;
+  const figure = find(element, ".share", HTMLElement);
+  const portion = find(element, ".portion", HTMLElement);
+  figure.title = `Share of ${whole}`;
   const color = find(element, "[type=color]", HTMLInputElement);
   const name = find(element, "[type=text]", HTMLInputElement);
   const choose = onClick(element, ".choose", () => tools.chooseClass(id));
@@ -116,9 +118,9 @@ function classRow({ session, tools }, entry) {
    */
   function update(latest, index, share) {
     entry = latest;
-    setText(find(element, ".share", HTMLElement), share === undefined ? "" : percent(share));
+    setText(figure, share === undefined ? "" : percent(share));
     // A custom property would have the browser restyle the whole row.
-    find(element, ".portion", HTMLElement).style.scale = `${(share ?? 0).toFixed(2)} 1`;
+    portion.style.scale = `${(share ?? 0).toFixed(2)} 1`;
     const active = tools.activeClass?.id === id;
     const state = JSON.stringify([entry, index, active]);
     if (state === shown) return;

@@ -11,6 +11,8 @@ const TILE = 512;
 const MOST_TILES = 192;
 const MOST_REQUESTS = 4;
 const RETRY_DELAY = 2000;
+/** Milliseconds after a zoom before tiles are fetched, so that the levels it passes through are not. */
+const ZOOM_PAUSE = 150;
 /** From this many device pixels to a picture pixel, pixels show as the squares that get labelled. */
 const BLOCKY_SCALE = 2;
 
@@ -42,6 +44,7 @@ export class Picture {
   #url;
   #onArrival;
   #coarsest = 1;
+  #zoom = { scale: 0, timer: 0 };
 
   /**
    * @param {string} url
@@ -84,9 +87,24 @@ export class Picture {
     const missing = places.filter((place) => !this.#isFresh(place));
     // The one tile at the top stands in for whatever a pan or zoom uncovers.
     const top = { slice: this.slice, step: this.#coarsest, column: 0, row: 0 };
-    for (const place of missing.length || this.#isFresh(top) ? missing : [top]) this.#fetch(place);
+    const due = this.#isZooming(view) ? [] : missing;
+    for (const place of due.length || this.#isFresh(top) ? due : [top]) this.#fetch(place);
     this.#evict(places.length, keyOf(top));
     return missing.length === 0;
+  }
+
+  /** @param {View} view */
+  #isZooming({ scale }) {
+    const zoom = this.#zoom;
+    if (zoom.scale && zoom.scale !== scale) {
+      clearTimeout(zoom.timer);
+      zoom.timer = setTimeout(() => {
+        zoom.timer = 0;
+        this.#onArrival();
+      }, ZOOM_PAUSE);
+    }
+    zoom.scale = scale;
+    return zoom.timer !== 0;
   }
 
   /**

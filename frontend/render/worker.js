@@ -10,16 +10,10 @@
  */
 
 import { Overlay } from "./overlay.js";
+import { pace } from "./pace.js";
 import { Picture } from "./picture.js";
 import { Raster } from "./raster.js";
 
-/**
- * After drawing, the worker rests this many times as long, unless the person moves the view. On few
- * cores, drawing every frame of a solve would take the time that the pen and the solver need.
- */
-const REST = 3;
-/** Milliseconds. */
-const LONGEST_REST = 120;
 /** A slice stays on show until all of the next is there, but for no more milliseconds than this. */
 const LONGEST_TURN = 400;
 
@@ -33,6 +27,7 @@ const wanted = new Map();
 let layers = {};
 const overlay = new Overlay();
 const stale = { picture: false, overlay: false };
+const schedule = pace(draw, () => stale.picture || stale.overlay);
 /** @type {{ picture: Picture, contexts: OffscreenCanvasRenderingContext2D[] } | undefined} */
 let stage;
 /** @type {View | undefined} */
@@ -41,8 +36,6 @@ let view;
 let look;
 let sharp = false;
 let ordersDone = 0;
-let scheduled = false;
-let rest = 0;
 /** @type {{ overdue: boolean } | undefined} To another slice, which is not yet on show. */
 let turn;
 
@@ -155,30 +148,12 @@ function refresh() {
   schedule();
 }
 
-function schedule() {
-  if (scheduled || (rest && !stale.picture && !stale.overlay)) return;
-  requestAnimationFrame(draw);
-  scheduled = true;
-}
-
-/** @param {number} milliseconds */
-function restFor(milliseconds) {
-  const before = ordersDone;
-  clearTimeout(rest);
-  rest = setTimeout(() => {
-    rest = 0;
-    if (ordersDone > before) schedule();
-  }, milliseconds);
-}
-
 function draw() {
-  scheduled = false;
   if (!stage || !view || !look) return;
   if (stale.picture) sharp = stage.picture.load(view);
   if (turn && !turn.overdue && !hasArrived()) return;
   if (turn) layers = {};
   turn = undefined;
-  const start = performance.now();
   decode();
   const { width, height } = view;
   const [under, over] = stage.contexts;
@@ -192,5 +167,4 @@ function draw() {
   const areas = layers.labels?.counts;
   const { slice } = stage.picture;
   report({ type: "drawn", ordersDone, slice, sharp, areas, painted: layers.scribbles?.counts });
-  restFor(Math.min(REST * (performance.now() - start), LONGEST_REST));
 }
