@@ -15,6 +15,16 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 PATIENCE_SECONDS = 300
 
+# Playwright's own waiting would load its selector engine into the page, whose main thread would
+# then run that engine's listeners and collect its garbage.
+AT_REST = """async ([selector, seconds]) => {
+    const end = performance.now() + 1000 * seconds;
+    do {
+        if (performance.now() > end) throw new Error(`Nothing matches ${selector}`);
+        await new Promise((resolve) => setTimeout(resolve, 200));
+    } while (!document.querySelector(selector));
+}"""
+
 
 @contextmanager
 def serving() -> Iterator[str]:
@@ -55,6 +65,5 @@ def chromium() -> Iterator[Browser]:
 
 def wait_for(page: Page, state: str = "settled") -> None:
     """Wait until the status line shows `state` and the stage has drawn all that it was sent."""
-    page.wait_for_timeout(200)
     at_rest = f".stage:has(#status[data-state={state}]):has(#surface[aria-busy=false])"
-    page.wait_for_selector(at_rest, timeout=PATIENCE_SECONDS * 1000)
+    page.evaluate(AT_REST, [at_rest, PATIENCE_SECONDS])

@@ -2,7 +2,8 @@
 
     python -m benchmarks.page_tasks [--picture FILE] [--ratio 2]
 
-Tasks are read from Chromium's own trace. The exit status is 1 if one takes over 50 ms.
+Tasks are read from Chromium's own trace. The exit status is 1 if one takes over 50 ms. Most of a
+long task is spent waiting for a core, so it also says how busy other programs kept the machine.
 """
 
 import argparse
@@ -12,11 +13,13 @@ import math
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 from PIL import Image
 from playwright.sync_api import Browser, Page
@@ -90,6 +93,14 @@ def stall(page: Page) -> None:
     page.wait_for_timeout(100)
 
 
+def others_seconds() -> float:
+    """Processor time so far, less that of this script, its server and its browser."""
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    ours = sum(sum(process.cpu_times()[:4]) for process in family)
+    machine = psutil.cpu_times()
+    return float(machine.user + getattr(machine, "nice", 0) + machine.system - ours)
+
+
 def trace(browser: Browser, page: Page, action: Callable[[], None]) -> NDArray[np.float64]:
     """Two rows of milliseconds for the main thread's tasks: on the clock, and on a core."""
     browser.start_tracing(page=page, categories=["disabled-by-default-devtools.timeline"])
@@ -117,22 +128,26 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder, serving() as url, chromium() as browser:
         window = {"width": 1440, "height": 900}
         page = browser.new_page(viewport=window, device_scale_factor=arguments.ratio)
-        page.goto(url)
         picture = arguments.picture or enlarged_photograph(Path(folder))
-        page.set_input_files("input[type=file]", picture)
+        upload = {"name": picture.name, "mimeType": "image/*", "buffer": picture.read_bytes()}
+        project = page.request.post(f"{url}api/v1/projects", multipart={"file": upload}).json()
+        page.goto(f"{url}#/projects/{project['id']}")
         wait_for(page, "empty")
-        size = page.text_content("#dimensions")
+        size = f"{project['width']} × {project['height']} pixels"
         print(f"{size}, Chromium {browser.version}, 1440 × 900 at ratio {arguments.ratio:g}\n")
         print("| Action | Tasks | 99th percentile, ms | Longest, ms | Most time on a core, ms |")
         print("|---|---|---|---|---|")
+        start, others = time.monotonic(), others_seconds()
         longest = 0.0
         for action in draw, zoom, pan:
             clock, core = trace(browser, page, partial(action, page))
             longest = max(longest, clock.max())
             figures = [f"{ms:.1f}" for ms in (np.percentile(clock, 99), clock.max(), core.max())]
             print(f"| {action.__name__} | {len(clock)} | {' | '.join(figures)} |")
+        others = (others_seconds() - others) / (time.monotonic() - start)
         control = trace(browser, page, partial(stall, page))[0].max()
         print(f"\nAs a control, a task made to last 80 ms was measured at {control:.0f} ms.")
+        print(f"Other programs used {max(others, 0):.2f} cores meanwhile.")
     return int(longest > LIMIT_MS or control < LIMIT_MS)
 
 
