@@ -12,6 +12,7 @@ from training.samples import Samples
 _BATCH_ROWS = 2048
 _RATE = 6e-3
 _DECAY = 0.3
+_JITTER = 0.3
 
 
 def fit(
@@ -20,7 +21,6 @@ def fit(
     figures: int,
     epochs: int,
     random: Generator,
-    jitter: float = 0.3,
 ) -> Network:
     """The last `figures` inputs are per picture. Noise on them keeps it from rote learning."""
     by_classes = defaultdict(list)
@@ -34,10 +34,9 @@ def fit(
     groups = []
     for group in by_classes.values():
         order = random.permutation(sum(len(sample.answers) for sample in group))
-        inputs, answers = (np.concatenate(part)[order] for part in zip(*group, strict=True))
-        groups.append(((inputs - mean) * scale, answers))
+        groups.append(tuple(np.concatenate(part)[order] for part in zip(*group, strict=True)))
     batches = sum(inputs[..., 0].size for inputs, _ in groups) // _BATCH_ROWS + 1
-    noise = random.standard_normal((16 * _BATCH_ROWS, figures), np.float32) * np.float32(jitter)
+    noise = random.standard_normal((16 * _BATCH_ROWS, figures), np.float32) * np.float32(_JITTER)
 
     def start(*shape: int) -> Floats:
         return random.standard_normal(shape, np.float32) / np.float32(np.sqrt(shape[0]))
@@ -55,8 +54,11 @@ def fit(
             slice(len(a) * batch // batches, len(a) * (batch + 1) // batches) for _, a in groups
         ]
         inputs = np.concatenate(
-            [x[cut].reshape(-1, len(mean)) for (x, _), cut in zip(groups, cuts, strict=True)]
+            [x[cut].reshape(-1, len(mean)) for (x, _), cut in zip(groups, cuts, strict=True)],
+            dtype=np.float32,
         )
+        inputs -= mean
+        inputs *= scale
         offset = random.integers(len(noise) - len(inputs))
         inputs[:, -figures:] += noise[offset : offset + len(inputs)]
         answers = [(a[cut], x.shape[1]) for (x, a), cut in zip(groups, cuts, strict=True)]

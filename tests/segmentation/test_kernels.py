@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.special import log_softmax, logsumexp, softmax
 
-from chaincut.segmentation import density, ferns, planes, regression, summaries
+from chaincut.segmentation import density, ferns, planes, regression, ridges, summaries
 from chaincut.segmentation.colour import colour_planes, halve
 from chaincut.segmentation.combiner import LEAST_LOG, Evidence, Network, combine
 from chaincut.segmentation.geodesic import measure, nearness
@@ -239,3 +239,23 @@ def test_density_is_a_kernel_estimate_that_widens_with_distance():
         terms = -(apart / variance + unlike) / 2 - np.log(variance * painted.sum())
         logits.append(logsumexp(terms, axis=2))
     np.testing.assert_allclose(belief.logs, log_softmax(logits, 0).clip(LEAST_LOG), atol=2e-3)
+
+
+def test_curvatures_are_twice_the_hessians_eigenvalues():
+    plane, found = noise(*SHAPE), noise(2, *SHAPE)
+    ridges.curvatures(plane, found)
+    down, across = (ndimage.correlate1d(plane, [1, -2, 1], a, mode="nearest") for a in (0, 1))
+    twist = ndimage.correlate(plane, np.outer([-1, 0, 1], [-1, 0, 1]) / 4, mode="nearest")
+    hessians = np.moveaxis([[down, twist], [twist, across]], (0, 1), (2, 3))
+    np.testing.assert_allclose(
+        found[::-1].T, 2 * np.linalg.eigvalsh(hessians).swapaxes(0, 1), atol=1e-4
+    )
+
+
+def test_ridges_mark_lines_by_their_sign_and_leave_out_a_spot():
+    light = np.zeros((1, *SHAPE), np.float32)
+    light[0, 4], light[0, :, 20], light[0, 18:21, 6:9] = 1, -1, 1
+    found = ridges.ridges(light)
+    assert (found[:, 4, 8] > 2).all()
+    assert (found[:, 12, 20] < -2).all()
+    assert (np.abs(found[:, 19, 7]) < 0.5).all()

@@ -302,3 +302,18 @@ def test_bad_options_are_named():
         segment(IMAGE, SCRIBBLES, smoothing=float("nan"))
     with pytest.raises(TypeError, match="unknown option 'smooth'; the options are mode, "):
         segment(IMAGE, SCRIBBLES, smooth=1)
+
+
+def test_unpainted_branches_of_a_vessel_tree_are_found():
+    random, vessels = np.random.default_rng(3), np.zeros((200, 200), bool)
+    x = np.arange(200)
+    for row in range(20, 200, 32):
+        middle = row + 8 * np.sin(x / 17 + row)
+        vessels |= np.abs(x[:, np.newaxis] - middle) < 1.1
+    vessels[:, 30:32] = True
+    image = ndimage.gaussian_filter(1.0 - vessels, 0.7) + random.normal(0, 0.08, vessels.shape)
+    scribbles = np.zeros(vessels.shape, np.uint8)
+    scribbles[:66][vessels[:66]] = 1
+    scribbles[[36, 100, 164], 50:180] = 2
+    found = segment(image, scribbles).labels[70:] == 1
+    assert 2 * (found & vessels[70:]).sum() / (found.sum() + vessels[70:].sum()) > 0.7

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from chaincut.compiled.shortcuts import InlineCompiler, KernelCompiler, QuickCache
 
 # Always float32, but NumPy's type stubs widen an array that meets a Python number.
 Floats = NDArray[np.floating[Any]]
@@ -24,23 +27,23 @@ _SETTINGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    try:
-        return cast(_Function, numba.njit(cache=True, **_SETTINGS)(function))
-    except RuntimeError:
-        # No cache folder is writable: compile in every process rather than not run at all.
-        return cast(_Function, numba.njit(**_SETTINGS)(function))
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_SETTINGS)(function)
+    # If no cache folder is writable, compile in every process rather than not run at all.
+    with suppress(RuntimeError):
+        compiled._cache = QuickCache(function)
+    return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a function that only kernels call, into each of them."""
-    return cast(
-        _Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_SETTINGS)(function)
-    )
+    settings = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": InlineCompiler}
+    return cast(_Function, numba.njit(**settings, **_SETTINGS)(function))
 
 
-def had_to_compile(function: Any) -> bool:
-    """Whether a kernel that has run was missing from the cache."""
-    return bool(function.stats.cache_misses)
+def awaits_cache(function: Any) -> bool:
+    """Whether a kernel has a cache, and is not in it yet."""
+    cache = getattr(function, "_cache", None)
+    return isinstance(cache, QuickCache) and cache.is_empty()
 
 
 def aligned(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from chaincut.compiled.elementary import VANISHING
 from chaincut.compiled.jit import Floats, Indices, aligned, inline, kernel
-from chaincut.compiled.lanes import load, minimum, spread, store
+from chaincut.compiled.lanes import load, maximum, minimum, spread, store
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.tiles import TILE, Layout, at_least_2d, lay_out, padded_shape, tile_counts
 
@@ -86,11 +86,19 @@ def unbeatable(heaviest: float, axes: int, entropy: float) -> float:
     return min(5 * axes * heaviest - 1.2 * VANISHING * entropy, HUGE)
 
 
-def pack(costs: Floats, weights: Sequence[Floats], heaviest: float, entropy: float) -> Problem:
+def pack(
+    costs: Floats,
+    weights: Sequence[Floats],
+    heaviest: float,
+    entropy: float,
+    may_mirror: bool = False,
+) -> Problem:
     """The problem with the arrays of `solve_grid`. No weight is above `heaviest`."""
     classes, shape = len(costs), costs.shape[1:]
     grid = at_least_2d(shape)
-    layout = lay_out(np.ones((*tile_counts(shape), classes), bool), range(classes))
+    mirrored = may_mirror and classes == 2
+    stored = range(mirrored, classes)
+    layout = lay_out(np.ones((*tile_counts(shape), len(stored)), bool), stored)
     tiles = len(layout.corners)
     problem = Problem(
         shape=shape,
@@ -100,6 +108,7 @@ def pack(costs: Floats, weights: Sequence[Floats], heaviest: float, entropy: flo
         weights=aligned(tiles + 1, len(grid), TILE, TILE),
         entropy=entropy,
         labels=np.zeros(padded_shape(shape), np.min_scalar_type(classes - 1)),
+        mirrored=mirrored,
     )
     if len(shape) == 1:
         weights = [np.empty((0, *shape), np.float32), weights[0][np.newaxis]]
@@ -112,7 +121,11 @@ def pack(costs: Floats, weights: Sequence[Floats], heaviest: float, entropy: flo
     # A higher cost would change nothing but the rounding of the sums along a chain.
     ceiling = unbeatable(heaviest, len(grid), entropy)
     planes = np.ascontiguousarray(costs).reshape(classes, -1, *grid[-2:])
-    share(_pack_costs, layout, planes, ceiling, problem.costs, size=problem.costs.size)
+    arguments = (layout, planes, ceiling, problem.costs)
+    if mirrored:
+        share(_pack_difference, *arguments, size=costs.size, scratch=TILE)
+    else:
+        share(_pack_costs, *arguments, size=costs.size)
     return problem
 
 
@@ -155,6 +168,21 @@ def _pack_costs(
                     least = minimum(least, load(tiled, (cell, row)))
                 for cell in range(start, stop):
                     store(tiled, (cell, row), minimum(load(tiled, (cell, row)) - least, ceiling))
+
+
+@kernel
+def _pack_difference(
+    queue: Queue, layout: Layout, planes: Floats, ceiling: float, tiled: Floats, first: Floats
+) -> None:
+    """Store what `Problem.mirror` would make of two classes' costs."""
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
+            plane, top, left = layout.corners[tile]
+            _copy_tile(planes[0, plane], top, left, 0.0, first)
+            _copy_tile(planes[1, plane], top, left, ceiling, tiled[tile])
+            for row in range(TILE):
+                excess = load(tiled, (tile, row)) - load(first, (row,))
+                store(tiled, (tile, row), 0.5 * maximum(minimum(excess, ceiling), -ceiling))
 
 
 @kernel

@@ -1,22 +1,20 @@
-"""The grid solver's public face: checks plain arrays, and gives frames and results."""
+"""The grid solver's public face: takes plain arrays, and gives frames and results."""
 
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from numbers import Real
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from chaincut.compiled.jit import Floats
+from chaincut.grid.checks import check_costs, check_weights
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import HUGE, pack
 from chaincut.options import Options
 from chaincut.results import Frame, Progress, Result
-
-_MOST_CLASSES = 2**16
 
 
 def solve_grid(
@@ -126,63 +124,12 @@ class GridSolver:
     ) -> tuple[Method, Iterator[Progress]]:
         if not isinstance(entropy, Real) or not 0 < entropy < math.inf:
             raise ValueError(f"entropy must be a finite number above zero; got {entropy!r}")
-        checked = _check_costs(costs)
+        checked = check_costs(costs)
         shape = checked.shape[1:]
         entropy = min(max(float(entropy), 1 / HUGE), HUGE)
-        problem = pack(checked, *_check_weights(weights, shape), entropy)
+        problem = pack(checked, *check_weights(weights, shape), entropy, options.method == "chains")
         warm = self._last if self._last and self._last.problem.shape == shape else None
         state = self._last = METHODS[options.method](problem, warm)
         # On a small grid a quiet iteration proves little and costs little, so wait for more.
         patience = min(max(400_000 // state.pixels, 1), 30)
         return state, run(state, options, patience)
-
-
-def _check_numbers(values: ArrayLike, name: str) -> tuple[NDArray[Any], float, float]:
-    """The values as an array, with their least and greatest."""
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} must be an array of one shape: {error}") from error
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be real numbers; got dtype {array.dtype}")
-    least, greatest = float(array.min(initial=0)), float(array.max(initial=0))
-    if not (math.isfinite(least) and math.isfinite(greatest)):
-        place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
-        raise ValueError(f"{name} must be finite; got {array[place]} at {place}")
-    return array, least, greatest
-
-
-def _check_costs(costs: ArrayLike) -> Floats:
-    array, least, greatest = _check_numbers(costs, "costs")
-    if array.ndim < 2 or array.size == 0:
-        raise ValueError(f"costs must have shape (classes, *grid), none empty; got {array.shape}")
-    if len(array) > _MOST_CLASSES:
-        raise ValueError(f"costs may have at most {_MOST_CLASSES} classes; got {len(array)}")
-    if (array.dtype != np.float32 and greatest - least > 1e3) or greatest - least > HUGE:
-        # A large offset that all classes share would take float32's digits with it.
-        array = np.minimum(array.astype(np.float64) - array.min(axis=0), HUGE)
-    return np.require(array, np.float32, ["C", "W"])
-
-
-def _check_weights(
-    weights: Sequence[ArrayLike], shape: tuple[int, ...]
-) -> tuple[list[Floats], float]:
-    """The weights in float32, and the greatest of them."""
-    count = len(weights) if np.iterable(weights) else "a single value"
-    if count != len(shape):
-        raise ValueError(
-            f"weights must hold one array for each of the {len(shape)} axes of a grid of shape "
-            f"{shape}; got {count}"
-        )
-    checked, heaviest = [], 0.0
-    for axis, along in enumerate(weights):
-        array, least, greatest = _check_numbers(along, f"weights[{axis}]")
-        expected = tuple(length - (other == axis) for other, length in enumerate(shape))
-        if array.shape != expected:
-            raise ValueError(f"weights[{axis}] must have shape {expected}; got {array.shape}")
-        if least < 0:
-            raise ValueError(f"weights[{axis}] must not be negative; got {least:g}")
-        array = np.minimum(array, HUGE) if greatest > HUGE else array
-        checked.append(np.require(array, np.float32, ["C", "W"]))
-        heaviest = max(heaviest, min(greatest, HUGE))
-    return checked, heaviest

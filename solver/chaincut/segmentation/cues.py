@@ -22,8 +22,12 @@ FIRST_CUES = (
 )  # fmt: skip
 SECOND_CUES = (
     "belief", "straight", "colour_path", "core_path", "colour", "detail", "relief", "near_mean",
-    "near_colour", "blurred",
+    "near_colour", "blurred", "ridge", "ridge_nearby",
 )  # fmt: skip
+
+
+_FINE_RIDGE = 2
+"""The place of that figure in the second look."""
 
 
 def _stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Floats]]:
@@ -92,11 +96,20 @@ def second_look(scene: FineScene, coarse: CoarseScene, seeds: Floats, logs: Floa
     enlarge(blur(sure, 2 * coarse.unit, floor=0.005), cue["blurred"])
     figures = [
         *_match_relief(scene.relief, seeds, cue["relief"]),
+        *_match_relief(scene.ridges, seeds, cue["ridge"]),
+        # Paint on a line covers most of what the first look gives to its class.
+        np.log(mean(seeds, belief) + 1e-3),
         np.log(mean(sure, coarse.flat) + 1e-3),
         mean(cue["detail"], belief),
         np.full(len(seeds), len(scene.colour) == 1),
     ]
+    blur(cue["ridge"], 1.5, cue["ridge_nearby"])
     return Evidence(cues, scene.context, np.array(figures, np.float32))
+
+
+def paint_on_lines(second: Evidence) -> float:
+    """From 0 to 1: how well some class's paint follows lines a pixel or two wide."""
+    return float(second.figures[_FINE_RIDGE].max())
 
 
 def _match_relief(relief: Floats, seeds: Floats, out: Floats) -> Floats:

@@ -9,18 +9,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.compiled.jit import Floats, aligned, kernel
-from chaincut.compiled.lanes import WIDTH, load, sqrt, store
-from chaincut.segmentation.planes import as_volume, blur, gradient_energy, sides
+from chaincut.compiled.jit import Floats, aligned
+from chaincut.compiled.lanes import WIDTH
+from chaincut.segmentation.planes import as_volume, blur, gradient_energy
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.regression import Regression
+from chaincut.segmentation.ridges import curvatures
 from chaincut.segmentation.scribbles import draw_evenly
 
 # Materials are often a pixel or two wide, so they are read at full resolution up to these sizes.
 MOST_PIXELS = {2: 1_200_000, 3: 20_000_000}
 
 _NARROW, _WIDE, _EDGES = (0.7, 1.5), (3.0, 6.0), (0.7, 1.5, 3.0)
-_MOST_KEPT_BYTES = 600_000_000
+_MOST_KEPT_BYTES = 200_000_000
 _SAMPLED_PIECES = 5
 
 # The widest feature has all but faded this many rows away.
@@ -33,23 +34,26 @@ def feature_tiers(planes: int, axes: int) -> tuple[int, int, int]:
     return planes, narrow, 2 * narrow - planes + 3 * len(_EDGES)
 
 
-def describe(colour: Floats, beside: Floats | None = None) -> Floats:
+def describe(colour: Floats, beside: Floats | None, is_narrow: bool) -> Floats:
     """Features that do not depend on direction, and are in proportion to the colour's scale.
 
     In a volume, `beside` is the colour of the neighbouring slices.
+    `is_narrow` stops at the second tier.
     """
-    planes, _, count = feature_tiers(len(colour), 2 + (beside is not None))
-    features: Floats = aligned(count, *colour.shape[1:])
+    planes, narrow, count = feature_tiers(len(colour), 2 + (beside is not None))
+    features: Floats = aligned(narrow if is_narrow else count, *colour.shape[1:])
     features[:planes], rest, smoothed = colour, features[planes:], {}
     for sigmas in (_NARROW, _WIDE):
         for sigma in sigmas:
             smoothed[sigma], rest = blur(colour, sigma, rest[:planes]), rest[planes:]
         if beside is not None:
             _, rest = blur(beside, sigmas[0], rest[:planes]), rest[planes:]
+        if is_narrow:
+            return features
     for sigma, group in zip(_EDGES, np.split(rest, len(_EDGES)), strict=True):
         energy = gradient_energy(smoothed[sigma])
         blur(np.sqrt(energy, out=energy), 1.5 * sigma, group[:1])
-        _curvatures(blur(smoothed[sigma][:1], sigma, energy)[0], group[1:])
+        curvatures(blur(smoothed[sigma][:1], sigma, energy)[0], group[1:])
     return features
 
 
@@ -76,8 +80,8 @@ class Features:
         """The memory of the features kept."""
         return sum(piece.nbytes for piece in self._kept.values()) + self.sample.nbytes
 
-    def piece(self, index: int) -> Floats:
-        """(features, rows, columns)"""
+    def piece(self, index: int, used: int | None = None) -> Floats:
+        """(features, rows, columns): at least the first so many that are `used`."""
         if index in self._kept:
             return self._kept[index]
         z, rows = self.pieces[index]
@@ -88,9 +92,11 @@ class Features:
             # At either end the one neighbour stands for both.
             before, after = min(abs(z - 1), last), max(last - abs(last - z - 1), 0)
             beside = (colour[:, before] + colour[:, after]) * np.float32(0.5)
-        features = describe(np.ascontiguousarray(colour[:, z]), beside)
+        is_kept = 4 * self.count * self.level.area <= _MOST_KEPT_BYTES
+        is_narrow = not is_kept and used is not None and used <= self.tiers[1]
+        features = describe(np.ascontiguousarray(colour[:, z]), beside, is_narrow)
         features = np.ascontiguousarray(features[:, rows.start - start : rows.stop - start])
-        if 4 * self.count * self.level.area <= _MOST_KEPT_BYTES:
+        if is_kept:
             self._kept[index] = features
         return features
 
@@ -113,31 +119,8 @@ class Features:
                 found[:, inside] = self.piece(index).reshape(self.count, -1)[:, local[inside]]
         return found
 
-    def predict(self, regression: Regression, only: int | None = None) -> Floats:
-        """The log probabilities on the whole level, or on one slice of it."""
-        chosen = [index for index, (z, _) in enumerate(self.pieces) if only in (None, z)]
-        parts = (regression.predict(self.piece(index)) for index in chosen)
-        if len(chosen) == 1 and (only is not None or len(self.level.shape) == 2):
-            return next(parts)
-        shape = self.level.colour.shape[1 if only is None else 2 :]
-        logs: Floats = aligned(len(regression.coefficients), *shape)
-        for index, part in zip(chosen, parts, strict=True):
-            z, rows = self.pieces[index]
-            as_volume(logs)[:, z if only is None else 0, rows] = part
-        return logs
-
-
-@kernel
-def _curvatures(plane: Floats, out: Floats) -> None:
-    """Twice the Hessian's two eigenvalues, which pick out ridges and blobs."""
-    rows, columns = plane.shape
-    for row in range(rows):
-        above, line, below = plane[max(row - 1, 0)], plane[row], plane[min(row + 1, rows - 1)]
-        for left in range(0, columns, WIDTH):
-            (a, b), (west, east), (c, d) = sides(above, left), sides(line, left), sides(below, left)
-            twice = 2.0 * load(line, (left,))
-            down, across = load(above, (left,)) + load(below, (left,)) - twice, west + east - twice
-            twist = 0.5 * (a + d - b - c)
-            split = sqrt((down - across) * (down - across) + twist * twist)
-            store(out, (0, row, left), down + across + split)
-            store(out, (1, row, left), down + across - split)
+    def predict(self, regression: Regression, z: int = 0) -> Floats:
+        """The log probabilities on the picture, or on one slice."""
+        own = [index for index, piece in enumerate(self.pieces) if piece[0] == z]
+        parts = [regression.predict(self.piece(index, len(regression.relevance))) for index in own]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -140,15 +140,17 @@ class Learnt(Materials):
         return super().nbytes + sum(level.colour.nbytes for level in self.levels)
 
     def regression(self, paint: Paint, seeds: Floats) -> Regression:
-        """The stored one, or a new one in which the paint makes up a third of its classes."""
+        """The stored one, or a new one in which the paint makes up a sixth of its classes."""
         lesson = self.lesson
         if len(paint.rows) == 0:
             return lesson.regression
         stored = dict(zip(lesson.classes, lesson.examples.swapaxes(0, 1), strict=True))
-        count = max(lesson.examples.shape[2] // (2 * WIDTH), 1) * WIDTH
+        count = max(lesson.examples.shape[2] // (6 * WIDTH), 1) * WIDTH
         examples = []
         for label, places in zip(paint.classes, painted_places(seeds), strict=True):
-            fresh = self.features.at(draw_evenly(places, count)) if len(places) else stored[label]
+            fresh = (
+                self.features.at(draw_evenly(places, 5 * count)) if len(places) else stored[label]
+            )
             old = stored.get(label, fresh)
-            examples.append(np.hstack([draw_evenly(old, 2 * count), draw_evenly(fresh, count)]))
+            examples.append(np.hstack([draw_evenly(old, 5 * count), draw_evenly(fresh, count)]))
         return learn(np.stack(examples, axis=1), self.features.tiers, lesson.offsets, lesson.gains)

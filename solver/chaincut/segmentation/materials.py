@@ -9,11 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from chaincut.compiled.jit import Floats
+from chaincut.compiled.jit import Floats, aligned
 from chaincut.compiled.lanes import WIDTH
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.features import MOST_PIXELS, Features
-from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.regression import Regression, fit, standardise
 from chaincut.segmentation.scribbles import Paint, draw_evenly, painted_places
@@ -21,6 +20,7 @@ from chaincut.segmentation.scribbles import Paint, draw_evenly, painted_places
 _EXAMPLES = 1536
 _CLEAR = 0.995
 _WEIGHT = 1.0
+_VOXELS_BETWEEN_FRAMES = 2_000_000
 
 
 def examples_per_class(classes: int) -> int:
@@ -74,18 +74,29 @@ class Materials:
         common = np.exp(regression.predict(self.features.sample)).mean(axis=1)
         coefficients[:, -1] += np.log(common + 0.02)
         regression = regression._replace(coefficients=coefficients)
-        if visible is not None:
-            z = visible // self.level.depth
-            logs, painted = self.features.predict(regression, z), as_volume(seeds)[:, z].copy()
-            yield Belief(self.level.section(z), logs, painted, _WEIGHT, is_sketch=True)
-        elif (
-            len(self.level.shape) == 2
-            and len(self.features.pieces) == 1
-            and self.coarsest.scale > self.level.scale
-        ):
+        if len(self.level.shape) == 3:
+            yield from self._by_slice(regression, seeds, visible)
+            return
+        if len(self.features.pieces) == 1 and self.coarsest.scale > self.level.scale:
             sketch = (regression.predict(self._thumbnail), paint.seeds(self.coarsest))
             yield Belief(self.coarsest, *sketch, _WEIGHT / 4, is_sketch=True)
         yield Belief(self.level, self.features.predict(regression), seeds, _WEIGHT)
+
+    def _by_slice(
+        self, regression: Regression, seeds: Floats, visible: int | None
+    ) -> Iterator[Belief]:
+        """The visible slice comes again now and then, so that the caller has a chance to cancel."""
+        level, sketches = self.level, []
+        if visible is not None:
+            z = visible // level.depth
+            logs, painted = self.features.predict(regression, z), seeds[:, z].copy()
+            sketches.append(Belief(level.section(z), logs, painted, _WEIGHT, is_sketch=True))
+        logs = aligned(*seeds.shape)
+        for z in range(level.shape[0]):
+            if z % -(-_VOXELS_BETWEEN_FRAMES // logs[0, 0].size) == 0:
+                yield from sketches
+            logs[:, z] = self.features.predict(regression, z)
+        yield Belief(level, logs, seeds, _WEIGHT)
 
     @cached_property
     def _thumbnail(self) -> Floats:

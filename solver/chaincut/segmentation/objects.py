@@ -8,14 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from chaincut.segmentation.combiner import Network, combine
-from chaincut.segmentation.cues import first_look, second_look
+from chaincut.segmentation.cues import first_look, paint_on_lines, second_look
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.scene import CoarseScene, FineScene
 from chaincut.segmentation.scribbles import Paint
 
-_WEIGHT = 2.5
+_WEIGHT = 2.0
 
+# Smoothing would wipe out the unpainted branches of a tree of vessels or cracks, so it fades as the
+# paint follows such lines more closely.
+_ON_LINES, _SMOOTHING_LEFT = (0.2, 0.35), (1.0, 0.05)
 
 COMBINER = Path(__file__).with_name("combiner.json")
 
@@ -48,5 +51,6 @@ class Objects:
         logs = combine(first, first_look(self.coarse, seeds))
         yield Belief(self.coarse.level, logs, seeds, _WEIGHT / 2, is_sketch=True)
         seeds = paint.seeds(self.fine.level)
-        logs = combine(second, second_look(self.fine, self.coarse, seeds, logs))
-        yield Belief(self.fine.level, logs, seeds, _WEIGHT)
+        evidence = second_look(self.fine, self.coarse, seeds, logs)
+        weight = _WEIGHT * float(np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT))
+        yield Belief(self.fine.level, combine(second, evidence), seeds, weight)

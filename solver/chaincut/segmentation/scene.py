@@ -14,6 +14,7 @@ from chaincut.segmentation.ferns import grow, likeness
 from chaincut.segmentation.geodesic import Metric, measure, nearness
 from chaincut.segmentation.planes import blur, gradient_energy, link
 from chaincut.segmentation.pyramid import Level
+from chaincut.segmentation.ridges import ridges
 
 _FERNS = 8
 
@@ -115,7 +116,8 @@ class FineScene(Scene):
         super().__init__(level, coarse.finer_energy)
         self.colour_leaves = coarse.colour_ferns.sort(self.colour)
         self.relief = _relief(self.colour, self.unit)
-        details = np.concatenate([self.colour, self.relief])
+        self.ridges = ridges(self.colour[:1])
+        details = np.concatenate([self.colour, self.relief, self.ridges[1:]])
         self.detail_leaves = grow(details, _FERNS, seed + 3).sort(details)
         self.context = np.log(_in_means(self.energy) + 0.05)
 

@@ -21,7 +21,7 @@ _FERNS = 8
 _WEIGHT = 1.5
 
 # The say of the path through colour, of the path through appearance, and of appearance itself.
-_MIX = np.array([1.0, 1.0, 0.5], np.float32)
+_MIX = np.array([1.0, 1.0, 0.25], np.float32)
 
 
 class _Scene:

@@ -15,7 +15,7 @@ _ROUNDS = 2
 _FLOOR = 1.0
 
 # What a step of length 1 costs on flat colour, beside a step of the mean squared change.
-_TOLL = 0.03
+_TOLL = 0.02
 
 # Changes up to this multiple of the median are taken for noise, which would add up along a path.
 _NOISE = 1.0

@@ -1,8 +1,10 @@
 """Compiles the kernels ahead of the first stroke."""
 
+import gc
 import os
 import subprocess
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -10,7 +12,7 @@ from contextlib import ExitStack, suppress
 import numpy as np
 
 from chaincut.compiled.cores import thread_count
-from chaincut.compiled.jit import had_to_compile
+from chaincut.compiled.jit import awaits_cache
 from chaincut.grid.solver import GridSolver
 from chaincut.segmentation.band import band_problem
 from chaincut.segmentation.energy import Belief, whole_problem
@@ -26,28 +28,42 @@ _STRIP[0, 0], _STRIP[0, -1] = 1, 2
 
 def warm_up() -> None:
     """Compile, or load from the cache, every kernel that the default options need."""
-    paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
-    if had_to_compile(mark_paint) and thread_count() > 1:
+    if awaits_cache(mark_paint) and thread_count() > 1:
         # Numba compiles under one lock, so other processes fill their part of the cache meanwhile.
         with ExitStack() as children:
             for part in (_run_solver, _build_problems):
                 with suppress(OSError):
-                    children.enter_context(_spawn(part))
+                    child = children.enter_context(_spawn(part))
+                    children.callback(child.wait)
+            paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
             deque(Objects(build_pyramid(_STRIP)).beliefs(paint), maxlen=0)
     segmenter = Segmenter(_STRIP)
     for _ in ("cold", "warm"):
-        segmenter.segment(paint.ids, max_iterations=3)
+        segmenter.segment(_STRIP[..., 0], max_iterations=3)
 
 
 def _spawn(part: Callable[[], None]) -> "subprocess.Popen[bytes]":
     """A child's failure is harmless: whatever it leaves out is compiled here afterwards."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import {part.__name__} as part; part()"],
+        [sys.executable, "-P", "-c", f"import {__name__} as own; own._child(own.{part.__name__})"],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
+
+
+def _child(part: Callable[[], None]) -> None:
+    """Run a part, or stop as soon as the parent is gone and has closed the pipe."""
+
+    def stop_with_parent() -> None:
+        os.read(0, 1)
+        os._exit(1)
+
+    gc.disable()
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    part()
+    os._exit(0)
 
 
 def _run_solver() -> None:

@@ -1,0 +1,81 @@
+"""Checks the arrays of `solve_grid`, and brings them to float32."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from chaincut.compiled.jit import Floats, kernel
+from chaincut.compiled.lanes import WIDTH, largest, load, maximum, spread, total
+from chaincut.grid.problem import HUGE
+
+_MOST_CLASSES = 2**16
+
+
+@kernel
+def _extremes(values: Floats) -> tuple[float, float]:
+    """The least and greatest of zero and the values, in one pass. NaN unless all are finite."""
+    below = above = poison = spread(0)
+    whole = len(values) - len(values) % WIDTH
+    for turn in range(whole // WIDTH + len(values) - whole):
+        rest = whole + turn - whole // WIDTH
+        value = load(values, (turn * WIDTH,)) if rest < whole else spread(values[rest])
+        below, above = maximum(below, 0.0 - value), maximum(above, value)
+        poison += value - value
+    return total(poison) - largest(below), total(poison) + largest(above)
+
+
+def _check_numbers(values: ArrayLike, name: str) -> tuple[NDArray[Any], Floats, float, float]:
+    """The values as given and in float32, with their least and greatest."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be an array of one shape: {error}") from error
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must be real numbers; got dtype {array.dtype}")
+    with np.errstate(over="ignore"):
+        single = np.require(array, np.float32, ["C", "W"])
+    least, greatest = _extremes(single.reshape(-1))
+    if math.isnan(least):
+        for place in np.argwhere(~np.isfinite(array))[:1].tolist():
+            raise ValueError(f"{name} must be finite; got {array[*place]} at {tuple(place)}")
+        least, greatest = float(array.min(initial=0)), float(array.max(initial=0))
+    return array, single, least, greatest
+
+
+def check_costs(costs: ArrayLike) -> Floats:
+    array, single, least, greatest = _check_numbers(costs, "costs")
+    if array.ndim < 2 or array.size == 0:
+        raise ValueError(f"costs must have shape (classes, *grid), none empty; got {array.shape}")
+    if len(array) > _MOST_CLASSES:
+        raise ValueError(f"costs may have at most {_MOST_CLASSES} classes; got {len(array)}")
+    if (array.dtype != np.float32 and greatest - least > 1e3) or greatest - least > HUGE:
+        # A large offset that all classes share would take float32's digits with it.
+        excess = np.minimum(array.astype(np.float64) - array.min(axis=0), HUGE)
+        return excess.astype(np.float32, order="C")
+    return single
+
+
+def check_weights(
+    weights: Sequence[ArrayLike], shape: tuple[int, ...]
+) -> tuple[list[Floats], float]:
+    """The weights in float32, and the greatest of them."""
+    count = len(weights) if np.iterable(weights) else "a single value"
+    if count != len(shape):
+        raise ValueError(
+            f"weights must hold one array for each of the {len(shape)} axes of a grid of shape "
+            f"{shape}; got {count}"
+        )
+    checked, heaviest = [], 0.0
+    for axis, along in enumerate(weights):
+        array, single, least, greatest = _check_numbers(along, f"weights[{axis}]")
+        expected = tuple(length - (other == axis) for other, length in enumerate(shape))
+        if array.shape != expected:
+            raise ValueError(f"weights[{axis}] must have shape {expected}; got {array.shape}")
+        if least < 0:
+            raise ValueError(f"weights[{axis}] must not be negative; got {least:g}")
+        checked.append(np.minimum(single, np.float32(HUGE)) if greatest > HUGE else single)
+        heaviest = max(heaviest, min(greatest, HUGE))
+    return checked, heaviest
