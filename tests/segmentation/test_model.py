@@ -1,5 +1,6 @@
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,6 +21,14 @@ def grains(seed, shape=(90, 120), channels=()):
     image = (120 + roughness * random.normal(size=shape + channels)).clip(0, 255).astype(np.uint8)
     inside = ndimage.minimum_filter(truth, 5) == ndimage.maximum_filter(truth, 5)
     return image, truth * inside * (random.random(shape) < 0.05), truth
+
+
+def weave():
+    """A colour picture that no random generator's version can change."""
+    y, x, channel = np.indices((32, 48, 3))
+    return (120 + ((x * x * 7 + y * y * 13 + x * y + channel * 29) % 41 - 20) * x // 16).astype(
+        np.uint8
+    )
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +70,16 @@ def test_a_saved_model_gives_the_same_bits(model, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["grains.json"]
     for encoding in ("utf-8-sig", "utf-16"):
         assert Model.from_json(model.to_json().encode(encoding)).to_json() == model.to_json()
+
+
+def test_a_file_of_version_1_still_means_the_same():
+    """The stored shares were computed when the file was written. Never renew either."""
+    folder = Path(__file__).parent
+    model = Model.load(folder / "model-version-1.json")
+    result = chaincut.segment(weave(), model=model)
+    expected = json.loads((folder / "model-version-1-shares.json").read_text())
+    np.testing.assert_allclose(result.probabilities[0, ::4, ::4], expected, atol=0.01)
+    assert (model.classes, model.names[7], model.options["smoothing"]) == ((2, 7), "rough", 0)
 
 
 def test_its_settings_apply_unless_overridden(model):

@@ -7,7 +7,7 @@ import chaincut
 from chaincut.compiled.jit import aligned
 from chaincut.grid.iteration import METHODS, run
 from chaincut.options import Options
-from chaincut.segmentation import band, features, pyramid, volume_paths
+from chaincut.segmentation import band, features, materials, pyramid, volume_paths
 from chaincut.segmentation.energy import Belief, whole_problem
 from chaincut.segmentation.scribbles import check_scribbles
 
@@ -85,6 +85,15 @@ def test_the_visible_slice_comes_first():
     assert {frame.shape for frame in rest} == {volume.shape}
 
 
+def test_the_visible_slice_comes_again_while_the_others_are_read(monkeypatch):
+    monkeypatch.setattr(materials, "_VOXELS_BETWEEN_FRAMES", 10 * 64 * 80)
+    volume, scribbles, *_ = balls()
+    frames = chaincut.Segmenter(volume, spacing=(1, 1, 1)).iterate(
+        scribbles, visible=0, mode="materials"
+    )
+    assert [len(frame.shape) for frame in frames][:4] == [2, 2, 2, 3]
+
+
 def test_the_hint_names_a_slice():
     volume, scribbles, *_ = balls(noise=1.5)
     segmenter = chaincut.Segmenter(volume, spacing=(1, 1, 1))
@@ -142,6 +151,7 @@ def test_the_band_has_the_optimum_of_the_whole_grid_with_spacing_in_its_weights(
     costs[(costs == 0) & ~fixed] = 1e4
     colour = fine.colour[0, :, :70, :100]
     contrasts = (fine.depth_contrast, fine.contrast, fine.contrast)
+    spacing = (max(spacing[0], fine.depth_contrast / fine.contrast), *spacing[1:])
     weights = [
         band._WEIGHT
         / side

@@ -40,14 +40,16 @@ def empty_problem(
     """A problem on the `present` cells, with weights, whose costs are still to be written.
 
     An edge weighs less the more the colour changes across it, relative to the level's contrast,
-    and the longer it is: its weight stands for the face between two voxels.
+    and the longer it is: its weight stands for the face between two voxels. Slices that are far
+    less alike than rows count as that much further apart, since files often lack their spacing.
     """
     layout = lay_out(present, classes)
     weights = aligned(len(layout.corners) + 1, len(level.shape), TILE, TILE)
     weights[-1] = 0
     contrasts = [level.depth_contrast] * (len(level.shape) - 2) + [level.contrast] * 2
+    lengths = np.maximum(level.spacing, np.divide(contrasts, level.contrast))
     arguments = (layout, as_volume(level.colour), *level.shape[-2:], -0.5 / np.array(contrasts))
-    share(_weigh, *arguments, weight / np.array(level.spacing), weights, size=weights.size)
+    share(_weigh, *arguments, weight / lengths, weights, size=weights.size)
     costs = aligned(len(layout.classes), TILE, TILE)
     return Problem(level.shape, classes, layout, costs, weights, ENTROPY, labels)
 
