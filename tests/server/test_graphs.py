@@ -95,6 +95,7 @@ def test_tables_as_people_save_them(text):
         ({"values": b""}, {}, "values: The table has no rows"),
         ({"values": b"1,2\n3\n"}, {}, "Line 2 has 1 columns"),
         ({"values": b"1\n2\nthree\n"}, {}, "Line 3 holds 'three'"),
+        ({"values": b"#DIV/0!\n2\n"}, {}, "Line 1 holds '#DIV/0!'"),
         ({"values": b"n\n1,234\n5\n"}, {}, "decimals or thousands"),
         ({"values": b"1\nnan\n"}, {}, "finite"),
         ({"values": b"\x89PNG\0\0"}, {}, "neither a table"),

@@ -13,9 +13,11 @@ from chaincut.io.limits import LimitError, reporting_damage
 MEDIA_TYPES = {"csv": "text/csv; charset=utf-8", "npy": "application/octet-stream"}
 
 _IN_NUMBER = bytes(byte in b"0123456789.+-eE" for byte in range(256))
+# What R and spreadsheets write for a missing number: no header, and no comment.
+_MISSING = re.compile(r"N/?A|#N/?[AV]|#\S+[!?]")
 _COMMA_NUMBER = re.compile(r"(?<!\d)\d+,\d+")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_BLANK = re.compile(r'[\s,;|"]*(#|$)|"?sep=', re.IGNORECASE)
+_BLANK = re.compile(r'[\s,;|"]*(#\s|#?$)|"?sep=', re.IGNORECASE)
 
 
 def read_table(content: bytes, name: str, max_numbers: int) -> NDArray[Any]:
@@ -79,7 +81,7 @@ def _read_text(content: bytes) -> NDArray[np.float64]:
         _check_commas("".join(re.findall('"[^"]*"', text)) if delimiter == "," else text)
 
     def split(number: int) -> list[str]:
-        line = lines[number - 1].partition("#")[0]
+        line = lines[number - 1].partition("# ")[0]
         if delimiter is None:
             return line.replace('"', "").split()
         try:
@@ -94,7 +96,7 @@ def _read_text(content: bytes) -> NDArray[np.float64]:
     head = split(numbers[0])
     # An unnamed first column holds the row numbers that pandas and R write.
     skipped = int(len(head) > 1 and not head[0].strip())
-    if skipped or all(_number(cell) is None for cell in head):
+    if skipped or all(_number(cell) is None and not _MISSING.fullmatch(cell) for cell in head):
         del numbers[0]
     if not numbers:
         raise ValueError("The table has no rows of numbers.")

@@ -20,6 +20,7 @@ from chaincut.graphs.variation import divergence
 
 # Cheap sweeps come this many to an iteration, or measuring the gap would take most of the time.
 _CHEAP_SWEEPS = 5
+# Flattening is tried once the gap is within this factor of the tolerance.
 _NEAR = 4
 
 
