@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
@@ -18,6 +19,12 @@ def test_the_library_page_lists_every_option_and_choice():
     for name, option in OPTIONS.items():
         (row,) = [line for line in LIBRARY.splitlines() if line.startswith(f"| `{name}` |")]
         assert all(f'"{choice}"' in row for choice in option.choices or ())
+
+
+def test_the_table_of_algorithms_names_real_code():
+    names = re.findall(r"`(\w+\.[\w.]+)`", (ROOT / "docs/algorithms.md").read_text("utf-8"))
+    assert len(names) > 40
+    assert all(callable(resolve_name(f"chaincut.{name}")) for name in names)
 
 
 @pytest.mark.parametrize(

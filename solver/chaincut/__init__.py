@@ -3,9 +3,9 @@
 The names that need Numba load on first use, so that importing the package is quick.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from chaincut.lazy import load_on_use
 from chaincut.results import Certificate, Doubt, Frame, Progress, Result, Sample
 
 if TYPE_CHECKING:
@@ -32,20 +32,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Graph": "chaincut.graphs.graph",
-    "fused_lasso": "chaincut.graphs.lasso",
-    "GridSolver": "chaincut.grid.solver",
-    "solve_grid": "chaincut.grid.solver",
-    "Model": "chaincut.segmentation.model",
-    "Segmenter": "chaincut.segmentation.segmenter",
-    "segment": "chaincut.segmentation.segmenter",
+    "Graph": "graphs.graph",
+    "fused_lasso": "graphs.lasso",
+    "GridSolver": "grid.solver",
+    "solve_grid": "grid.solver",
+    "Model": "segmentation.model",
+    "Segmenter": "segmentation.segmenter",
+    "segment": "segmentation.segmenter",
 }
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'chaincut' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+__getattr__ = load_on_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

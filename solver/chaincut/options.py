@@ -31,7 +31,8 @@ class Option:
                 raise ValueError(f"{name} must be {noun} from {low:g} to {high:g}; got {value!r}")
 
 
-def _option(**description: Any) -> Any:
+def option_field(**description: Any) -> Any:
+    """A dataclass field that carries its `Option`."""
     option = Option(**description)
     return field(default=option.default, metadata={"option": option})
 
@@ -40,29 +41,30 @@ def _option(**description: Any) -> Any:
 class Options:
     """A checked value for every option."""
 
-    mode: str = _option(
+    mode: str = option_field(
         title="Find",
-        help="Objects are near and connected to your strokes. Materials look like them, anywhere. "
+        help="Objects are near and connected to your strokes. "
+        "Materials look like your strokes, anywhere. "
         "Colour density is the data term of Nieuwenhuis and Cremers, for comparison.",
         kind=str,
         default="objects",
         choices={"objects": "Objects", "materials": "Materials", "density": "Colour density"},
     )
-    smoothing: float = _option(
+    smoothing: float = option_field(
         title="Smoothing",
         help="How much a boundary costs. More gives rounder regions and drops specks.",
         kind=float,
         default=1.0,
         limits=(0.0, 10.0),
     )
-    regions: float = _option(
+    regions: float = option_field(
         title="Keep regions together",
         help="How much it costs to split a patch of even colour. For two classes only; 0 is off.",
         kind=float,
         default=0.0,
         limits=(0.0, 10.0),
     )
-    method: str = _option(
+    method: str = option_field(
         title="Solver",
         help="The algorithm. All have the same optimum; the default is the quickest by far.",
         kind=str,
@@ -74,14 +76,14 @@ class Options:
             "pdhg": "PDHG, no preconditioner",
         },
     )
-    tolerance: float | None = _option(
+    tolerance: float | None = option_field(
         title="Tolerance",
         help="Run until the gap per pixel is this small. If unset, stop when the labels settle.",
         kind=float,
         default=None,
         limits=(0.0, 1e9),
     )
-    max_iterations: int = _option(
+    max_iterations: int = option_field(
         title="Iteration limit",
         help="Stop after this many iterations, converged or not.",
         kind=int,

@@ -18,7 +18,7 @@ class Mirror:
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._height, self._width = shape
-        self._down, self._across = (-(-length // TILE) for length in shape)
+        self._across = -(-self._width // TILE)
         # Not padded to whole tiles, which would make a one-pixel strip 64 times its size.
         self._cells = np.zeros(shape, np.uint8)
 

@@ -3,8 +3,9 @@
 The names load on first use, so that reading the options does not load Numba.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from chaincut.lazy import load_on_use
 
 if TYPE_CHECKING:
     from chaincut.graphs.conditioning import condition_number
@@ -44,12 +45,7 @@ _HOMES = {
     "partition": "partitions",
     "read_dimacs": "dimacs",
 }
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = load_on_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chaincut.arrays import real_array
 from chaincut.compiled.jit import Doubles
 
 # Squares of these, summed over a graph, still fit in float64.
@@ -11,13 +12,7 @@ _LARGEST = 1e100
 
 def check_numbers(values: ArrayLike, name: str) -> Doubles:
     """The values in float64. They may share memory with the argument."""
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} must be an array of one shape: {error}") from error
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be real numbers; got dtype {array.dtype}")
-    array = array.astype(np.float64, copy=False)
+    array = real_array(values, name).astype(np.float64, copy=False)
     if not (fine := np.abs(array) <= _LARGEST).all():
         place = tuple(np.argwhere(~fine)[0].tolist())
         raise ValueError(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from chaincut.options import Option, _option
+from chaincut.options import Option, option_field
 
 # Where each method's class lives. They load on first use, because they need Numba.
 METHODS = {
@@ -24,35 +24,35 @@ PRECONDITIONERS = ("none", "diagonal", "linear_forests", "nested_forests", "matr
 class GraphOptions:
     """A checked value for every option."""
 
-    tolerance: float | None = _option(
+    tolerance: float | None = option_field(
         title="Tolerance",
         help="Run until the gap per vertex is this small. If unset, it follows the data's scale.",
         kind=float,
         default=None,
         limits=(0.0, 1e300),
     )
-    method: str | None = _option(
+    method: str | None = option_field(
         title="Method",
         help="The algorithm. All have the same optimum. If unset, the quickest.",
         kind=str,
         default=None,
         choices={name: name for name in METHODS},
     )
-    preconditioner: str | None = _option(
+    preconditioner: str | None = option_field(
         title="Preconditioner",
         help="How the edges are grouped into steps. If unset, it is picked from the graph.",
         kind=str,
         default=None,
         choices={name: name for name in PRECONDITIONERS},
     )
-    recondition_every: int = _option(
+    recondition_every: int = option_field(
         title="Reconditioning period",
         help="The iterations after which active_set rebuilds its forests.",
         kind=int,
         default=10,
         limits=(1, 10_000_000),
     )
-    max_iterations: int = _option(
+    max_iterations: int = option_field(
         title="Iteration limit",
         help="Stop after this many iterations, converged or not.",
         kind=int,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from chaincut.arrays import real_array
 from chaincut.compiled.jit import Floats, kernel
 from chaincut.compiled.lanes import WIDTH, largest, load, maximum, spread, total
 from chaincut.grid.problem import HUGE
@@ -29,12 +30,7 @@ def _extremes(values: Floats) -> tuple[float, float]:
 
 def _check_numbers(values: ArrayLike, name: str) -> tuple[NDArray[Any], Floats, float, float]:
     """The values as given and in float32, with their least and greatest."""
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} must be an array of one shape: {error}") from error
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be real numbers; got dtype {array.dtype}")
+    array = real_array(values, name)
     with np.errstate(over="ignore"):
         single = np.require(array, np.float32, ["C", "W"])
     least, greatest = _extremes(single.reshape(-1))
