@@ -32,7 +32,7 @@ from training.variants import vary
 # draft of the combiner went wrong.
 FIRST_VARIANTS = (*range(13), 18, 24, 100, 101)
 CORRECTED_VARIANTS = (600, 606, 612, 618, 601, 603)
-SECOND_VARIANTS = (0, 1, 4, 6, 12, 100, 101, 600, 612)
+SECOND_VARIANTS = (0, 1, 4, 6, 12, 100, 101, 600, 601, 606, 612, 618)
 SHAPES = {"first": ((32, 16), 2), "second": ((20, 8), 3)}
 """The widths of the two layers, and the epochs."""
 

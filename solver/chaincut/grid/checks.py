@@ -50,7 +50,7 @@ def check_costs(costs: ArrayLike) -> Floats:
     if (array.dtype != np.float32 and greatest - least > 1e3) or greatest - least > HUGE:
         # A large offset that all classes share would take float32's digits with it.
         excess = np.minimum(array.astype(np.float64) - array.min(axis=0), HUGE)
-        return excess.astype(np.float32, order="C")
+        single = excess.astype(np.float32, order="C")
     return single
 
 

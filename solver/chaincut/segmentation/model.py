@@ -130,6 +130,10 @@ def _check_examples(examples: Iterable[Sequence[Any]]) -> Iterator[Example]:
             raise ValueError(
                 "each example must be (image, scribbles) or (volume, scribbles, spacing)"
             )
-        image, scribbles, spacing, *_ = (*example, None)
+        image, scribbles, spacing = (
+            example[0],
+            example[1],
+            example[2] if len(example) == 3 else None,
+        )
         array, sides = check_grid(image, implied_spacing(spacing, np.ndim(scribbles)))
         yield array, sides, check_scribbles(scribbles, array.shape[:-1])

@@ -77,7 +77,8 @@ def check_scribbles(
 
 def draw_evenly(items: NDArray[Any], count: int) -> NDArray[Any]:
     """So many items, spread evenly over the last axis and repeated if need be."""
-    return items.take((np.arange(count) * 2 + 1) * items.shape[-1] // (2 * count), axis=-1)
+    middles: NDArray[np.intp] = (np.arange(count) * 2 + 1) * items.shape[-1] // (2 * count)
+    return items.take(middles, axis=-1)
 
 
 def painted_places(seeds: Floats) -> list[NDArray[np.intp]]:

@@ -85,7 +85,7 @@ def segment(
     Result
         Its `labels` are the painted ids, and every painted pixel keeps its own.
     """
-    axes = model.axes if scribbles is None and isinstance(model, Model) else np.ndim(scribbles)
+    axes = getattr(model, "axes", 2) if scribbles is None else np.ndim(scribbles)
     segmenter = Segmenter(image, spacing=implied_spacing(spacing, axes))
     return segmenter.segment(scribbles, model=model, **options)
 
