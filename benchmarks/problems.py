@@ -7,10 +7,10 @@ from chaincut.compiled.jit import Floats, aligned
 from chaincut.grid.problem import Problem
 from chaincut.segmentation.colour import check_image
 from chaincut.segmentation.energy import Belief, whole_problem
+from chaincut.segmentation.modes import MODES
 from chaincut.segmentation.planes import enlarge
 from chaincut.segmentation.pyramid import build_pyramid
 from chaincut.segmentation.scribbles import check_scribbles
-from chaincut.segmentation.segmenter import MODES
 
 
 def dense_problem(case: Case, mode: str, smoothing: float) -> tuple[Floats, list[Floats]]:

@@ -123,6 +123,8 @@ def test_other_mistakes_are_named():
     volume, scribbles, *_ = balls((6, 30, 40))
     with pytest.raises(ValueError, match="for a volume, give its spacing"):
         chaincut.Segmenter(volume).segment(scribbles)
+    with pytest.raises(ValueError, match="look like a picture with channels"):
+        chaincut.segment(np.zeros((30, 40, 3)), np.ones((30, 40, 3)))
     with pytest.raises(ValueError, match="visible must be a slice"):
         chaincut.Segmenter(volume, spacing=(1, 1, 1)).iterate(scribbles, visible=6)
 

@@ -135,5 +135,5 @@ def _check_examples(examples: Iterable[Sequence[Any]]) -> Iterator[Example]:
             example[1],
             example[2] if len(example) == 3 else None,
         )
-        array, sides = check_grid(image, implied_spacing(spacing, np.ndim(scribbles)))
+        array, sides = check_grid(image, implied_spacing(spacing, scribbles))
         yield array, sides, check_scribbles(scribbles, array.shape[:-1])

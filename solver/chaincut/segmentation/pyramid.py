@@ -17,6 +17,8 @@ from chaincut.segmentation.planes import as_volume
 WORKING_SIZES = {2: 100_000, 3: 2_200_000}
 """By the number of axes: cues that look across the whole grid do so on a level this small."""
 
+CUBES = (1, 1, 1)
+
 _LEAST_CONTRAST = 1e-5
 
 
@@ -84,9 +86,17 @@ class Level:
         return Level(self.scale, self.shape[1:], colour, _relative(self.spacing[1:]))
 
 
-def implied_spacing(spacing: ArrayLike | None, axes: int) -> ArrayLike | None:
-    """Where something else shows that there are three axes, voxels are cubes unless stated."""
-    return (1, 1, 1) if spacing is None and axes == 3 else spacing
+def implied_spacing(spacing: ArrayLike | None, scribbles: ArrayLike) -> ArrayLike | None:
+    """Scribbles with three axes mean a volume, whose voxels are cubes unless stated."""
+    shape = np.shape(scribbles)
+    if spacing is not None or len(shape) != 3:
+        return spacing
+    if shape[2] in (1, 3, 4) and min(shape[:2]) > 16:
+        raise ValueError(
+            f"scribbles of shape {shape} look like a picture with channels: give one class id for "
+            "each pixel, or a spacing if this is a volume"
+        )
+    return CUBES
 
 
 def check_grid(

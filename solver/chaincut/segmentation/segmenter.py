@@ -3,49 +3,29 @@
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chaincut.compiled.jit import Floats
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.options import Options
-from chaincut.results import Doubt, Frame, Progress, Result, Sample, enlarge_blocks
+from chaincut.results import Doubt, Frame, Progress, Result, Sample
 from chaincut.segmentation.band import band_problem
 from chaincut.segmentation.comparison import compare
-from chaincut.segmentation.density import Density
 from chaincut.segmentation.doubt import locate_doubt
 from chaincut.segmentation.energy import Belief, whole_problem
 from chaincut.segmentation.lesson import Learnt
-from chaincut.segmentation.materials import Materials
 from chaincut.segmentation.model import Model
-from chaincut.segmentation.objects import Objects
-from chaincut.segmentation.pyramid import Level, build_pyramid, check_grid, implied_spacing
+from chaincut.segmentation.modes import MODES, Mode
+from chaincut.segmentation.pyramid import CUBES, Level, build_pyramid, check_grid, implied_spacing
+from chaincut.segmentation.reports import expand_shares, frame_of
 from chaincut.segmentation.scribbles import Paint, check_scribbles
 from chaincut.segmentation.together import keep_together
-from chaincut.segmentation.volume_objects import VolumeObjects
 
 _MOST_PREVIEW_ITERATIONS = 200
-
-
-class Mode(Protocol):
-    """One way to read the paint."""
-
-    @property
-    def nbytes(self) -> int: ...
-
-    def beliefs(self, paint: Paint, visible: int | None = None) -> Iterator[Belief]:
-        """A sketch, if any, which shows at least the `visible` slice; then the final belief."""
-
-
-MODES: dict[str, Callable[[list[Level]], Mode]] = {
-    "objects": lambda levels: (Objects if len(levels[0].shape) == 2 else VolumeObjects)(levels),
-    "materials": Materials,
-    "density": Density,
-}
 
 
 class _Request(NamedTuple):
@@ -85,8 +65,11 @@ def segment(
     Result
         Its `labels` are the painted ids, and every painted pixel keeps its own.
     """
-    axes = getattr(model, "axes", 2) if scribbles is None else np.ndim(scribbles)
-    segmenter = Segmenter(image, spacing=implied_spacing(spacing, axes))
+    if scribbles is not None:
+        spacing = implied_spacing(spacing, scribbles)
+    elif spacing is None and isinstance(model, Model) and model.axes == 3:
+        spacing = CUBES
+    segmenter = Segmenter(image, spacing=spacing)
     return segmenter.segment(scribbles, model=model, **options)
 
 
@@ -224,10 +207,10 @@ class Segmenter:
                 count += 1
                 step = replace(step, iterations=count, converged=step.converged and is_last)
                 if with_frames:
-                    yield _frame(step, level, problem, paint.ids.shape[-len(level.shape) :])
+                    yield frame_of(step, level, problem, paint.ids.shape[-len(level.shape) :])
         self._doubt = partial(locate_doubt, belief, solved[0][1].problem, paint.ids.shape)
         expand = partial(
-            _expand, [(at, solve.problem, solve.primal.shares) for at, solve in solved]
+            expand_shares, [(at, solve.problem, solve.primal.shares) for at, solve in solved]
         )
         labels = problem.cropped_labels()
         return Result(**vars(step), labels=labels, classes=paint.classes, _expand=expand)
@@ -282,21 +265,3 @@ def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
     if belief.is_sketch or (level is not belief.level and options.tolerance is None):
         return 1
     return min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
-
-
-def _frame(step: Progress, level: Level, problem: Problem, shape: tuple[int, ...]) -> Frame:
-    """With every slice of a volume, also where the level pairs them."""
-    sides = (*level.block[:-2], 1, 1)
-    labels = enlarge_blocks(problem.cropped_labels(), (*shape[:-2], *level.shape[-2:]), sides)
-    return Frame(**vars(step), shape=shape, scale=level.scale, coarse_labels=labels)
-
-
-def _expand(solved: list[tuple[Level, Problem, Floats]]) -> Floats:
-    """Each level's shares, laid over the enlarged shares of the level above."""
-    above, problem, _ = solved[0]
-    probabilities = np.zeros((len(problem.classes), *above.shape), np.float32)
-    for level, problem, shares in solved:
-        sides = np.floor_divide(above.block, level.block).tolist()
-        probabilities, above = enlarge_blocks(probabilities, level.shape, sides), level
-        problem.scatter(shares, probabilities)
-    return probabilities
