@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -15,6 +16,9 @@ import psutil
 import pytest
 
 REPOSITORY = Path(__file__).parents[1]
+
+# A shell starts a background job with Ctrl+C ignored, which the tested processes would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def wait_until(condition, seconds=240):

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from chaincut.compiled import threads
+from chaincut.compiled import cores, threads
 from chaincut.compiled.threads import claims
 
 
@@ -31,10 +31,10 @@ def test_a_container_quota_limits_the_cores(tmp_path, monkeypatch, files, limite
     (tmp_path / "cpu").mkdir()
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    assert threads.usable_cores(tmp_path) == (1 if limited else 64)
+    assert cores.usable_cores(tmp_path) == (1 if limited else 64)
 
 
 def test_a_bad_thread_setting_is_named(monkeypatch):
     monkeypatch.setenv("CHAINCUT_THREADS", "many")
     with pytest.raises(ValueError, match=r"CHAINCUT_THREADS.*'many'"):
-        threads.thread_count.__wrapped__()
+        cores.thread_count.__wrapped__()
