@@ -100,6 +100,18 @@ def test_strokes_correct_it_and_may_add_a_class(model):
     assert (labels == truth)[30:-30].mean() > 0.85
 
 
+@pytest.mark.parametrize("radius", [0.5, 5])
+def test_a_dab_against_the_model_does_not_wipe_out_a_rare_class(radius):
+    distance = np.hypot(*(np.indices((100, 150)) - 50))
+    image = np.random.default_rng(0).normal(np.where(distance < 22, 200, 60), 5)
+    scribbles = np.zeros(distance.shape, np.uint8)
+    scribbles[48:52, 40:60], scribbles[5:9, 10:140] = 1, 2
+    model = Model.learn([(image, scribbles)])
+    labels = chaincut.segment(image, 2 * (distance < radius), model=model).labels
+    assert labels[50, 50] == 2
+    assert (labels[(distance > 10) & (distance < 20)] == 1).mean() > 0.9
+
+
 def test_a_class_can_be_left_out(model):
     assert (chaincut.segment(grains(5)[0], model=model.without([7])).labels == 2).all()
     with pytest.raises(ValueError, match="at least one"):

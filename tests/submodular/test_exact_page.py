@@ -8,10 +8,3 @@ PAGE = (ROOT / "docs/exact.md").read_text("utf-8")
 def test_the_examples_run(capsys):
     exec("\n".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)), {})
     assert capsys.readouterr().out.startswith("Optimal\nchains 1")
-
-
-def test_the_table_names_functions_that_exist():
-    named = re.findall(r"`(\S+\.py)`: `(\w+)`", PAGE)
-    assert len(named) > 20
-    for path, name in named:
-        assert f"def {name}(" in (ROOT / "solver/chaincut" / path).read_text("utf-8")

@@ -20,6 +20,7 @@ Example = tuple[NDArray[Any], tuple[float, ...], Paint]
 """A checked image, its spacing and its paint."""
 
 _KEPT_OF_SAMPLE = 1024
+_CONSISTENT = 0.9
 
 
 class Reading(NamedTuple):
@@ -140,17 +141,33 @@ class Learnt(Materials):
         return super().nbytes + sum(level.colour.nbytes for level in self.levels)
 
     def regression(self, paint: Paint, seeds: Floats) -> Regression:
-        """The stored one, or a new one in which the paint makes up a sixth of its classes."""
-        lesson = self.lesson
+        """The stored one, or a new one that also learns from the paint."""
         if len(paint.rows) == 0:
-            return lesson.regression
+            return self.lesson.regression
+        fresh = {
+            label: self.features.at(draw_evenly(places, self.lesson.examples.shape[2]))
+            for label, places in zip(paint.classes, painted_places(seeds), strict=True)
+            if len(places)
+        }
+        regression = self._refit(paint.classes, fresh)
+        # Paint that looks just like another class's examples is an exception, and is only pinned.
+        # Learning from it could hand all of a rare class to a common one.
+        is_refitted = False
+        for label in fresh.keys() & self.lesson.classes:
+            is_told = regression.predict(fresh[label]).argmax(axis=0) == paint.classes.index(label)
+            if is_told.mean() < _CONSISTENT:
+                fresh[label], is_refitted = fresh[label][:, is_told], True
+        return self._refit(paint.classes, fresh) if is_refitted else regression
+
+    def _refit(self, classes: tuple[int, ...], fresh: dict[int, Floats]) -> Regression:
+        """Fresh examples make up a sixth of their class, or all of a new one."""
+        lesson = self.lesson
         stored = dict(zip(lesson.classes, lesson.examples.swapaxes(0, 1), strict=True))
         count = max(lesson.examples.shape[2] // (6 * WIDTH), 1) * WIDTH
         examples = []
-        for label, places in zip(paint.classes, painted_places(seeds), strict=True):
-            fresh = (
-                self.features.at(draw_evenly(places, 5 * count)) if len(places) else stored[label]
-            )
-            old = stored.get(label, fresh)
-            examples.append(np.hstack([draw_evenly(old, 5 * count), draw_evenly(fresh, count)]))
-        return learn(np.stack(examples, axis=1), self.features.tiers, lesson.offsets, lesson.gains)
+        for label in classes:
+            old = stored[label] if label in stored else fresh[label]
+            new = fresh[label] if label in fresh and fresh[label].size else old
+            examples.append(np.hstack([draw_evenly(old, 5 * count), draw_evenly(new, count)]))
+        tiers = self.features.tiers
+        return learn(np.stack(examples, axis=1), tiers, lesson.offsets, lesson.gains)

@@ -37,9 +37,8 @@ def warm_up() -> None:
                     children.callback(child.wait)
             paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
             deque(Objects(build_pyramid(_STRIP)).beliefs(paint), maxlen=0)
-    segmenter = Segmenter(_STRIP)
-    for _ in ("cold", "warm"):
-        segmenter.segment(_STRIP[..., 0], max_iterations=3)
+    Segmenter(_STRIP).segment(_STRIP[..., 0], max_iterations=3)
+    _run_solver()
 
 
 def _spawn(part: Callable[[], None]) -> "subprocess.Popen[bytes]":
