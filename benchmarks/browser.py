@@ -2,16 +2,12 @@
 
 import os
 import shutil
-import socket
-import subprocess
-import sys
-import tempfile
-import time
-import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.sockets import fresh_server
 
 PATIENCE_SECONDS = 300
 
@@ -29,31 +25,8 @@ AT_REST = """async ([selector, seconds]) => {
 @contextmanager
 def serving() -> Iterator[str]:
     """Run a server with no projects, and give its address once it is ready."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    url = f"http://127.0.0.1:{port}/"
-    command = [sys.executable, "-m", "chaincut_server", "serve", "--no-browser", f"--port={port}"]
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(
-            [*command, f"--data-dir={folder}", "--log-level=warning"], stdout=subprocess.DEVNULL
-        ) as server,
-    ):
-        try:
-            while not _is_ready(url):
-                if server.poll() is not None:
-                    raise RuntimeError("the server did not start")
-                time.sleep(0.1)
-            yield url
-        finally:
-            server.terminate()
-
-
-def _is_ready(url: str) -> bool:
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with suppress(OSError), direct.open(url + "readyz"):
-        return True
-    return False
+    with fresh_server() as server:
+        yield str(server.http.base_url)
 
 
 @contextmanager

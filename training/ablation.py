@@ -59,6 +59,7 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--held-out", type=Path, required=True)
     arguments = parser.parse_args()
+    arguments.held_out.mkdir(parents=True, exist_ok=True)
     source = Source(tuple(arguments.folders), arguments.held_out)
     drawn = gather(partial(draw_first, source), (0, 6, 12, 18))
     cases = source.variant(0)

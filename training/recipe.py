@@ -178,6 +178,9 @@ def main() -> None:
     parser.add_argument("--held-out", type=Path, required=True, help="for the folds' combiners")
     arguments = parser.parse_args()
     arguments.held_out.mkdir(parents=True, exist_ok=True)
+    # Variants from an earlier run may be of other cases.
+    for old in arguments.held_out.glob("variant-*.pickle"):
+        old.unlink()
     source = Source(tuple(arguments.folders), arguments.held_out)
 
     drawn = gather(partial(draw_first, source), FIRST_VARIANTS)

@@ -95,7 +95,9 @@ export class Tools extends EventTarget {
   chooseClass(id) {
     this.#chosenClass = id;
     if (["eraser", "box", "pan"].includes(this.tool)) this.choose("brush");
-    if (this.tool === "polygon" && this.shape) this.shape.class = id;
+    if (this.tool === "polygon" && this.shape) {
+      this.shape.class = this.#usable("activeClass") ?? this.shape.class;
+    }
     this.#changed();
   }
 

@@ -42,6 +42,8 @@ export async function attempt(text, failure, work) {
   const toast = show(text, "status");
   const bar = create("progress", { ariaLabel: text });
   const cancel = create("button", { type: "button", onclick: () => cancelling.abort() }, "Cancel");
+  // Work that takes no transfer has no signal to heed.
+  cancel.hidden = work.length === 0;
   find(toast, "div", HTMLElement).append(bar);
   find(toast, "button", HTMLElement).replaceWith(cancel);
   /** @param {number} fraction */

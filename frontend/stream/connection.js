@@ -88,6 +88,7 @@ export class Connection {
       this.#connect();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
+      if (this.#signal.aborted) return;
       if (error.status === 404) this.#listener.gone();
       else this.#retryLater();
     }

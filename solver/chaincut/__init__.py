@@ -6,7 +6,7 @@ The names that need Numba load on first use, so that importing the package is qu
 from typing import TYPE_CHECKING
 
 from chaincut.lazy import load_on_use
-from chaincut.results import Certificate, Doubt, Frame, Progress, Result, Sample
+from chaincut.results import Certificate, Doubt, Frame, Progress, Result, Sample, Stage
 
 if TYPE_CHECKING:
     from chaincut.graphs.graph import Graph
@@ -26,6 +26,7 @@ __all__ = [
     "Result",
     "Sample",
     "Segmenter",
+    "Stage",
     "fused_lasso",
     "segment",
     "solve_grid",

@@ -1,4 +1,4 @@
-"""The first check of every array of numbers that a caller passes."""
+"""The first check of an array of numbers that a caller passes."""
 
 from typing import Any
 

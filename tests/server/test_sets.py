@@ -1,6 +1,7 @@
 """Sets: one class list, an order, the done mark, and one export."""
 
 import io
+import json
 import zipfile
 
 import numpy as np
@@ -101,3 +102,18 @@ def test_the_project_file_of_a_member_stands_alone(user, folder, scene, done):
     assert (copy["set"], copy["done"], len(copy["classes"])) == (None, False, 3)
     answer = user.http.post("/projects", files={"file": archive}, data={"set": folder.id})
     assert "cannot join a set" in answer.text
+
+
+def test_a_named_class_keeps_its_id_from_one_imported_file_to_the_next(user, folder):
+    def labelme(*names):
+        shapes = [
+            {"label": name, "shape_type": "rectangle", "points": [[30 * k, 0], [30 * k + 20, 20]]}
+            for k, name in enumerate(names)
+        ]
+        return json.dumps({"shapes": shapes, "imageHeight": 100, "imageWidth": 150}).encode()
+
+    for project, names in zip(folder.members, [("cat", "dog"), ("dog",)], strict=False):
+        files = {"file": ("strokes.json", labelme(*names))}
+        state = user.http.post(f"/projects/{project}/scribbles", files=files).json()
+    (dog,) = [entry["id"] for entry in state["classes"] if entry["name"] == "dog"]
+    assert (user.image(f"/projects/{project}/exports/labels") == dog).all()

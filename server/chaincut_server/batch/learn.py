@@ -7,10 +7,10 @@ from typing import Any
 
 import chaincut
 from chaincut.io import Volume
-from chaincut_server.batch.classes import ClassList
 from chaincut_server.batch.inputs import Item, find_items
 from chaincut_server.batch.messages import counted, say
 from chaincut_server.batch.recipe import Recipe
+from chaincut_server.class_list import ClassList
 from chaincut_server.files import check_output, write_whole
 
 

@@ -30,7 +30,7 @@ from chaincut.io.classes import ids_in
 from chaincut.io.decoders.axes import check_axes
 from chaincut.io.slices import Sources
 from chaincut.options import OPTIONS, Options
-from chaincut_server.batch.classes import ClassList
+from chaincut_server.class_list import ClassList
 from chaincut_server.refinement import loosen
 
 

@@ -73,6 +73,10 @@ def _read_text(content: bytes) -> NDArray[np.float64]:
     numbers = [number for number, line in enumerate(lines, 1) if not _BLANK.match(line)]
     if not numbers:
         raise ValueError("The table has no rows.")
+    for number in range(numbers[0] + 1, numbers[-1]):
+        # pandas writes a row of missing values so, and to skip it would shift all later vertices.
+        if lines[number - 1].strip() and not lines[number - 1].strip(' \t,;|"'):
+            raise ValueError(f"Line {number} has only empty cells. Fill it in, or delete it.")
     # The first line is the surest guide: with one column, a comma further down is a decimal mark.
     first = re.sub(r'"[^"]*"', "", lines[numbers[0] - 1])
     delimiter = next((mark for mark in "\t;|," if mark in first), None)

@@ -12,7 +12,7 @@ State = Literal[
 ]
 
 _DETAILS: dict[State, str] = {
-    "compiling": "Compiling the solver. This happens once; you can paint meanwhile.",
+    "compiling": "Compiling the solver, which is slow only once. You can paint meanwhile.",
     "preparing": "Reading the picture's features.",
     "solving": "Solving.",
     "polishing": "Polishing the result, and bounding its distance from the best.",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from chaincut.io import Mask, Picture, Volume, display_window, formats_for
+from chaincut_server.class_list import ClassList
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Raster, Record, Step, pack_mask
 from chaincut_server.projects.document import (
@@ -151,8 +152,12 @@ class Project:
 
     def import_mask(self, mask: Mask) -> Window:
         """Paint a mask over the scribbles. Classes that are in use keep their style."""
-        self._check_unlocked(style.id for style in mask.classes)
         used = set(self.canvas.painted_classes())
+        if not mask.has_own_ids:
+            # Such a file is numbered by itself, so its classes are known by name or colour.
+            taken = used.union(self._used_elsewhere())
+            mask = ClassList(c for c in self.document.label_classes if c.id in taken).adopt(mask)
+        self._check_unlocked(style.id for style in mask.classes)
         # Looking through a whole set is slow, and matters only if a class would change.
         if self.document.with_offered_classes(mask.classes, used) != self.document:
             used.update(self._used_elsewhere())

@@ -13,6 +13,7 @@ from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.options import OPTIONS, Option
 from chaincut_server import metrics
+from chaincut_server.class_list import ClassList
 from chaincut_server.live.scheduler import Lane
 from chaincut_server.outcomes import Certificate, probabilities_of
 from chaincut_server.projects.document import check_options, complete_options
@@ -23,7 +24,6 @@ from chaincut_server.refusals import Refusal
 from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     EXPORTS,
-    ClassList,
     Context,
     api_router,
     binary,
@@ -84,6 +84,7 @@ async def segment(
             mask = read_scribbles(form.scribbles, image, name, settings)
         model = read_model(form.model, settings) if form.model else None
         known = model.classes if model else ()
+        mask = ClassList(known).adopt(mask)
         mask = loosen(mask, known) if form.refine else mask
         mask = replace(mask, classes=(*mask.classes, *known))
         check_solvable(len(mask.classes), image.shape, settings)

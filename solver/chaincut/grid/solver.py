@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -12,7 +13,7 @@ from chaincut.compiled.jit import Floats
 from chaincut.grid.checks import check_costs, check_weights
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
-from chaincut.grid.problem import HUGE, pack
+from chaincut.grid.problem import HUGE, Problem, pack
 from chaincut.options import Options
 from chaincut.results import Frame, Progress, Result
 
@@ -109,13 +110,8 @@ class GridSolver:
         options = Options(tolerance=tolerance, method=method, max_iterations=max_iterations)
         state, steps = self._start(costs, weights, entropy, options)
         (last,) = deque(steps, maxlen=1)
-        problem, shares = state.problem, state.primal.shares
-
-        def expand() -> Floats:
-            probabilities = np.empty((len(problem.classes), *problem.shape), np.float32)
-            problem.scatter(shares, probabilities)
-            return probabilities
-
+        problem = state.problem
+        expand = partial(_expand, problem, state.primal.shares)
         labels = problem.cropped_labels()
         return Result(**vars(last), labels=labels, classes=problem.classes, _expand=expand)
 
@@ -133,3 +129,9 @@ class GridSolver:
         # On a small grid a quiet iteration proves little and costs little, so wait for more.
         patience = min(max(400_000 // state.pixels, 1), 30)
         return state, run(state, options, patience)
+
+
+def _expand(problem: Problem, shares: Floats) -> Floats:
+    probabilities = np.empty((len(problem.classes), *problem.shape), np.float32)
+    problem.scatter(shares, probabilities)
+    return probabilities

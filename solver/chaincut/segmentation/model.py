@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from chaincut.options import Options
 from chaincut.segmentation import model_file
 from chaincut.segmentation.lesson import Example, Lesson, study
-from chaincut.segmentation.pyramid import check_grid, implied_spacing
+from chaincut.segmentation.pyramid import CUBES, check_grid, implied_spacing
 from chaincut.segmentation.scribbles import check_scribbles
 
 
@@ -79,6 +79,7 @@ class Model:
 
     def check(self, image: ArrayLike, spacing: ArrayLike | None = None) -> None:
         """Raise a ValueError that says why, if the model cannot be applied to this image."""
+        spacing = CUBES if spacing is None and self.axes == 3 else spacing
         self._lesson.reading.adapt(check_grid(image, spacing)[0])
 
     def without(self, classes: Iterable[int]) -> "Model":

@@ -50,7 +50,7 @@ def segment(
     Parameters
     ----------
     image : ([slices,] rows, columns[, channels]) array
-        Of any real type and range. Three channels are read as RGB. NaN is allowed.
+        Of any real type and range. Three channels of like range are read as RGB. NaN is allowed.
     scribbles : ([slices,] rows, columns) array of integers
         0 where unpainted, and class ids from 1 to 255 elsewhere.
     spacing : three numbers, optional

@@ -31,7 +31,7 @@ def test_an_image_is_tried_twice_and_the_rest_is_done(folder, expected, start, t
     wait_until(lambda: Path("out/7-labels.png").exists())
     deadly.catch(batch).kill()
 
-    messages = batch.communicate()[1]
+    messages = batch.communicate(timeout=240)[1]
     assert batch.returncode == 1
     assert "failed: 1.png: its worker died twice, with signal 9" in messages
     assert "7 segmented, 0 up to date, 1 failed" in messages
@@ -46,7 +46,7 @@ def test_an_interrupted_run_resumes(folder, expected, command, start, trap):
     batch = start(f"chaincut_server {BATCH} out --workers 1")
     worker = held.catch(batch)
     os.killpg(batch.pid, signal.SIGINT)
-    assert "Traceback" not in batch.communicate()[1]
+    assert "Traceback" not in batch.communicate(timeout=240)[1]
     assert batch.returncode == 130
     assert not worker.is_running()
 
@@ -72,7 +72,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(
     held.restore()
     victim.kill()
 
-    messages = batch.communicate()[1]
+    messages = batch.communicate(timeout=240)[1]
     assert batch.returncode == 0, messages
     assert folder.files("out") == expected
 
@@ -84,7 +84,7 @@ def test_a_scheduler_that_does_not_answer_is_named(folder, start, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         batch = start(f"chaincut_server {BATCH} out --scheduler {address}")
-        messages = batch.communicate()[1]
+        messages = batch.communicate(timeout=240)[1]
     assert batch.returncode == 1
     assert f"cannot reach the scheduler at {address}" in messages
     assert "Traceback" not in messages

@@ -56,10 +56,8 @@ def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, A
         return images[0]
     paths = [_path(image.get("file_name", "")) for image in images]
     for part in ("name", "stem") if name else ():
-        wanted = getattr(_path(name or ""), part).casefold()
-        found = [
-            i for i, p in zip(images, paths, strict=True) if getattr(p, part).casefold() == wanted
-        ]
+        wanted = _path(name or "")
+        found = [i for i, p in zip(images, paths, strict=True) if _may_be(p, wanted, part)]
         if len(found) == 1:
             return found[0]
     examples = ", ".join(repr(path.name) for path in paths[:3])
@@ -67,6 +65,13 @@ def _choose_image(images: list[dict[str, Any]], name: str | None) -> dict[str, A
         f"{name!r} is not the name of exactly one" if name else "no name was given to choose by"
     )
     raise FileError(f"The COCO file describes {len(images)} images ({examples}), and {problem}.")
+
+
+def _may_be(path: PureWindowsPath, wanted: PureWindowsPath, part: str) -> bool:
+    """Whether the names or stems agree, and the folders too as far as both are given."""
+    pairs = zip(path.parent.parts[::-1], wanted.parent.parts[::-1], strict=False)
+    names = (getattr(path, part), getattr(wanted, part))
+    return all(a.casefold() == b.casefold() for a, b in (names, *pairs))
 
 
 def _path(name: str) -> PureWindowsPath:
