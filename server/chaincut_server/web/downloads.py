@@ -19,7 +19,7 @@ from chaincut_server.refusals import Refusal, refusing_bad_input
 from chaincut_server.tiles import encode_tile, plane, render_tile
 from chaincut_server.web.routing import (
     EXPORTS,
-    ClassList,
+    ClassIds,
     Context,
     api_router,
     binary,
@@ -128,7 +128,7 @@ async def export_result(
     name: Annotated[str, Path(json_schema_extra={"enum": list(EXPORTS)})],
     request: Request,
     workspace: Context,
-    classes: Annotated[ClassList, Query()] = None,
+    classes: Annotated[ClassIds, Query()] = None,
 ) -> Response:
     """The settled, full-resolution result of the saved strokes."""
 

@@ -22,7 +22,7 @@ EXPORTS = EXPORT_FORMATS | {
 }
 _MAX_FILES = 10_000
 
-ClassList = Annotated[
+ClassIds = Annotated[
     str | None,
     Field(
         pattern=r"^([0-9]{1,3}(,[0-9]{1,3})*)?$",

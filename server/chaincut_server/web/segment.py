@@ -24,6 +24,7 @@ from chaincut_server.refusals import Refusal
 from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     EXPORTS,
+    ClassIds,
     Context,
     api_router,
     binary,
@@ -50,7 +51,7 @@ class _Files(BaseModel):
         False, description="Polish the labels; see the header Chaincut-Certificate"
     )
     format: str | None = Field(None, json_schema_extra={"enum": list(EXPORTS)})
-    classes: ClassList = None
+    classes: ClassIds = None
 
 
 def form_field(option: Option) -> tuple[Any, Any]:
