@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +15,10 @@ from chaincut.io import (
     VOLUME_FORMATS,
     AmbiguousError,
     ExportFormat,
-    LabelClass,
     Mask,
     Picture,
     Segmentation,
     Volume,
-    default_class,
     formats_for,
     read_image,
     read_mask,
@@ -31,6 +28,7 @@ from chaincut.io.decoders.axes import check_axes
 from chaincut.io.slices import Sources
 from chaincut.options import OPTIONS, Options
 from chaincut_server.class_list import ClassList
+from chaincut_server.model_files import classes_of, parse_model
 from chaincut_server.refinement import loosen
 
 
@@ -71,7 +69,7 @@ class Recipe:
         Options(**options)
         if model is not None:
             with _naming(arguments.model):
-                _parse_model(model)
+                parse_model(model)
         return cls(
             options=options,
             axes=None if arguments.axes is None else check_axes(arguments.axes),
@@ -101,8 +99,8 @@ class Recipe:
     def segment(self, loaded: Loaded) -> Segmentation:
         """Adds to the notes if the solver does not settle."""
         name, image, mask, notes = loaded
-        model = None if self.model is None else _parse_model(self.model)
-        classes = ClassList(() if model is None else _classes_of(model))
+        model = None if self.model is None else parse_model(self.model)
+        classes = ClassList(() if model is None else classes_of(model))
         if mask is not None:
             mask = classes.adopt(mask)
             if self.refine:
@@ -142,17 +140,6 @@ def check_format(export: ExportFormat, loaded: Loaded) -> None:
         raise ValueError(
             f"{loaded.name}: {kind} cannot be saved as {export.name}. Its formats are {endings}."
         )
-
-
-@lru_cache(maxsize=1)
-def _parse_model(text: bytes) -> "chaincut.Model":
-    return chaincut.Model.from_json(text)
-
-
-def _classes_of(model: "chaincut.Model") -> Iterator[LabelClass]:
-    for usual in map(default_class, model.classes):
-        id = usual.id
-        yield LabelClass(id, model.names.get(id, usual.name), model.colours.get(id, usual.colour))
 
 
 @contextmanager

@@ -2,11 +2,11 @@
 
 import hashlib
 from collections.abc import Container, Iterator, Mapping
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import chaincut
-from chaincut.io import LabelClass, Volume, default_class
+from chaincut.io import LabelClass, Volume
+from chaincut_server.model_files import classes_of, parse_model
 from chaincut_server.projects.document import (
     AppliedModel,
     Document,
@@ -18,19 +18,10 @@ from chaincut_server.projects.store import Store
 from chaincut_server.refusals import TooLarge, nothing_painted
 from chaincut_server.settings import Settings
 
-if TYPE_CHECKING:
-    from chaincut import Model
-
 Owner = TypeVar("Owner", bound=Shared)
 
 # Open projects keep theirs in memory. A learnt one is far smaller.
 _MAX_BYTES = 64_000_000
-
-
-# The pictures of a set all use one model.
-@lru_cache(maxsize=4)
-def parse_model(content: bytes) -> "Model":
-    return chaincut.Model.from_json(content)
 
 
 class ModelFile(NamedTuple):
@@ -46,20 +37,12 @@ class ModelFile(NamedTuple):
         if len(content) > _MAX_BYTES:
             raise TooLarge(f"A model file has at most {_MAX_BYTES:,} bytes.")
         model, digest = parse_model(content), hashlib.sha256(content).hexdigest()
-        classes = tuple(
-            LabelClass(
-                plain.id,
-                model.names.get(plain.id, plain.name),
-                model.colours.get(plain.id, plain.colour),
-            )
-            for plain in map(default_class, model.classes)
-        )
         options = {name: value for name, value in model.options.items() if name != "mode"}
         # Another server's limit on iterations is no reason to refuse its model.
         if options.get("max_iterations", 0) > settings.max_iterations:
             del options["max_iterations"]
         entry = AppliedModel(name=name, classes=model.classes, digest=digest)
-        return cls(content, entry, classes, check_options(options, settings))
+        return cls(content, entry, classes_of(model), check_options(options, settings))
 
     def applied_to(self, owner: Owner, used: Container[int]) -> Owner:
         owner = owner.with_offered_classes(self.classes, used)

@@ -10,6 +10,7 @@ import numpy as np
 
 from chaincut.io import Mask, Picture, Volume, display_window, formats_for
 from chaincut_server.class_list import ClassList
+from chaincut_server.model_files import parse_model
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Raster, Record, Step, pack_mask
 from chaincut_server.projects.document import (
@@ -20,7 +21,7 @@ from chaincut_server.projects.document import (
     complete_options,
     now,
 )
-from chaincut_server.projects.models import ModelFile, parse_model
+from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.recipe import Recipe
 from chaincut_server.projects.states import ClassState, ProjectState, label_export
 from chaincut_server.projects.store import Polish, Store

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import chaincut
 from chaincut.io import Picture, Volume
-from chaincut_server.projects.models import parse_model
+from chaincut_server.model_files import parse_model
 
 if TYPE_CHECKING:
     from chaincut import Segmenter

@@ -10,8 +10,9 @@ from fastapi import File, Request, Response, UploadFile
 from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.workspace import Workspace
+from chaincut_server.model_files import parse_model
 from chaincut_server.projects.document import Document, SetDocument
-from chaincut_server.projects.models import ModelFile, learn_model, parse_model
+from chaincut_server.projects.models import ModelFile, learn_model
 from chaincut_server.projects.states import ProjectState, SetState
 from chaincut_server.refusals import Refusal, nothing_painted, refusing_bad_input
 from chaincut_server.sizes import check_solvable, solve_bytes

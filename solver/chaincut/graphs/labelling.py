@@ -1,7 +1,5 @@
 """Entropic multiclass labelling, as in section 4.2 of Möllenhoff et al. 2018."""
 
-import math
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
 from chaincut.graphs.problem import Separable, flatten_vertices
 from chaincut.graphs.variation import edge_gap, sum_at_vertices
+from chaincut.grid.checks import check_entropy
 from chaincut.results import Progress, Result
 
 _ACCURACY = 1e-4
@@ -142,6 +141,4 @@ class Labelling(Separable[Result]):
 
 
 def _check_entropy(entropy: float) -> float:
-    if not isinstance(entropy, Real) or not 0 < entropy < math.inf:
-        raise ValueError(f"entropy must be a finite number above zero; got {entropy!r}")
-    return min(max(float(entropy), 1e-90), 1e90)
+    return min(max(check_entropy(entropy), 1e-90), 1e90)

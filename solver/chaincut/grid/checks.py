@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -75,3 +76,10 @@ def check_weights(
         checked.append(np.minimum(single, np.float32(HUGE)) if greatest > HUGE else single)
         heaviest = max(heaviest, min(greatest, HUGE))
     return checked, heaviest
+
+
+def check_entropy(entropy: float) -> float:
+    """The entropy as a float, if it is finite and above zero."""
+    if not isinstance(entropy, Real) or not 0 < entropy < math.inf:
+        raise ValueError(f"entropy must be a finite number above zero; got {entropy!r}")
+    return float(entropy)

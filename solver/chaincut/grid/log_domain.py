@@ -17,6 +17,7 @@ from chaincut.grid.lines import EXACT, scratch_rows, solve_line
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout
+from chaincut.pace import advance_pace
 
 _FIRST_STEPS = 4
 _STEPS = 2
@@ -76,8 +77,8 @@ class LogDomainChains(Method):
         # A fall within rounding is no overshoot, and must not cost the momentum.
         if value < self._value - 1e-7 * abs(value):
             self._pace = 1.0
-        pace = (1 + math.sqrt(1 + 4 * self._pace**2)) / 2
-        self._momentum, self._pace, self._value = (self._pace - 1) / pace, pace, value
+        self._momentum, self._pace = advance_pace(self._pace)
+        self._value = value
 
     def _watch_progress(self) -> None:
         self._idle += 1

@@ -1,16 +1,14 @@
 """The grid solver's public face: takes plain arrays, and gives frames and results."""
 
-import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chaincut.compiled.jit import Floats
-from chaincut.grid.checks import check_costs, check_weights
+from chaincut.grid.checks import check_costs, check_entropy, check_weights
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import HUGE, Problem, pack
@@ -118,11 +116,9 @@ class GridSolver:
     def _start(
         self, costs: ArrayLike, weights: Sequence[ArrayLike], entropy: float, options: Options
     ) -> tuple[Method, Iterator[Progress]]:
-        if not isinstance(entropy, Real) or not 0 < entropy < math.inf:
-            raise ValueError(f"entropy must be a finite number above zero; got {entropy!r}")
+        entropy = min(max(check_entropy(entropy), 1 / HUGE), HUGE)
         checked = check_costs(costs)
         shape = checked.shape[1:]
-        entropy = min(max(float(entropy), 1 / HUGE), HUGE)
         problem = pack(checked, *check_weights(weights, shape), entropy, options.method == "chains")
         warm = self._last if self._last and self._last.problem.shape == shape else None
         state = self._last = METHODS[options.method](problem, warm)

@@ -5,7 +5,6 @@ The term's optimal dual is one pull on each pixel. With that added to the costs,
 has the same minimum cut, so every solver can take it from there.
 """
 
-import math
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,6 +15,7 @@ from chaincut.grid.duals import Duals, write_scores
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout, padded_shape
+from chaincut.pace import advance_pace
 from chaincut.segmentation.pyramid import Level
 
 _SUPERPIXELS = 500
@@ -64,8 +64,8 @@ def keep_together(problem: Problem, level: Level, strength: float) -> None:
         _score(mirrored.layout, mirrored.costs, solve.duals, scores.reshape(-1, TILE))
         unpulled = scores.reshape(-1)[inside] + leading
         earlier, pull = pull, term.project(unpulled)
-        following = (1 + math.sqrt(1 + 4 * pace**2)) / 2
-        leading, pace = pull + (pace - 1) / following * (pull - earlier), following
+        momentum, pace = advance_pace(pace)
+        leading = pull + momentum * (pull - earlier)
         before, chosen = chosen, unpulled > pull
         if np.count_nonzero(chosen != before) <= _RESTLESS_SHARE * len(inside):
             break

@@ -4,13 +4,13 @@ Each yields a primal point x and a dual point v after every iteration. Both come
 proximity operator where there is one, so they meet its constraints.
 """
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
 from chaincut.compiled.jit import Doubles
+from chaincut.pace import advance_pace
 from chaincut.splitting.problem import Problem, Prox
 
 Steps = Iterator[tuple[Doubles, Doubles]]
@@ -155,6 +155,6 @@ def _descend(
         if not move > goal:
             break
         pace = 1.0 if ((leading - x) * (x - earlier)).sum() > 0 else pace
-        following = (1 + math.sqrt(1 + 4 * pace**2)) / 2
-        leading, pace = x + (pace - 1) / following * (x - earlier), following
+        momentum, pace = advance_pace(pace)
+        leading = x + momentum * (x - earlier)
     return x

@@ -5,7 +5,6 @@ a linear cost of the heights plus ½ ‖w₁ − w₂‖², where w spreads the 
 falls apart by the level sets of the solution, so heights need only fall within each of those.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from chaincut.compiled.jit import Doubles
+from chaincut.pace import advance_pace
 from chaincut.submodular.isotonic import pool, sizes_of
 from chaincut.submodular.protocol import Blocks, Mask, Submodular
 
@@ -79,8 +79,8 @@ def accelerated_dykstra(problem: Translated, heights: Doubles, error: float) -> 
         if np.abs(miss).sum() <= error:
             break
         pace = 1.0 if miss @ (heights - earlier) < 0 else pace
-        following = (1 + math.sqrt(1 + 4 * pace**2)) / 2
-        leading, pace = heights + (pace - 1) / following * (heights - earlier), following
+        momentum, pace = advance_pace(pace)
+        leading = heights + momentum * (heights - earlier)
     return heights
 
 

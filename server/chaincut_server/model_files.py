@@ -1,0 +1,24 @@
+"""A model file's content as a model and as classes, for the server and the commands alike."""
+
+from functools import lru_cache
+
+import chaincut
+from chaincut.io import LabelClass, default_class
+
+
+# The pictures of a set or a batch all use one model.
+@lru_cache(maxsize=4)
+def parse_model(content: bytes) -> "chaincut.Model":
+    return chaincut.Model.from_json(content)
+
+
+def classes_of(model: "chaincut.Model") -> tuple[LabelClass, ...]:
+    """With the usual name and colour where the model has none."""
+    return tuple(
+        LabelClass(
+            usual.id,
+            model.names.get(usual.id, usual.name),
+            model.colours.get(usual.id, usual.colour),
+        )
+        for usual in map(default_class, model.classes)
+    )
