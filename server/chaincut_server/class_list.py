@@ -45,7 +45,7 @@ class ClassList:
         if entry.name != old.name:
             new = replace(new, name=entry.name)
         # Without a name, the colour is all that the class is known by.
-        if entry.name == old.name or entry.colour != old.colour:
-            new = replace(new, colour=entry.colour)
+        if entry.name == old.name or entry.color != old.color:
+            new = replace(new, color=entry.color)
         self._by_id[new.id] = new
         return new

@@ -18,7 +18,7 @@ def classes_of(model: "chaincut.Model") -> tuple[LabelClass, ...]:
         LabelClass(
             usual.id,
             model.names.get(usual.id, usual.name),
-            model.colours.get(usual.id, usual.colour),
+            model.colors.get(usual.id, usual.color),
         )
         for usual in map(default_class, model.classes)
     )

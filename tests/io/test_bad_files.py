@@ -27,7 +27,7 @@ from chaincut.io.limits import FileError
 
 PILLOW = ["PNG", "JPEG", "GIF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM", "TIFF"]
 IMAGES = [*PILLOW, "HEIC", "deep PNG", "OME", "ImageJ", "tiled JPEG", "NumPy"]
-MASKS = ["labels", "labels-tiff", "numpy", "coco", "labelme"]
+MASKS = ["labels", "labels-tiff", "npy", "coco", "labelme"]
 
 
 @pytest.fixture(scope="module")

@@ -106,7 +106,7 @@ def test_probabilities_that_are_missing_or_do_not_fit_are_refused(awkward_labels
 
 
 def test_numpy_export(segmentation):
-    assert np.array_equal(np.load(BytesIO(export("numpy", segmentation))), segmentation.labels)
+    assert np.array_equal(np.load(BytesIO(export("npy", segmentation))), segmentation.labels)
 
 
 def test_pycocotools_reads_the_coco_export(segmentation, tmp_path):
@@ -183,7 +183,7 @@ def test_ids_names_colours_and_unpainted_classes_survive_a_round_trip(name, segm
     assert mask.notes == ()
 
 
-@pytest.mark.parametrize("name", ["labels", "labels-tiff", "numpy", "coco", "labelme"])
+@pytest.mark.parametrize("name", ["labels", "labels-tiff", "npy", "coco", "labelme"])
 @pytest.mark.parametrize("seed", range(6))
 def test_any_labels_survive_a_round_trip_even_with_twin_classes(name, seed):
     labels = noise(seed) if seed < 5 else np.arange(256, dtype=np.uint8).reshape(16, 16)
@@ -293,7 +293,7 @@ def test_labels_that_do_not_fit_are_refused(labels):
 
 
 def test_every_id_has_a_default_colour_of_its_own():
-    assert len({default_class(id).colour for id in range(1, 256)}) == 255
+    assert len({default_class(id).color for id in range(1, 256)}) == 255
 
 
 @pytest.mark.parametrize(("id", "colour"), [(0, "#ffffff"), (256, "#ffffff"), (1, "red")])

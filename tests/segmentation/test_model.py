@@ -35,7 +35,7 @@ def weave():
 def model():
     examples = (grains(seed)[:2] for seed in (0, 1))
     return Model.learn(
-        examples, names={7: "grain <ü>", 9: "unused"}, colours={7: "#ff0000"}, smoothing=2
+        examples, names={7: "grain <ü>", 9: "unused"}, colors={7: "#ff0000"}, smoothing=2
     )
 
 
@@ -62,9 +62,9 @@ def test_a_saved_model_gives_the_same_bits(model, tmp_path):
     expected = chaincut.segment(image, model=model).probabilities
     for copy in (Model.load(tmp_path / "grains.json"), pickle.loads(pickle.dumps(model))):
         assert np.array_equal(chaincut.segment(image, model=copy).probabilities, expected)
-        assert (copy.names, copy.colours, copy.options) == (
+        assert (copy.names, copy.colors, copy.options) == (
             model.names,
-            model.colours,
+            model.colors,
             model.options,
         )
     assert [path.name for path in tmp_path.iterdir()] == ["grains.json"]
@@ -174,7 +174,7 @@ def test_strips_have_the_features_of_the_whole(monkeypatch):
     [
         ({"format": "other"}, "not a Chaincut model"),
         ({"version": 2}, "version 2"),
-        ({"classes": [{"id": 2, "name": None, "colour": None}]}, 'shape of "examples"'),
+        ({"classes": [{"id": 2, "name": None, "color": None}]}, 'shape of "examples"'),
         ({"classes": [{"id": 300}]}, "class ids"),
         ({"classes": 3}, "damaged"),
         ({"gains": [1.0]}, 'shape of "gains"'),

@@ -37,7 +37,7 @@ def learn(arguments: Namespace) -> None:
     model = chaincut.Model.learn(
         _examples(painted, recipe, classes),
         names={entry.id: entry.name for entry in classes},
-        colours={entry.id: entry.colour for entry in classes},
+        colors={entry.id: entry.color for entry in classes},
         **recipe.options,
     )
     write_whole(arguments.output, model.to_json().encode())

@@ -32,7 +32,7 @@ class ClassStyle(Model):
 
     @classmethod
     def of(cls, source: LabelClass) -> Self:
-        return cls(id=source.id, name=source.name[:255], color=source.colour)
+        return cls(id=source.id, name=source.name[:255], color=source.color)
 
     @classmethod
     def default(cls, class_id: int, name: str = "") -> Self:

@@ -70,7 +70,7 @@ def learn_model(
     model = chaincut.Model.learn(
         examples(),
         names={style.id: style.name for style in owner.classes},
-        colours={style.id: style.color for style in owner.classes},
+        colors={style.id: style.color for style in owner.classes},
         **complete_options(owner.options, settings),
     )
     return model.to_json().encode()

@@ -69,7 +69,7 @@ async def describe_server(workspace: Context) -> ServerInfo:
             "options": list(options.values()),
             "exports": list(EXPORTS.values()),
             "samples": list(SAMPLES.values()),
-            "colors": [default_class(class_id).colour for class_id in range(1, 256)],
+            "colors": [default_class(class_id).color for class_id in range(1, 256)],
             "limits": workspace.settings.limits,
         },
         from_attributes=True,

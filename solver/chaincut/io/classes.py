@@ -33,13 +33,13 @@ class LabelClass:
 
     id: int
     name: str
-    colour: str
+    color: str
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, int | np.integer) or not 1 <= self.id <= MAX_ID:
             raise ValueError(f"Expected a class id from 1 to {MAX_ID}, got {self.id!r}.")
-        if not re.fullmatch("#[0-9a-fA-F]{6}", self.colour):
-            raise ValueError(f"Expected a colour such as #e69f00, got {self.colour!r}.")
+        if not re.fullmatch("#[0-9a-fA-F]{6}", self.color):
+            raise ValueError(f"Expected a colour such as #e69f00, got {self.color!r}.")
         object.__setattr__(self, "id", int(self.id))
         # JSON can carry half of a surrogate pair, which no file can hold.
         object.__setattr__(self, "name", self.name.encode(errors="replace").decode())
@@ -47,7 +47,7 @@ class LabelClass:
     @property
     def rgb(self) -> tuple[int, ...]:
         """Red, green and blue, from 0 to 255."""
-        return tuple(bytes.fromhex(self.colour[1:]))
+        return tuple(bytes.fromhex(self.color[1:]))
 
 
 def default_class(id: int) -> LabelClass:
@@ -97,4 +97,4 @@ def read_class_table(text: str) -> tuple[LabelClass, ...]:
     table = parse_json(text.encode())
     if table["version"] > _TABLE_VERSION:
         raise FileError("The file was written by a later release of Chaincut. Upgrade to read it.")
-    return tuple(LabelClass(c["id"], c["name"], c["colour"]) for c in table["classes"])
+    return tuple(LabelClass(c["id"], c["name"], c["color"]) for c in table["classes"])

@@ -27,7 +27,7 @@ class Model:
 
     Attributes
     ----------
-    names, colours
+    names, colors
         By class id, for those that have one. A colour is "#rrggbb".
     options
         The settings that apply unless the call gives others.
@@ -35,7 +35,7 @@ class Model:
 
     _lesson: Lesson = field(repr=False)
     names: dict[int, str]
-    colours: dict[int, str]
+    colors: dict[int, str]
     options: dict[str, Any]
 
     def __post_init__(self) -> None:
@@ -43,9 +43,9 @@ class Model:
         for label, name in self.names.items():
             if not isinstance(name, str):
                 raise ValueError(f"the name of class {label} must be text; got {name!r}")
-        for label, colour in self.colours.items():
-            if not (isinstance(colour, str) and re.fullmatch("#[0-9a-fA-F]{6}", colour)):
-                raise ValueError(f"the colour of class {label} must be #rrggbb; got {colour!r}")
+        for label, color in self.colors.items():
+            if not (isinstance(color, str) and re.fullmatch("#[0-9a-fA-F]{6}", color)):
+                raise ValueError(f"the colour of class {label} must be #rrggbb; got {color!r}")
 
     @property
     def classes(self) -> tuple[int, ...]:
@@ -63,7 +63,7 @@ class Model:
         examples: Iterable[Sequence[Any]],
         *,
         names: Mapping[int, str] | None = None,
-        colours: Mapping[int, str] | None = None,
+        colors: Mapping[int, str] | None = None,
         **options: Any,
     ) -> "Model":
         """Learn from ``(image, scribbles)`` or ``(volume, scribbles, spacing)``, one at a time.
@@ -75,7 +75,7 @@ class Model:
         lesson = study(_check_examples(examples))
         settings = {name: getattr(checked, name) for name in options} | {"mode": "materials"}
         plain = {name: np.asarray(value).item() for name, value in settings.items()}
-        return cls(lesson, _only(names, lesson), _only(colours, lesson), plain)
+        return cls(lesson, _only(names, lesson), _only(colors, lesson), plain)
 
     def check(self, image: ArrayLike, spacing: ArrayLike | None = None) -> None:
         """Raise a ValueError that says why, if the model cannot be applied to this image."""
@@ -94,12 +94,12 @@ class Model:
                 coefficients=lesson.regression.coefficients[kept]
             ),
         )
-        names, colours = _only(self.names, lesson), _only(self.colours, lesson)
-        return replace(self, _lesson=lesson, names=names, colours=colours)
+        names, colors = _only(self.names, lesson), _only(self.colors, lesson)
+        return replace(self, _lesson=lesson, names=names, colors=colors)
 
     def to_json(self) -> str:
         """The text of a model file."""
-        return model_file.write(self._lesson, self.names, self.colours, self.options)
+        return model_file.write(self._lesson, self.names, self.colors, self.options)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Model":

@@ -25,7 +25,7 @@ _MOST_CENTRES = 2_048
 
 
 def write(
-    lesson: Lesson, names: dict[int, str], colours: dict[int, str], options: dict[str, Any]
+    lesson: Lesson, names: dict[int, str], colors: dict[int, str], options: dict[str, Any]
 ) -> str:
     """Every number is written with the digits that bring it back exactly."""
     reading = lesson.reading
@@ -33,7 +33,7 @@ def write(
         "format": FORMAT,
         "version": VERSION,
         "classes": [
-            {"id": c, "name": names.get(c), "colour": colours.get(c)} for c in lesson.classes
+            {"id": c, "name": names.get(c), "color": colors.get(c)} for c in lesson.classes
         ],
         "options": options,
         **reading._asdict() | {"calibration": reading.calibration._asdict()},
@@ -74,9 +74,9 @@ def _read_contents(stored: dict[str, Any]) -> Contents:
     _require(is_id and len(classes) > 0 and list(classes) == sorted(set(classes)), "the class ids")
     options = dict(stored["options"])
     _require(options.keys() <= OPTIONS.keys(), "the names of the options")
-    names, colours = (
+    names, colors = (
         {entry["id"]: entry[key] for entry in stored["classes"] if entry[key] is not None}
-        for key in ("name", "colour")
+        for key in ("name", "color")
     )
     reading = _read_reading(stored)
     features = feature_tiers(len(reading.calibration.mixing), reading.axes)[-1]
@@ -91,7 +91,7 @@ def _read_contents(stored: dict[str, Any]) -> Contents:
         stored["regression"], "coefficients", len(classes), used + len(centres) + 1
     )
     regression = Regression(offsets[:used], gains[:used], relevance, centres, coefficients)
-    return Lesson(reading, classes, offsets, gains, examples, regression), names, colours, options
+    return Lesson(reading, classes, offsets, gains, examples, regression), names, colors, options
 
 
 def _read_reading(stored: dict[str, Any]) -> Reading:

@@ -66,7 +66,7 @@ def test_a_colour_is_one_class_in_all_the_scribbles(folder, command):
         scribbles = folder.scene(seed)[1]
         folder.save(f"scribbles/{name}.png.png", colours[scribbles * (scribbles == only)])
     assert command("learn images --scribbles scribbles -o model.json")[0] == 0
-    assert chaincut.Model.load("model.json").colours == {1: "#0000ff", 2: "#ff0000"}
+    assert chaincut.Model.load("model.json").colors == {1: "#0000ff", 2: "#ff0000"}
     command("segment images/b.png --model model.json scribbles/b.png.png -o b.png")
     assert folder.agrees("b.png", np.where(truth == 7, 1, 2))
 

@@ -78,7 +78,7 @@ _FORMATS = {row[0]: ExportFormat(*row) for row in (
     ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, "label_images:label_tiff"),
     ("probabilities", "Probability TIFF", "-probabilities.tif", _TIFF,
         "label_images:probability_tiff"),
-    ("numpy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array"),
+    ("npy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array"),
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:coco"),
     ("labelme", "LabelMe JSON", ".json", _JSON, "json_formats:labelme"),
     ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "json_formats:geojson"),
@@ -97,11 +97,11 @@ _FORMATS = {row[0]: ExportFormat(*row) for row in (
 
 # The first of each table is its default.
 EXPORT_FORMATS = {name: _FORMATS[name] for name in (
-    "labels", "masks", "labels-tiff", "probabilities", "numpy", "coco", "labelme", "geojson",
+    "labels", "masks", "labels-tiff", "probabilities", "npy", "coco", "labelme", "geojson",
     "overlay", "cutout", "classes-csv", "regions-csv",
 )}
 VOLUME_FORMATS = {name: _FORMATS[name] for name in (
-    "labels-tiff", "nifti", "numpy", "masks", "probabilities", "probabilities-nifti",
+    "labels-tiff", "nifti", "npy", "masks", "probabilities", "probabilities-nifti",
     "label-slices", "overlay-slices", "classes-csv", "regions-csv",
 )}
 SET_FORMATS = {row[0]: SetFormat(*row) for row in (
@@ -117,7 +117,7 @@ _BY_EXTENSION = {
     ".zip": "masks",
     ".tif": "labels-tiff",
     ".nii.gz": "nifti",
-    ".npy": "numpy",
+    ".npy": "npy",
     ".json": "coco",
     ".geojson": "geojson",
     ".csv": "regions-csv",

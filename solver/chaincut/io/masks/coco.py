@@ -92,7 +92,7 @@ def _classes(categories: list[dict[str, Any]], used: set[str]) -> dict[str, Labe
         colour = category.get("color")
         try:
             colour = hex_colour(colour) if isinstance(colour, list) else str(colour)
-            classes[key] = replace(label_class, colour=colour)
+            classes[key] = replace(label_class, color=colour)
         except (ValueError, TypeError):
             # Colour is not part of the standard, so tools spell it in many ways.
             classes[key] = label_class

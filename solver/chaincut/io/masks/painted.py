@@ -100,7 +100,7 @@ def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:
 def _coloured(id: int, rgb: NDArray[Any]) -> LabelClass:
     # Colours such as (0, 0, 1) are codes, and would be invisible on the page.
     return (
-        replace(default_class(id), colour=hex_colour(rgb))
+        replace(default_class(id), color=hex_colour(rgb))
         if rgb.max() >= _DARK
         else default_class(id)
     )
@@ -181,7 +181,7 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
                 "Paint on an empty layer, and save that layer alone as PNG."
             )
         found = found[hue_order(found)]
-        defaults = {default_class(id).colour: id for id in range(MAX_ID, 0, -1)}
+        defaults = {default_class(id).color: id for id in range(MAX_ID, 0, -1)}
         wishes = [defaults.get(hex_colour(rgb)) for rgb in unpack(found)]
         ids = assign_ids(wishes)
         classes = [_coloured(id, rgb) for id, rgb in zip(ids, unpack(found), strict=True)]
