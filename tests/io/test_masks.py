@@ -8,7 +8,8 @@ import pytest
 from PIL import Image, ImageDraw, PngImagePlugin
 from scipy import ndimage
 
-from chaincut.io import default_class, read_mask
+from chaincut.io import read_mask
+from chaincut.io.classes import default_class
 
 RAINBOW = np.array([(0, 0, 0), (255, 0, 0), (0, 200, 0), (0, 0, 255)], np.uint8)
 
@@ -123,7 +124,7 @@ def test_black_is_a_class_on_a_transparent_ground(strokes, save):
     rgba = np.array([(0, 0, 0, 0), (255, 0, 0, 255), (0, 0, 0, 255), (255,) * 4], np.uint8)
     mask = read_mask(save(rgba[strokes]))
     assert np.array_equal(mask.labels, strokes)
-    assert mask.classes[0].colour == "#ff0000"
+    assert mask.classes[0].color == "#ff0000"
 
 
 def test_our_default_colours_stand_for_their_ids(strokes, save):
@@ -245,3 +246,12 @@ def test_a_class_table_from_a_later_release_is_refused(strokes, save):
     text.add_text("chaincut", '{"version": 2}')
     with pytest.raises(ValueError, match="later release"):
         read_mask(save(strokes, pnginfo=text))
+
+
+@pytest.mark.parametrize("maximum", [3, 7, 100, 254, 255, 1000, 65535])
+def test_a_pgm_keeps_its_ids_whatever_its_maximum(strokes, maximum):
+    binary = strokes.astype(">u2" if maximum > 255 else "u1").tobytes()
+    plain = " ".join(map(str, strokes.ravel())).encode()
+    for kind, samples in [(b"P5", binary), (b"P2", plain)]:
+        data = b"%s 40 30 %d\n%s\n" % (kind, maximum, samples)
+        assert np.array_equal(read_mask(data).labels, strokes)

@@ -21,10 +21,10 @@ from chaincut.io import (
     Picture,
     Segmentation,
     Volume,
-    format_for_path,
     read_image,
     read_mask,
 )
+from chaincut.io.exports import format_for_path
 
 CLASSES = (LabelClass(2, "Zelle ü", "#102030"), LabelClass(7, "=x", "#ff0000"))
 
@@ -69,7 +69,7 @@ def test_labels_lie_on_their_scan(scan):
     for field in ("srow_x", "srow_y", "srow_z", "quatern_b", "qform_code", "xyzt_units", "pixdim"):
         assert np.array_equal(written.header[field], scan.header[field])
 
-    assert np.array_equal(np.load(BytesIO(export("numpy", volume, labels))), expected.T)
+    assert np.array_equal(np.load(BytesIO(export("npy", volume, labels))), expected.T)
     tiff = export("labels-tiff", volume, labels)
     assert np.array_equal(tifffile.imread(BytesIO(tiff)), expected.T)
     again = read_image(tiff)
@@ -102,7 +102,7 @@ def test_a_stack_keeps_its_spacing_as_nifti_and_tiff(unit, zooms, code, voxels):
         assert tiff.pages.first.resolution == pytest.approx((1 / 4, 1 / 5))
 
 
-@pytest.mark.parametrize("name", ["labels-tiff", "nifti", "numpy", "label-slices"])
+@pytest.mark.parametrize("name", ["labels-tiff", "nifti", "npy", "label-slices"])
 def test_label_files_import_again(name, scan, voxels, save_npy):
     last = read_image(save_npy(voxels(20, 30, 8)), axes="YXZ")
     for volume in (
@@ -114,7 +114,7 @@ def test_label_files_import_again(name, scan, voxels, save_npy):
         labels = random_labels(volume.shape)
         mask = read_mask(export(name, volume, labels), volume)
         assert np.array_equal(mask.labels, labels)
-        assert mask.classes == CLASSES or name == "numpy"
+        assert mask.classes == CLASSES or name == "npy"
 
 
 def test_a_nifti_mask_is_matched_by_its_header(scan):
@@ -204,7 +204,7 @@ def test_a_ball_is_measured_in_physical_units(spacing):
 def test_regions_join_across_slices_and_are_placed_as_in_the_file(scan):
     volume = read_image(scan.to_bytes())
     labels = np.where(np.random.default_rng(1).random(volume.shape) < 0.25, 7, 0)
-    stored = np.load(BytesIO(export("numpy", volume, labels)))
+    stored = np.load(BytesIO(export("npy", volume, labels)))
     regions, count = ndimage.label(stored)
     centres = np.add(ndimage.center_of_mass(stored, regions, range(1, count + 1)), 0.5)
     table = rows(export("regions-csv", volume, labels))
@@ -229,3 +229,22 @@ def test_names_of_nifti_files():
     assert VOLUME_FORMATS["nifti"].filename("Head 1.5.NII.GZ") == "Head 1.5-labels.nii.gz"
     assert format_for_path("out.nii.gz").name == "nifti"
     assert format_for_path("a_probabilities.nii.gz").name == "probabilities-nifti"
+
+
+def test_a_slice_that_is_painted_only_in_a_black_class_is_kept(voxels):
+    volume, labels = Volume(voxels(4, 20, 30)), np.zeros((4, 20, 30), np.uint8)
+    labels[0, 2:6, 2:6], labels[1, 8:12, 2:6], labels[2] = 7, 2, 2
+    classes = (LabelClass(2, "Ink", "#000000"), CLASSES[1])
+    content = VOLUME_FORMATS["label-slices"].write(Segmentation(volume, labels, classes))
+    mask = read_mask(content, volume)
+    assert np.array_equal(mask.labels, labels)
+    assert mask.classes == classes
+
+
+def test_pgm_slices_keep_their_ids_though_each_has_its_own_maximum():
+    labels = np.array([[[0, 1, 1]], [[0, 1, 2]], [[7, 2, 0]]], np.uint8)
+    files = {
+        f"{index}.pgm": b"P5 3 1 %d\n" % plane.max() + plane.tobytes()
+        for index, plane in enumerate(labels)
+    }
+    assert np.array_equal(read_mask(files, Volume(labels)).labels, labels)

@@ -115,7 +115,19 @@ def _from_samples(samples: NDArray[Any], name: str) -> Raster:
     return Raster(samples=samples, alpha=alpha, model=model, format=name)
 
 
+def _stretch(image: ImageFile.ImageFile, name: str, data: bytes) -> float:
+    """The factor that Pillow will apply to the stored values. Loading forgets a PGM's maximum."""
+    if name == "PNG":
+        return 255 // ((1 << data[24]) - 1)
+    if name == "PNM" and image.mode in ("L", "I"):
+        codec, _, _, arguments = image.tile[0]
+        if codec != "raw" and isinstance(arguments, tuple):
+            return (255 if image.mode == "L" else 65535) / int(arguments[-1])
+    return 255 if image.mode == "1" else 1
+
+
 def _from_image(image: ImageFile.ImageFile, name: str, data: bytes) -> Raster:
+    stretch = _stretch(image, name, data)
     image.load()
     if image.mode == "CMYK":
         return Raster(samples=np.asarray(image), model="cmyk", format=name)
@@ -131,7 +143,6 @@ def _from_image(image: ImageFile.ImageFile, name: str, data: bytes) -> Raster:
             alpha=alpha,
             palette=np.pad(colours, ((0, 256 - len(colours)), (0, 0))),
         )
-    stretch = 255 // (2 ** data[24] - 1) if name == "PNG" else 255 if image.mode == "1" else 1
     samples = np.atleast_3d(np.asarray(image.convert("L") if image.mode == "1" else image))
     raster = replace(_from_samples(samples, name), stretch=stretch)
     if "transparency" in image.info and image.mode in ("1", "L", "RGB"):

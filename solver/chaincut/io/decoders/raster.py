@@ -33,7 +33,7 @@ class Raster:
     orientation
         The EXIF turn, 1 to 8, that is still to be applied.
     stretch
-        The factor by which samples of 1, 2 or 4 bits were multiplied to fill a byte.
+        The factor by which samples of a smaller range were multiplied to fill a byte, or two.
     lossy
         Whether compression may have changed the values.
     class_table
@@ -47,7 +47,7 @@ class Raster:
     palette: NDArray[np.uint8] | None = None
     icc_profile: bytes | None = None
     orientation: int = 1
-    stretch: int = 1
+    stretch: float = 1
     lossy: bool = False
     channel_names: tuple[str, ...] = ()
     pixel_size: PixelSize | None = None
@@ -60,6 +60,13 @@ class Raster:
     def unstacked(self, array: NDArray[Any]) -> NDArray[Any]:
         """An array with the rows of `samples`, given a first axis of slices."""
         return array.reshape(self.slices or 1, -1, *array.shape[1:])
+
+    def unstretched(self) -> "Raster":
+        """With the values that the file stores."""
+        if self.stretch == 1:
+            return self
+        stored = np.rint(np.arange(int(self.samples.max()) + 1) / self.stretch)
+        return replace(self, samples=stored.astype(self.samples.dtype)[self.samples], stretch=1)
 
     def upright(self) -> "Raster":
         """Apply the orientation."""

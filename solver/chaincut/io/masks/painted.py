@@ -49,7 +49,7 @@ def from_raster(raster: Raster) -> Mask:
     is_grey = samples.shape[2] == 1 or bool((samples[..., 1:] == samples[..., :1]).all())
     is_array = raster.format in ("NumPy", "NIfTI")
     if is_grey and (samples.dtype != np.uint8 or raster.stretch > 1 or is_array):
-        values = samples[..., 0] // raster.stretch if raster.stretch > 1 else samples[..., 0]
+        values = replace(raster, samples=samples[..., 0]).unstretched().samples
         return _from_numbers(values if raster.alpha is None else values * (raster.alpha > 0))
     if samples.dtype != np.uint8:
         fits = samples.dtype.kind in "iu" and samples.min() >= 0 and samples.max() <= 255

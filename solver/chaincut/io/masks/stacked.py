@@ -68,8 +68,10 @@ def from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
         with naming(name), open_file() as file:
             raster = decode(file, max_pixels, _EXPECTED)
             check_fit(raster.samples.shape, volume.shape[1:])
-        # Programs save an empty slice in whatever way is smallest.
-        if (to_srgb(raster)[0] if raster.alpha is None else raster.alpha).any():
+        if raster.format == "PNM":
+            # Each file may declare its own greatest id as white.
+            raster = raster.unstretched()
+        if _is_painted(raster):
             painted[place] = raster
     labels = np.zeros(volume.shape, np.uint8)
     if not painted:
@@ -80,6 +82,16 @@ def from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
         mask = from_raster(joined)
     labels[list(painted)] = joined.unstacked(mask.labels)
     return replace(mask, labels=labels, notes=joined.notes + mask.notes)
+
+
+def _is_painted(raster: Raster) -> bool:
+    """Programs save an empty slice in whatever way is smallest, with black at any index."""
+    if raster.alpha is not None:
+        return bool(raster.alpha.any())
+    # In our own files an index is an id, even that of a black class.
+    if raster.class_table and raster.samples.any():
+        return True
+    return bool(to_srgb(raster)[0].any())
 
 
 def _places(names: list[str], volume: Volume) -> list[int]:
