@@ -183,3 +183,13 @@ def test_bad_arguments_are_named():
             call()
     with pytest.raises(ValueError, match="as GraphCut has"):
         denoise(Graph.grid((3,)), np.zeros(3))
+
+
+@pytest.mark.parametrize("method", ["active_set", "active_set_dykstra"])
+def test_a_search_that_ends_above_the_tolerance_has_not_converged(method):
+    rng = np.random.default_rng(0)
+    functions = [build(kind, rng)[0] for kind in ("cut", "pairs")]
+    values, weights = 4 * rng.normal(size=SIZE), [1, 0.3, 0.1]
+    results = denoise_path(functions, values, weights, method=method, tolerance=0)
+    assert any(result.gap > 0 for result in results)
+    assert [result.converged for result in results] == [result.gap == 0 for result in results]

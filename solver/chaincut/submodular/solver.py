@@ -103,7 +103,7 @@ def denoise_path(
     results = []
     for weight in factors.tolist():
         # Weighting the function is the same as dividing the values and multiplying the solution.
-        scaled, count, converged = array.ravel() / weight, 0, True
+        scaled, count = array.ravel() / weight, 0
         for own in sets:
             own.calls = 0
         for step in _iterate(sets, scaled, method):
@@ -113,6 +113,9 @@ def denoise_path(
             if gap <= goal or count == max_iterations:
                 converged = gap <= goal or (len(sets) == 1 and step.slack == 0)
                 break
+        else:
+            # One function's method ends at the exact solution. A sum's search may end short of it.
+            converged = len(sets) == 1
         results.append(
             Denoised(
                 iterations=count,
