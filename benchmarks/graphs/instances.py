@@ -63,7 +63,9 @@ def noisy_cloud(n: int, weight: float) -> tuple[Graph, np.ndarray]:
     rng = np.random.default_rng(0)
     points = rng.random((n, 3))
     clean = (np.linalg.norm(points - 0.5, axis=1) < 0.35) + 0.5 * (points[:, 0] > points[:, 1])
-    return Graph.nearest_neighbours(points, 10, weight), clean + rng.normal(0, 0.25, n)
+    return Graph.nearest_neighbours(points, neighbours=10, weight=weight), clean + rng.normal(
+        0, 0.25, n
+    )
 
 
 def blurred_picture() -> tuple[LinearOperator, np.ndarray]:

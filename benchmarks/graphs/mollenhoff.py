@@ -65,10 +65,13 @@ def table2() -> None:
 
 def moons() -> None:
     draws = [three_moons(seed) for seed in range(20)]
-    graphs = [Graph.nearest_neighbours(points, 10) for points, _, _ in draws]
+    graphs = [Graph.nearest_neighbours(points, neighbours=10) for points, _, _ in draws]
     for emphasis in (1, 4):
         right = [
-            100 * np.mean(Labelling.from_labels(graph, given, 1, emphasis).solve().labels == truth)
+            100
+            * np.mean(
+                Labelling.from_labels(graph, given, emphasis=emphasis).solve().labels == truth
+            )
             for graph, (_, truth, given) in zip(graphs, draws, strict=True)
         ]
         print(

@@ -30,7 +30,10 @@ def tree(kind, n, weights, rng):
 
 
 def prox(graph, values):
-    return Forests(graph, np.zeros(len(graph.edges), np.int32)).prox(0, values)
+    """On a single forest, one sweep from no flux leaves the exact solution as its residual."""
+    residual, count = np.array([values], np.float64), len(graph.edges)
+    Forests(graph, np.zeros(count, np.int32)).sweep(residual, np.zeros((1, count)))
+    return residual[0]
 
 
 def assert_optimal(graph, values):
@@ -68,7 +71,7 @@ def test_huge_trees(rng, kind, n):
 
 
 def forests_of(graph, name, flux=None):
-    numbers = partition(graph, name, flux)
+    numbers = partition(graph, name, flux=flux)
     assert numbers.shape == graph.weights.shape
     assert numbers.min() == 0
     return [nx.Graph(graph.edges[numbers == f].tolist()) for f in range(numbers.max() + 1)]
@@ -146,7 +149,7 @@ def test_reconditioning_bounds_the_local_condition_by_the_forest_count(rng):
     graph = Graph.grid((20, 20), 0.25)
     flux = fused_lasso(graph, rng.random(400), 1e-14).flux
     inactive = abs(flux[0]) < graph.weights
-    sizes = np.bincount(partition(graph, "active_set", flux)[inactive])
-    local = {name: condition_number(graph, name, flux) ** 2 for name in FORESTS}
+    sizes = np.bincount(partition(graph, "active_set", flux=flux)[inactive])
+    local = {name: condition_number(graph, name, flux=flux) ** 2 for name in FORESTS}
     assert local["active_set"] == pytest.approx(len(sizes) / np.count_nonzero(sizes == sizes[0]))
     assert min(local["linear_forests"], local["nested_forests"]) > 3 * local["active_set"]

@@ -37,7 +37,7 @@ def test_repeats_merge_and_idle_edges_go():
         (lambda: Graph.from_sparse(np.ones((2, 3))), "square"),
         (lambda: Graph.from_sparse(sparse.csr_array([[0, -1], [0, 0]])), "negative"),
         (lambda: Graph.nearest_neighbours(np.ones(4)), "dimensions"),
-        (lambda: Graph.nearest_neighbours(np.ones((4, 2)), k=0), "k must"),
+        (lambda: Graph.nearest_neighbours(np.ones((4, 2)), neighbours=0), "neighbours must"),
     ],
 )
 def test_a_bad_graph_is_a_clear_error(build, message):
@@ -66,15 +66,15 @@ def test_nearest_neighbours_match_brute_force(rng, dimensions):
     distances = cdist(points, points)
     scales = np.sort(distances)[:, 4]
     near = np.triu(distances <= np.maximum.outer(scales, scales), 1)
-    graph = Graph.nearest_neighbours(1000 * points + 1e6, k=4, weight=2)
+    graph = Graph.nearest_neighbours(1000 * points + 1e6, neighbours=4, weight=2)
     assert np.array_equal(graph.edges, np.argwhere(near))
     assert np.allclose(graph.weights, 2 * np.exp(-(distances**2) / np.outer(scales, scales))[near])
 
 
 def test_copies_of_a_point_and_too_few_points():
-    graph = Graph.nearest_neighbours([[0.0]] * 6 + [[1.0]], k=2)
+    graph = Graph.nearest_neighbours([[0.0]] * 6 + [[1.0]], neighbours=2)
     assert set(graph.edges.ravel()) == set(range(7))
-    assert len(Graph.nearest_neighbours(np.eye(3), k=10).edges) == 3
+    assert len(Graph.nearest_neighbours(np.eye(3), neighbours=10).edges) == 3
     assert len(Graph.nearest_neighbours([[1, 2]]).edges) == 0
 
 

@@ -1,5 +1,7 @@
 """Entropic labelling against CVXPY, and learning from a few labelled points."""
 
+import pickle
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -26,7 +28,7 @@ def case(random_graph, minimise):
 @pytest.mark.parametrize("preconditioner", PRECONDITIONERS)
 def test_every_method_reaches_the_optimum_with_a_true_gap(case, variation, method, preconditioner):
     graph, costs, expected, least = case
-    problem = Labelling(graph, costs, ENTROPY)
+    problem = Labelling(graph, costs, entropy=ENTROPY)
     frames = list(problem.iterate(tolerance=1e-6, method=method, preconditioner=preconditioner))
     for frame in frames[:10]:
         u = frame.probabilities.astype(float)
@@ -67,7 +69,7 @@ def test_one_class_on_a_grid():
     [
         (lambda graph: Labelling(graph, np.ones((3, 2))), "axis for the classes"),
         (lambda graph: Labelling(graph, np.ones(3)), "axis for the classes"),
-        (lambda graph: Labelling(graph, np.ones((2, 3)), 0), "entropy"),
+        (lambda graph: Labelling(graph, np.ones((2, 3)), entropy=0), "entropy"),
         (lambda graph: Labelling(graph, np.ones((2, 3))).solve(method="admm"), "pdhg here"),
         (lambda graph: Labelling.from_labels(graph, [0, 0, 0]), "at least one"),
         (lambda graph: Labelling.from_labels(graph, [1, -1, 0]), "got -1 at vertex 1"),
@@ -78,3 +80,10 @@ def test_one_class_on_a_grid():
 def test_bad_input_is_a_clear_error(pose, message):
     with pytest.raises(ValueError, match=message):
         pose(Graph.grid((3,)))
+
+
+def test_a_result_can_be_pickled():
+    result = Labelling.from_labels(Graph.grid((2, 3)), [[0, 5, 0], [9, 0, 0]]).solve()
+    copy = pickle.loads(pickle.dumps(result))
+    assert np.array_equal(copy.labels, result.labels)
+    assert np.array_equal(copy.probabilities, result.probabilities)

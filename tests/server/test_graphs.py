@@ -59,7 +59,7 @@ def test_denoising_agrees_with_the_library(both):
 
     files = {"values": npy(VALUES[:, 0]), "points": npy(POINTS)}
     found = both("denoise", files, "npy", neighbours=3, weight=0.1, method="fista")
-    graph = Graph.nearest_neighbours(POINTS, 3, 0.1)
+    graph = Graph.nearest_neighbours(POINTS, neighbours=3, weight=0.1)
     assert np.array_equal(found, fused_lasso(graph, VALUES[:, 0], method="fista").solution)
 
     cube = VALUES.reshape(4, 5, 6)
@@ -87,6 +87,13 @@ def test_labelling_agrees_with_the_library(both):
 )
 def test_tables_as_people_save_them(text):
     assert read_table(text, "points", 100).tolist() == [[0.5, -2], [3, 40]]
+
+
+@pytest.mark.parametrize("row", [b",", b";", b'"",""', b'""'])
+def test_a_row_of_empty_cells_is_refused_since_skipping_it_would_shift_the_vertices(row):
+    with pytest.raises(ValueError, match="values: Line 2 has only empty cells"):
+        read_table(b"1,2\n%s\n3,4\n" % row, "values", 100)
+    assert read_table(b"1,2\n\n3,4\n%s\n" % row, "values", 100).tolist() == [[1, 2], [3, 4]]
 
 
 @pytest.mark.parametrize(

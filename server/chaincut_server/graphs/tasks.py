@@ -81,7 +81,9 @@ def build_graph(tables: Tables, options: Values) -> "graphs.Graph":
     if "points" in tables:
         points = tables["points"]
         points = points[:, None] if points.ndim == 1 else points
-        return graphs.Graph.nearest_neighbours(points, options["neighbours"], options["weight"])
+        return graphs.Graph.nearest_neighbours(
+            points, neighbours=options["neighbours"], weight=options["weight"]
+        )
     if "edges" not in tables:
         return graphs.Graph.grid(tables["values"].shape, options["weight"])
     edges = tables["edges"]
@@ -98,7 +100,9 @@ def _value_channels(tables: Tables) -> int:
 def _pose_labelling(graph: "graphs.Graph", tables: Tables, options: Values) -> "Problem[Any]":
     labels = tables["labels"]
     labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
-    return graphs.Labelling.from_labels(graph, labels, options["entropy"], options["emphasis"])
+    return graphs.Labelling.from_labels(
+        graph, labels, entropy=options["entropy"], emphasis=options["emphasis"]
+    )
 
 
 DENOISE = Task(

@@ -20,7 +20,7 @@ from chaincut.graphs.variation import incidence
 _MOST_DENSE = 1500
 
 
-def condition_number(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) -> float:
+def condition_number(graph: Graph, preconditioner: str, *, flux: ArrayLike | None = None) -> float:
     """κ(T^(−1/2) K), the greatest singular value over the least that is not zero.
 
     With a `flux`, such as a solution's, only its inactive edges count. That is the local condition
@@ -36,7 +36,7 @@ def condition_number(graph: Graph, preconditioner: str, flux: ArrayLike | None =
         matrix = aslinearoperator(difference.T @ sparse.diags_array(rates) @ difference)
     else:
         # A forest's term is the projection that subtracts the mean of each of its trees.
-        forest_of_edge = partition(graph, preconditioner, flux)
+        forest_of_edge = partition(graph, preconditioner, flux=flux)
         forests = np.unique(forest_of_edge[inactive])
         trees = [components(graph, inactive & (forest_of_edge == forest)) for forest in forests]
         identity = aslinearoperator(sparse.eye_array(graph.num_vertices))

@@ -55,12 +55,6 @@ class Forests:
     def __len__(self) -> int:
         return len(self.bounds) - 1
 
-    def prox(self, forest: int, values: Doubles) -> Doubles:
-        """The minimiser of ½ ‖x − values‖² plus the total variation on one forest."""
-        solution = np.array([values], np.float64)
-        self._step(forest, forest + 1, solution, 1.0, np.zeros((1, len(self.graph.edges))), True)
-        return solution.reshape(-1)
-
     def route(self, sums: Doubles) -> Doubles:
         """The flux on the first forest whose divergence is `sums`, but at the roots."""
         flux = np.zeros(len(self.graph.edges))

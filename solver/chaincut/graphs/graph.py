@@ -109,25 +109,27 @@ class Graph:
         return graph
 
     @classmethod
-    def nearest_neighbours(cls, points: ArrayLike, k: int = 10, weight: float = 1.0) -> "Graph":
-        """Join each of the (n, dimensions) `points` to its `k` nearest, or to all if n ≤ k.
+    def nearest_neighbours(
+        cls, points: ArrayLike, *, neighbours: int = 10, weight: float = 1.0
+    ) -> "Graph":
+        """Join each of the (n, dimensions) `points` to its nearest `neighbours`, or to all.
 
         An edge of length d weighs ``weight · exp(−d² / (σ_i σ_j))``, where σ is a point's distance
-        to its k-th neighbour (Zelnik-Manor and Perona's local scaling), so units do not matter.
+        to the last of them (Zelnik-Manor and Perona's local scaling), so units do not matter.
         """
         points = check_numbers(points, "points")
         if points.ndim != 2 or not points.size:
             raise ValueError(f"points must have shape (n, dimensions), not 0; got {points.shape}")
-        _check_count(k, "k")
+        _check_count(neighbours, "neighbours")
         check_weights(weight, (), "weight")
         count = len(points)
-        distances, neighbours = _nearest(points, min(k + 1, count))
+        distances, nearest = _nearest(points, min(neighbours + 1, count))
         # Among copies of one point, the point itself need not come first, or at all.
-        others = neighbours != np.arange(count)[:, None]
+        others = nearest != np.arange(count)[:, None]
         others[others.all(axis=1), -1] = False
-        rows, columns, lengths = np.nonzero(others)[0], neighbours[others], distances[others]
+        rows, columns, lengths = np.nonzero(others)[0], nearest[others], distances[others]
         scales = distances[rows, -1] * distances[columns, -1]
-        # A point with k copies has no scale of its own, so it borrows its neighbour's.
+        # A point with only copies near it has no scale of its own, so it borrows its neighbour's.
         scales = np.where(scales > 0, scales, lengths**2)
         weights = weight * np.exp(-(lengths**2) / np.where(scales > 0, scales, 1))
         return cls.from_sparse(sparse.coo_array((weights, (rows, columns)), shape=(count, count)))

@@ -1,5 +1,6 @@
 """Entropic multiclass labelling, as in section 4.2 of Möllenhoff et al. 2018."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Labelling(Separable[Result]):
         More gives softer probabilities.
     """
 
-    def __init__(self, graph: Graph, costs: ArrayLike, entropy: float = 1.0) -> None:
+    def __init__(self, graph: Graph, costs: ArrayLike, *, entropy: float = 1.0) -> None:
         array = check_numbers(costs, "costs")
         self._costs = flatten_vertices(graph, array, "costs", channel_axis=0)
         if len(self._costs) != len(array) or array.ndim < 2:
@@ -52,7 +53,7 @@ class Labelling(Separable[Result]):
 
     @classmethod
     def from_labels(
-        cls, graph: Graph, labels: ArrayLike, entropy: float = 1.0, emphasis: float = 4.0
+        cls, graph: Graph, labels: ArrayLike, *, entropy: float = 1.0, emphasis: float = 4.0
     ) -> "Labelling":
         """Spread the labels of a few vertices to the others.
 
@@ -80,7 +81,7 @@ class Labelling(Separable[Result]):
         # No flux can outweigh this.
         pin = 2 * sum_at_vertices(graph, graph.weights) + _HOPELESS * _check_entropy(entropy)
         costs = np.where((flat > 0) & (flat != classes[:, None]), pin, 0)
-        problem = cls(graph, costs.reshape(-1, *array.shape), entropy)
+        problem = cls(graph, costs.reshape(-1, *array.shape), entropy=entropy)
         regions = components(graph)
         problem._classes, problem._reached = classes, np.isin(regions, regions[flat > 0])
         return problem
@@ -127,7 +128,7 @@ class Labelling(Separable[Result]):
             **vars(progress),
             labels=labels.reshape(self._shape),
             classes=tuple(self._classes.tolist()),
-            _expand=lambda: shares.astype(np.float32).reshape(-1, *self._shape),
+            _expand=partial(np.array, shares.reshape(-1, *self._shape), np.float32),
         )
 
     def _log_shares(self, divergence: Doubles) -> tuple[Doubles, Doubles]:

@@ -14,7 +14,7 @@ _MOST_DIRECTIONS = 13
 _RANKS = 2**16 - 1
 
 
-def partition(graph: Graph, preconditioner: str, flux: ArrayLike | None = None) -> Indices:
+def partition(graph: Graph, preconditioner: str, *, flux: ArrayLike | None = None) -> Indices:
     """Split the edges into forests, and give the number of the forest of each of `graph.edges`.
 
     Parameters

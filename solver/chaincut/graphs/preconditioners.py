@@ -28,7 +28,7 @@ def precondition(graph: Graph, name: str, flux: Doubles) -> Preconditioner:
         # Anderson and Morley's bound on a Laplacian, which is tight on grids.
         first, second = sum_at_vertices(graph, rates)[graph.edges.T]
         return EdgeSteps(graph, rates, float((first + second).max(initial=1)))
-    return Forests(graph, partition(graph, name, flux))
+    return Forests(graph, partition(graph, name, flux=flux))
 
 
 def edge_rates(graph: Graph, name: str) -> Doubles:
