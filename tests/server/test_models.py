@@ -110,3 +110,23 @@ def test_a_bad_or_unfit_model_changes_nothing(user, model, project, folder, stac
         before = user.http.get(owner).json()
         assert apply(user, owner, content).status_code == 422
         assert user.http.get(owner).json() == before
+
+
+def test_a_set_refuses_a_model_that_one_of_its_pictures_does_not_suit(user, model, folder, scene):
+    stains = io.BytesIO()
+    tifffile.imwrite(stains, scene.pixels[..., :2].transpose(2, 0, 1), imagej=True)
+    odd = user.create(stains.getvalue(), "stains.tif", set=folder.id)
+    before = user.http.get(folder.path).json()
+    for owner in (folder.path, f"/projects/{folder.members[0]}"):
+        answer = apply(user, owner, model)
+        assert answer.status_code == 422
+        assert "“stains”: the model needs 3 channel(s)" in answer.json()["detail"]
+        assert user.http.get(folder.path).json() == before
+
+    user.http.delete(f"/projects/{odd}")
+    apply(user, folder.path, model).raise_for_status()
+    files = {"file": ("stains.tif", stains.getvalue())}
+    answer = user.http.post("/projects", files=files, data={"set": folder.id})
+    assert answer.status_code == 422
+    assert "the model needs 3 channel(s)" in answer.json()["detail"]
+    assert len(user.http.get(folder.path).json()["members"]) == 3

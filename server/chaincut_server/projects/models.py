@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
 
 import chaincut
-from chaincut.io import LabelClass, Volume
+from chaincut.io import LabelClass, Picture, Volume
 from chaincut_server.model_files import classes_of, parse_model
 from chaincut_server.projects.document import (
     AppliedModel,
@@ -15,7 +15,7 @@ from chaincut_server.projects.document import (
     complete_options,
 )
 from chaincut_server.projects.store import Store
-from chaincut_server.refusals import TooLarge, nothing_painted
+from chaincut_server.refusals import Refusal, TooLarge, nothing_painted
 from chaincut_server.settings import Settings
 
 Owner = TypeVar("Owner", bound=Shared)
@@ -49,6 +49,14 @@ class ModelFile(NamedTuple):
         # A model has no use for the mode, which is wanted again once the model is removed.
         mode = {name: value for name, value in owner.options.items() if name == "mode"}
         return owner.changed(model=self.entry, options=self.options | mode)
+
+
+def check_member(model: bytes, name: str, image: Picture | Volume) -> None:
+    """Refuse a picture of a set that the set's model could not be applied to."""
+    try:
+        parse_model(model).check(image.pixels, image.spacing if isinstance(image, Volume) else None)
+    except ValueError as error:
+        raise Refusal(f"“{name}”: {error}") from error
 
 
 def learn_model(

@@ -32,6 +32,15 @@ class Sets:
         rows = self._database.rows(query, set_id)
         return {project_id: Document.model_validate_json(text) for project_id, text in rows}
 
+    def model(self, set_id: str) -> bytes | None:
+        """The file of the set's model, if it has one."""
+        with self._database.transaction():
+            if (model := self.document(set_id).model) is None:
+                return None
+            query = "SELECT content FROM models WHERE digest = ?"
+            content: bytes = self._database.rows(query, model.digest)[0][0]
+            return content
+
     def create(self, name: str) -> str:
         row = secrets.token_hex(16), SetDocument(name=name).model_dump_json()
         with self._database.transaction() as database:

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
@@ -10,11 +11,10 @@ from fastapi import File, Request, Response, UploadFile
 from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.model_files import parse_model
 from chaincut_server.projects.document import Document, SetDocument
-from chaincut_server.projects.models import ModelFile, learn_model
+from chaincut_server.projects.models import ModelFile, check_member, learn_model
 from chaincut_server.projects.states import ProjectState, SetState
-from chaincut_server.refusals import Refusal, nothing_painted, refusing_bad_input
+from chaincut_server.refusals import NotFound, nothing_painted, refusing_bad_input
 from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     Context,
@@ -123,6 +123,23 @@ async def _use_in_project(workspace: Workspace, id: str, model: ModelFile | None
         return session.state
 
 
+async def _check_members(workspace: Workspace, set_id: str, model: ModelFile) -> None:
+    """One picture at a time, and before the set is locked, since each has to be decoded."""
+
+    def check(project_id: str, member: Document) -> None:
+        # A picture that was deleted meanwhile no longer matters.
+        with suppress(NotFound):
+            image = workspace.store.image(project_id, member, workspace.settings.max_pixels)
+            check_member(model.content, member.name, image)
+
+    members = await asyncio.to_thread(workspace.store.sets.members, set_id)
+    with refusing_bad_input():
+        for project_id, member in members.items():
+            lane = workspace.scheduler.lane(member.shape)
+            async with lane.jobs:
+                await lane.run(partial(check, project_id, member))
+
+
 async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None) -> None:
     sets, circle = workspace.store.sets, workspace.circle(set_id)
 
@@ -132,11 +149,6 @@ async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None
             in_use = any(member.painted for member in members)
             document = model.applied_to(document, range(256) if in_use else ())
             for member in members:
-                if len(member.shape) != parse_model(model.content).axes:
-                    kind = "a picture" if member.depth is None else "a volume"
-                    raise Refusal(
-                        f"“{member.name}” is {kind}, and the model was not learnt on one."
-                    )
                 check_solvable(len(document.classes), member.shape, workspace.settings)
         sets.save_model(set_id, document, model.content if model else None)
 
@@ -144,5 +156,7 @@ async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None
         await asyncio.to_thread(save)
         await circle.refresh()
 
+    if model:
+        await _check_members(workspace, set_id, model)
     async with circle.editing:
         await finish(commit())

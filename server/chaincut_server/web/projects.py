@@ -15,6 +15,7 @@ from chaincut_server.live.scheduler import Lane
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document, check_channels
+from chaincut_server.projects.models import check_member
 from chaincut_server.projects.states import ProjectState, Summary
 from chaincut_server.projects.store import Contents
 from chaincut_server.refinement import loosen
@@ -77,6 +78,8 @@ async def create_project(
             height=image.shape[-2],
             depth=image.shape[0] if isinstance(image, Volume) else None,
         )
+        if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
+            await lane.run(partial(check_member, model, document.name, image))
         return await workspace.create(Contents(document, [], source()), image, lane)
 
     source = cache(lambda: archived.source if archived else upload_bytes(file))
