@@ -21,6 +21,16 @@ def test_the_library_page_lists_every_option_and_choice():
         assert all(f'"{choice}"' in row for choice in option.choices or ())
 
 
+@pytest.mark.parametrize(
+    "package", ["", ".io", ".graphs", ".submodular", ".splitting", ".discrete"]
+)
+def test_every_public_name_is_in_the_manual(package):
+    pages = [ROOT / f"docs/{name}.md" for name in ("library", "formats", "graphs", "exact")]
+    words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in pages)))
+    assert f"`chaincut{package}`" in LIBRARY
+    assert set(resolve_name(f"chaincut{package}").__all__) <= words
+
+
 def test_the_table_of_algorithms_names_real_code():
     names = re.findall(r"`(\w+\.[\w.]+)`", (ROOT / "docs/algorithms.md").read_text("utf-8"))
     assert len(names) > 40

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from chaincut.io import LabelClass, Mask, default_class
-from chaincut.io.classes import MAX_ID
+from chaincut.io import LabelClass, Mask
+from chaincut.io.classes import MAX_ID, default_class
 
 
 class ClassList:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from chaincut.io import format_for_path
+from chaincut.io.exports import format_for_path
 from chaincut_server.batch.messages import say
 from chaincut_server.batch.recipe import Named, Recipe, check_format, find_format
 

@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 import chaincut
-from chaincut.io import LabelClass, default_class
+from chaincut.io import LabelClass
+from chaincut.io.classes import default_class
 
 
 # The pictures of a set or a batch all use one model.

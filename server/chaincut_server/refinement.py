@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io import LabelClass, Mask, default_class
+from chaincut.io import LabelClass, Mask
+from chaincut.io.classes import default_class
 
 
 def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:

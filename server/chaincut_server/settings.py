@@ -8,8 +8,10 @@ from typing import Any
 
 from platformdirs import user_data_path
 
+from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS
 
-def _count(text: str) -> int:
+
+def parse_count(text: str) -> int:
     """A positive whole number, which may be written as 50e6."""
     try:
         number = float(text)
@@ -46,7 +48,7 @@ def _switch(text: str) -> bool:
     return text.lower() in ("1", "true", "yes", "on")
 
 
-def _setting(default: object, help: str, parse: Callable[[str], object] = _count) -> Any:
+def _setting(default: object, help: str, parse: Callable[[str], object] = parse_count) -> Any:
     return field(default=default, metadata={"help": help, "parse": parse})
 
 
@@ -67,10 +69,10 @@ class Settings:
     log_level: str = _setting("info", "debug, info, warning or error", _level)
 
     max_upload_bytes: int = _setting(1_000_000_000, "Bytes in one upload")
-    max_pixels: int = _setting(110_000_000, "Pixels in a picture, or voxels in a volume")
+    max_pixels: int = _setting(MAX_PIXELS, "Pixels in a picture, or voxels in a volume")
     max_pixel_classes: int = _setting(1_000_000_000, "Pixels times classes")
     max_archive_bytes: int = _setting(2_000_000_000, "Unpacked bytes in a project file")
-    max_json_depth: int = _setting(32, "Nesting of JSON")
+    max_json_depth: int = _setting(MAX_JSON_DEPTH, "Nesting of JSON")
     max_stroke_points: int = _setting(20_000, "Points in one stroke")
     max_message_bytes: int = _setting(1_000_000, "Bytes in a socket message or JSON request")
     max_message_rate: int = _setting(500, "Messages a second from one socket")

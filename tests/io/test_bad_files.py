@@ -77,7 +77,7 @@ def test_the_pixel_limit_is_exact_and_named(name, files):
 def test_a_huge_png_is_refused_from_its_header(files):
     header = b"IHDR" + struct.pack(">II", 60_000, 60_000) + files["PNG"][24:29]
     data = files["PNG"][:12] + header + zlib.crc32(header).to_bytes(4) + files["PNG"][33:]
-    refuse_without_memory(data, "limit of 100,000,000 pixels")
+    refuse_without_memory(data, "limit of 110,000,000 pixels")
 
 
 def test_a_tiff_cannot_hide_its_size_in_tiles_channels_or_planes(files):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from chaincut.io import Picture, display, display_window, encode_display, render
+from chaincut.io import Picture, display, display_window, render
+from chaincut.io.display import encode_display
 
 
 def test_nan_and_hot_pixels_do_not_move_the_window():

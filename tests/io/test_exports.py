@@ -22,11 +22,11 @@ from chaincut.io import (
     Picture,
     PixelSize,
     Segmentation,
-    default_class,
-    format_for_path,
     read_mask,
     read_picture,
 )
+from chaincut.io.classes import default_class
+from chaincut.io.exports import format_for_path
 
 CLASSES = (
     LabelClass(2, "Zellkern µ", "#ff0000"),

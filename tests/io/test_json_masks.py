@@ -7,7 +7,8 @@ import pytest
 from PIL import Image, ImageDraw
 from pycocotools import mask as coco_mask
 
-from chaincut.io import LimitError, parse_json, read_mask
+from chaincut.io import LimitError, read_mask
+from chaincut.io.text import parse_json
 
 SQUARE = [[2, 2, 12, 2, 12, 12, 2, 12]]
 

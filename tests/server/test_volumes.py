@@ -180,7 +180,10 @@ def test_segment_takes_slices_and_a_spacing_as_the_library_does(user, stack, ima
     labels = read_image(answer.content)
     expected = chaincut.segment(stack.pixels, stack.scribbles, spacing=(4, 1, 1)).labels
     assert (np.array_equal(labels.pixels, expected), labels.spacing) == (True, (4, 1, 1))
-    for bad in ("4,1", "0,1,1", "nan,1,1"):
+    answer = user.http.post("/segment", files=files, data={"spacing": "8, 2, 2 um"})
+    labels = read_image(answer.raise_for_status().content)
+    assert (labels.spacing, labels.unit) == ((8, 2, 2), "µm")
+    for bad in ("4,1", "0,1,1", "nan,1,1", "4nm,1,1"):
         assert (
             "spacing"
             in user.http.post("/segment", files=files, data={"spacing": bad}).json()["detail"]

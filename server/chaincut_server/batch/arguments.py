@@ -1,14 +1,13 @@
 """The flags of `segment`, `learn` and `batch`. Nothing that is slow to load is imported here."""
 
-import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContainer
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from chaincut.options import OPTIONS, Option
-from chaincut_server.settings import Settings, flag
-
-_NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+from chaincut_server.settings import Settings, flag, parse_count
+from chaincut_server.spacing import SPACING_HELP, parse_spacing
 
 
 def add_segment(parser: ArgumentParser) -> None:
@@ -77,7 +76,10 @@ def add_batch(parser: ArgumentParser) -> None:
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
-        "--workers", type=_count, metavar="N", help="Images at once (default: one for each core)"
+        "--workers",
+        type=_explaining(parse_count),
+        metavar="N",
+        help="Images at once (default: one for each core)",
     )
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster: tcp://HOST:8786"
@@ -122,13 +124,13 @@ def _add_reading(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--spacing",
-        type=_spacing,
+        type=_explaining(parse_spacing),
         metavar="Z,Y,X",
-        help="A volume's distances between slices, rows and columns, with any unit: 50,4,4nm",
+        help=SPACING_HELP,
     )
     parser.add_argument(
         "--max-pixels",
-        type=_count,
+        type=_explaining(parse_count),
         default=Settings.max_pixels,
         metavar="N",
         help="Refuse an image with more pixels or voxels (default %(default)s)",
@@ -159,15 +161,13 @@ def _class_ids(text: str) -> tuple[int, ...]:
         raise ArgumentTypeError(f"expected ids such as 1,3, got {text!r}") from None
 
 
-def _count(text: str) -> int:
-    if not text.replace("_", "").isdecimal() or int(text) < 1:
-        raise ArgumentTypeError(f"expected a whole number from 1 up, got {text!r}")
-    return int(text)
+def _explaining(parse: Callable[[str], object]) -> Callable[[str], object]:
+    """Argparse hides the message of a ValueError."""
 
+    def convert(text: str) -> object:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
 
-def _spacing(text: str) -> tuple[tuple[float, ...], str | None]:
-    match = re.fullmatch(rf"{_NUMBER},{_NUMBER},{_NUMBER}([^\W\d_]+)?", text)
-    sides = tuple(map(float, match.groups()[:3])) if match else ()
-    if not match or not min(sides) > 0:
-        raise ArgumentTypeError(f"expected three distances such as 50,4,4nm, got {text!r}")
-    return sides, match[4]
+    return convert

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from chaincut.io import EXPORT_FORMATS, VOLUME_FORMATS, ExportFormat, Picture, Volume
+from chaincut.io.exports import label_export
 from chaincut.io.exports.measurements import per_class, per_region
 from chaincut_server.batch.inputs import RECORDS, Item
 from chaincut_server.batch.messages import describe
@@ -80,7 +80,7 @@ class Job:
             return Outcome(task.name, "up to date")
 
         loaded = self.recipe.load(image, scribbles)
-        exports = [find_format(name) for name in self.formats] or [_usual_format(loaded.image)]
+        exports = [find_format(name) for name in self.formats] or [label_export(loaded.image)]
         for export in exports:
             check_format(export, loaded)
         segmentation = self.recipe.segment(loaded)
@@ -121,12 +121,6 @@ class Job:
 
     def _record(self, name: str) -> Place:
         return self.output / RECORDS / f"{_digest(name)[:32]}.json"
-
-
-def _usual_format(image: Picture | Volume) -> ExportFormat:
-    if isinstance(image, Picture):
-        return EXPORT_FORMATS["labels"]
-    return VOLUME_FORMATS["nifti" if image.format == "NIfTI" else "labels-tiff"]
 
 
 def _contents(named: Named | None) -> Iterator[Any]:

@@ -1,7 +1,7 @@
 """From the files of one image to its segmentation, in the same way for every command."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 import chaincut
 from chaincut.io import (
-    EXPORT_FORMATS,
-    VOLUME_FORMATS,
     AmbiguousError,
     ExportFormat,
     Mask,
@@ -25,6 +23,7 @@ from chaincut.io import (
 )
 from chaincut.io.classes import ids_in
 from chaincut.io.decoders.axes import check_axes
+from chaincut.io.exports import ALL_FORMATS
 from chaincut.io.slices import Sources
 from chaincut.options import OPTIONS, Options
 from chaincut_server.class_list import ClassList
@@ -126,10 +125,9 @@ class Recipe:
 
 
 def find_format(name: str) -> ExportFormat:
-    formats: Mapping[str, ExportFormat] = EXPORT_FORMATS | VOLUME_FORMATS
-    if name not in formats:
-        raise ValueError(f"there is no format {name!r}; there are {', '.join(formats)}")
-    return formats[name]
+    if name not in ALL_FORMATS:
+        raise ValueError(f"there is no format {name!r}; there are {', '.join(ALL_FORMATS)}")
+    return ALL_FORMATS[name]
 
 
 def check_format(export: ExportFormat, loaded: Loaded) -> None:

@@ -10,7 +10,7 @@ from typing import BinaryIO, Literal
 
 from pydantic import ValidationError
 
-from chaincut.io import parse_json
+from chaincut.io.text import parse_json
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Canvas, Record, Step
 from chaincut_server.projects.document import Document, check_options

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field
 
-from chaincut.io import LabelClass, Picture, Volume, default_class
+from chaincut.io import LabelClass, Picture, Volume
+from chaincut.io.classes import default_class
 from chaincut.options import OPTIONS
 from chaincut_server.projects.edits import (
     ClassId,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from chaincut.io import Mask, Picture, Volume, display_window, formats_for
+from chaincut.io.exports import label_export
 from chaincut_server.class_list import ClassList
 from chaincut_server.model_files import parse_model
 from chaincut_server.projects import edits
@@ -23,7 +24,7 @@ from chaincut_server.projects.document import (
 )
 from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.recipe import Recipe
-from chaincut_server.projects.states import ClassState, ProjectState, label_export
+from chaincut_server.projects.states import ClassState, ProjectState
 from chaincut_server.projects.store import Polish, Store
 from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, StorageFailure, TooLarge, check_limit

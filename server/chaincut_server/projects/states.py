@@ -2,16 +2,9 @@
 
 from typing import Self
 
-from chaincut.io import EXPORT_FORMATS, SET_FORMATS, VOLUME_FORMATS, ExportFormat, Picture, Volume
+from chaincut.io import SET_FORMATS
 from chaincut_server.projects import edits
 from chaincut_server.projects.document import ClassStyle, Document, ModelInfo, SetDocument
-
-
-def label_export(image: Picture | Volume) -> ExportFormat:
-    """The label file that goes best with the source."""
-    if isinstance(image, Picture):
-        return EXPORT_FORMATS["labels"]
-    return VOLUME_FORMATS["nifti" if image.placement.nifti_header else "labels-tiff"]
 
 
 class ClassState(ClassStyle):

@@ -7,13 +7,15 @@ from fastapi import APIRouter, Path, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
-from chaincut.io import Picture, Volume, default_class
+from chaincut.io import Picture, Volume
+from chaincut.io.classes import default_class
+from chaincut.io.exports import ALL_FORMATS
 from chaincut.options import OPTIONS
 from chaincut_server.live.scheduler import Lane
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.refusals import Busy
 from chaincut_server.samples import SAMPLES, find_sample
-from chaincut_server.web.routing import EXPORTS, Context, Problem, api_router, binary
+from chaincut_server.web.routing import Context, Problem, api_router, binary
 
 router = api_router("server")
 health = APIRouter(tags=["server"], generate_unique_id_function=lambda route: route.name)
@@ -67,7 +69,7 @@ async def describe_server(workspace: Context) -> ServerInfo:
             "version": version("chaincut"),
             "ready": workspace.scheduler.compiled.is_set(),
             "options": list(options.values()),
-            "exports": list(EXPORTS.values()),
+            "exports": list(ALL_FORMATS.values()),
             "samples": list(SAMPLES.values()),
             "colors": [default_class(class_id).color for class_id in range(1, 256)],
             "limits": workspace.settings.limits,

@@ -6,19 +6,18 @@ from typing import Annotated, Literal
 from fastapi import Path, Query, Request, Response
 
 from chaincut.io import Segmentation, formats_for
+from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.snapshot import working_on
 from chaincut_server.projects.archive import write_archive
 from chaincut_server.projects.document import check_channels
 from chaincut_server.projects.edits import Display
-from chaincut_server.projects.states import label_export
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, refusing_bad_input
 from chaincut_server.tiles import encode_tile, plane, render_tile
 from chaincut_server.web.routing import (
-    EXPORTS,
     ClassIds,
     Context,
     api_router,
@@ -83,7 +82,7 @@ async def read_picture(
 
 @router.get(
     "/projects/{id}/scribbles",
-    **binary(*(EXPORTS[name].media_type for name in ("labels", "labels-tiff", "nifti"))),
+    **binary(*(ALL_FORMATS[name].media_type for name in ("labels", "labels-tiff", "nifti"))),
 )
 async def read_scribbles(id: str, workspace: Context) -> Response:
     """The painted pixels as class ids: a palette PNG, or for a volume a TIFF or NIfTI file."""
@@ -121,11 +120,12 @@ async def read_archive(id: str, workspace: Context) -> Response:
 
 
 @router.get(
-    "/projects/{id}/exports/{name}", **binary(*(export.media_type for export in EXPORTS.values()))
+    "/projects/{id}/exports/{name}",
+    **binary(*(export.media_type for export in ALL_FORMATS.values())),
 )
 async def export_result(
     id: str,
-    name: Annotated[str, Path(json_schema_extra={"enum": list(EXPORTS)})],
+    name: Annotated[str, Path(json_schema_extra={"enum": list(ALL_FORMATS)})],
     request: Request,
     workspace: Context,
     classes: Annotated[ClassIds, Query()] = None,

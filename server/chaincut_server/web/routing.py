@@ -11,15 +11,12 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, Field
 from starlette.requests import ClientDisconnect, HTTPConnection
 
-from chaincut.io import EXPORT_FORMATS, VOLUME_FORMATS, parse_json
+from chaincut.io.text import parse_json
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.refusals import Refusal, refusing_bad_input
 
 T = TypeVar("T")
 
-EXPORTS = EXPORT_FORMATS | {
-    name: export for name, export in VOLUME_FORMATS.items() if name not in EXPORT_FORMATS
-}
 _MAX_FILES = 10_000
 
 ClassIds = Annotated[

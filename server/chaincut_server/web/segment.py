@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
+from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.options import OPTIONS, Option
 from chaincut_server import metrics
 from chaincut_server.class_list import ClassList
@@ -18,12 +19,11 @@ from chaincut_server.live.scheduler import Lane
 from chaincut_server.outcomes import Certificate, probabilities_of
 from chaincut_server.projects.document import check_options, complete_options
 from chaincut_server.projects.recipe import Recipe
-from chaincut_server.projects.states import label_export
 from chaincut_server.refinement import loosen
 from chaincut_server.refusals import Refusal
 from chaincut_server.sizes import check_solvable, solve_bytes
+from chaincut_server.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.web.routing import (
-    EXPORTS,
     ClassIds,
     Context,
     api_router,
@@ -45,12 +45,12 @@ class _Files(BaseModel):
     scribbles: list[UploadFile] = Field([], description="Class ids or colours; 0 is unpainted")
     model: UploadFile | None = Field(None, description="A model file; scribbles then correct it")
     axes: str | None = Field(None, max_length=16, description=AXES)
-    spacing: str | None = Field(None, description="A voxel's depth, height and width, as 4,1,1")
+    spacing: str | None = Field(None, max_length=200, description=SPACING_HELP)
     refine: bool = Field(False, description="The scribbles are a mask: redraw its boundaries")
     polish: bool = Field(
         False, description="Polish the labels; see the header Chaincut-Certificate"
     )
-    format: str | None = Field(None, json_schema_extra={"enum": list(EXPORTS)})
+    format: str | None = Field(None, json_schema_extra={"enum": list(ALL_FORMATS)})
     classes: ClassIds = None
 
 
@@ -65,7 +65,7 @@ _OPTION_FIELDS: dict[str, Any] = {name: form_field(option) for name, option in O
 SegmentForm: Any = create_model("SegmentForm", __base__=_Files, **_OPTION_FIELDS)
 
 
-@router.post("/segment", **binary(*(export.media_type for export in EXPORTS.values())))
+@router.post("/segment", **binary(*(export.media_type for export in ALL_FORMATS.values())))
 async def segment(
     form: Annotated[SegmentForm, Form(media_type="multipart/form-data")],
     request: Request,
@@ -125,11 +125,7 @@ def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
         return image
     if not isinstance(image, Volume):
         raise Refusal("This is a picture; only a volume has a spacing.")
-    try:
-        depth, height, width = map(float, text.split(","))
-    except ValueError:
-        raise Refusal(f"Expected a spacing such as 4,1,1, got {text!r:.50}.") from None
-    return image.with_spacing((depth, height, width))
+    return image.with_spacing(*parse_spacing(text))
 
 
 async def _solve(recipe: Recipe, mask: Mask, polish: bool, lane: Lane) -> Result:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 
-from chaincut.io import parse_json
+from chaincut.io.text import parse_json
 from chaincut_server.live.messages import (
     Ack,
     Discard,

@@ -1,31 +1,27 @@
 """Reading pictures, volumes and masks, and writing exports."""
 
-from chaincut.io.classes import LabelClass, default_class
+from chaincut.io.classes import LabelClass
 from chaincut.io.decoders.axes import AmbiguousError
-from chaincut.io.display import display_window, encode_display, render
+from chaincut.io.display import display_window, render
 from chaincut.io.exports import (
     EXPORT_FORMATS,
     SET_FORMATS,
     VOLUME_FORMATS,
     ExportFormat,
     SetFormat,
-    format_for_path,
     formats_for,
 )
 from chaincut.io.exports.segmentation import Segmentation
-from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, LimitError
+from chaincut.io.limits import LimitError
 from chaincut.io.masks import read_mask
 from chaincut.io.masks.mask import Mask
 from chaincut.io.picture import Picture, PixelSize
 from chaincut.io.reading import read_image, read_picture
 from chaincut.io.slices import pack_slices
-from chaincut.io.text import parse_json
 from chaincut.io.volume import Volume
 
 __all__ = [
     "EXPORT_FORMATS",
-    "MAX_JSON_DEPTH",
-    "MAX_PIXELS",
     "SET_FORMATS",
     "VOLUME_FORMATS",
     "AmbiguousError",
@@ -38,13 +34,9 @@ __all__ = [
     "Segmentation",
     "SetFormat",
     "Volume",
-    "default_class",
     "display_window",
-    "encode_display",
-    "format_for_path",
     "formats_for",
     "pack_slices",
-    "parse_json",
     "read_image",
     "read_mask",
     "read_picture",

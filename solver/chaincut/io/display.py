@@ -22,19 +22,19 @@ _LOSSLESS_PIXELS = 2_500_000
 _JPEG_MAX_SIDE = 65_500
 
 
-def display_window(picture: Picture | Volume) -> list[Window]:
+def display_window(image: Picture | Volume) -> list[Window]:
     """For each channel, the values that are shown as black and as full brightness.
 
     Eight-bit pictures are shown as they are, and so are deeper colour pictures that use their
     range. Anything else is stretched over its values, leaving out NaN and far outliers.
     A volume has one window for all its slices, so that they can be compared.
     """
-    planes = picture.planes
+    planes = image.planes
     if planes.dtype in (np.uint8, np.bool_):
         return [(0.0, full_scale(planes.dtype))] * planes.shape[-1]
-    step = math.ceil(math.sqrt(math.prod(picture.shape) / _WINDOW_SAMPLES))
+    step = math.ceil(math.sqrt(math.prod(image.shape) / _WINDOW_SAMPLES))
     sample = planes[..., ::step, ::step, :]
-    if picture.channel_names != RGB_NAMES:
+    if image.channel_names != RGB_NAMES:
         return [_spread(sample[..., channel]) for channel in range(planes.shape[-1])]
     # One window for all three keeps the hues.
     (low, high), white = _spread(sample), full_scale(planes.dtype)

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-MAX_PIXELS = 100_000_000
+# Room for the 108 megapixels of a phone camera.
+MAX_PIXELS = 110_000_000
 MAX_JSON_DEPTH = 32
 
 # Four float32 channels. A file with more bytes to a pixel is allowed fewer pixels.

@@ -72,7 +72,7 @@ _ZIP, _GZIP, _BINARY = "application/zip", "application/gzip", "application/octet
 _GEOJSON = "application/geo+json"
 
 # fmt: off
-_FORMATS = {row[0]: ExportFormat(*row) for row in (
+ALL_FORMATS = {row[0]: ExportFormat(*row) for row in (
     ("labels", "Label PNG", "-labels.png", _PNG, "label_images:label_png"),
     ("masks", "One mask per class", "-masks.zip", _ZIP, "label_images:class_masks"),
     ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, "label_images:label_tiff"),
@@ -96,11 +96,11 @@ _FORMATS = {row[0]: ExportFormat(*row) for row in (
 )}
 
 # The first of each table is its default.
-EXPORT_FORMATS = {name: _FORMATS[name] for name in (
+EXPORT_FORMATS = {name: ALL_FORMATS[name] for name in (
     "labels", "masks", "labels-tiff", "probabilities", "npy", "coco", "labelme", "geojson",
     "overlay", "cutout", "classes-csv", "regions-csv",
 )}
-VOLUME_FORMATS = {name: _FORMATS[name] for name in (
+VOLUME_FORMATS = {name: ALL_FORMATS[name] for name in (
     "labels-tiff", "nifti", "npy", "masks", "probabilities", "probabilities-nifti",
     "label-slices", "overlay-slices", "classes-csv", "regions-csv",
 )}
@@ -129,15 +129,22 @@ def formats_for(image: Picture | Volume) -> Mapping[str, ExportFormat]:
     return VOLUME_FORMATS if isinstance(image, Volume) else EXPORT_FORMATS
 
 
+def label_export(image: Picture | Volume) -> ExportFormat:
+    """The label file that goes best with the source."""
+    if isinstance(image, Picture):
+        return EXPORT_FORMATS["labels"]
+    return VOLUME_FORMATS["nifti" if image.placement.nifti_header else "labels-tiff"]
+
+
 def format_for_path(path: str | PathLike[str]) -> ExportFormat:
     """The format that an output's name asks for, such as "cutout" for ``cat-cutout.png``."""
     name = "-" + PurePath(path).name.lower().replace("_", "-").replace(".tiff", ".tif")
-    for export in _FORMATS.values():
+    for export in ALL_FORMATS.values():
         if export.suffix.startswith("-") and name.endswith(export.suffix):
             return export
     for ending, format in {"-labelme.json": "labelme", **_BY_EXTENSION}.items():
         if name.endswith(ending):
-            return _FORMATS[format]
+            return ALL_FORMATS[format]
     raise ValueError(
         f"Cannot tell an export format from the name {PurePath(path).name!r}. "
         f"Expected it to end in one of {', '.join(_BY_EXTENSION)}."
