@@ -20,7 +20,7 @@ FIRST_FRAME_SECONDS = Histogram(
 )
 SOLVE_SECONDS = Histogram("chaincut_solve_seconds", "Time of a finished solve", buckets=_SECONDS)
 
-QUEUED_SOLVES = Gauge("chaincut_queued_solves", "Uploads, solves and exports under way by REST")
+JOBS = Gauge("chaincut_jobs", "Uploads, exports and other one-off jobs under way")
 QUEUED_STEPS = Gauge("chaincut_queued_steps", "Pieces of work waiting or running", ["lane"])
 SOCKETS = Gauge("chaincut_sockets", "Open sockets")
 OPEN_PROJECTS = Gauge("chaincut_open_projects", "Projects in memory")

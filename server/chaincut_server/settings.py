@@ -79,7 +79,7 @@ class Settings:
     max_iterations: int = _setting(10_000, "Iterations in one solve")
     max_open_projects: int = _setting(64, "Projects in use at once")
     max_sockets: int = _setting(256, "Sockets open at once")
-    max_queued_solves: int = _setting(32, "Uploads, solves and exports under way by REST")
+    max_jobs: int = _setting(32, "Uploads, exports and other one-off jobs under way")
     max_memory_bytes: int = _setting(4_000_000_000, "Memory budget for projects and solvers")
 
     @property

@@ -153,7 +153,7 @@ def test_limits_on_sockets_and_open_projects(start_server, visit, scene, wait_un
 def test_a_huge_job_starves_nobody_and_ends_with_its_client(
     start_server, visit, scene, images, endless, wait_until
 ):
-    server = start_server("--max-iterations", "1e7", "--max-queued-solves", "2")
+    server = start_server("--max-iterations", "1e7", "--max-jobs", "2")
     user = visit(server)
     tab = user.tab(user.create(scene.png))
     image, scribbles = (np.kron(a, np.ones((14, 14), "u1")) for a in (scene.truth, scene.scribbles))
@@ -161,15 +161,15 @@ def test_a_huge_job_starves_nobody_and_ends_with_its_client(
     files = {"image": images.encode(image * 80), "scribbles": images.encode(scribbles)}
 
     with unanswered(server, files, endless), unanswered(server, files, endless):
-        wait_until(lambda: user.metric("chaincut_queued_solves") == 2)
+        wait_until(lambda: user.metric("chaincut_jobs") == 2)
         # Memory is reserved once the solve has begun.
         wait_until(lambda: user.metric("chaincut_memory_bytes") > 20 * image.size)
         busy = user.segment(scene.png, images.encode(scene.scribbles))
         assert (busy.status_code, busy.headers["retry-after"]) == (503, "2")
-        assert "--max-queued-solves" in busy.json()["detail"]
+        assert "--max-jobs" in busy.json()["detail"]
         assert np.mean(tab.paint(*scene.strokes) == scene.truth) > 0.99
 
-    wait_until(lambda: user.metric("chaincut_queued_solves") == 0)
+    wait_until(lambda: user.metric("chaincut_jobs") == 0)
     abandoned = 'chaincut_solves_total{outcome="abandoned"}'
     assert user.metric(abandoned) == 1
 

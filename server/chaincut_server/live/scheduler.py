@@ -95,12 +95,12 @@ class Scheduler:
     @contextmanager
     def admit(self) -> Iterator[None]:
         """Count one REST job for as long as it waits or runs."""
-        if self.jobs >= self._settings.max_queued_solves:
-            limit = name_limit(self._settings, "max_queued_solves")
-            raise Busy(f"Too many solves are queued: {limit}. Try again shortly.")
+        if self.jobs >= self._settings.max_jobs:
+            limit = name_limit(self._settings, "max_jobs")
+            raise Busy(f"Too many jobs are under way: {limit}. Try again shortly.")
         self.jobs += 1
         try:
-            with metrics.QUEUED_SOLVES.track_inprogress():
+            with metrics.JOBS.track_inprogress():
                 yield
         finally:
             self.jobs -= 1
