@@ -180,7 +180,7 @@ def test_strips_have_the_features_of_the_whole(monkeypatch):
         ({"gains": [1.0]}, 'shape of "gains"'),
         ({"offsets": [float("nan")] * 14}, 'number in "offsets"'),
         ({"scale": 3}, "scale"),
-        ({"axes": 3}, "damaged"),
+        ({"dimensions": 3}, "damaged"),
         ({"regression": {}}, "'relevance' is missing"),
         ({"options": {"speed": 1}}, "options"),
         ({"options": {"smoothing": -1}}, "smoothing must be"),

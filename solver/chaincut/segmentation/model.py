@@ -53,7 +53,7 @@ class Model:
         return self._lesson.classes
 
     @property
-    def axes(self) -> int:
+    def dimensions(self) -> int:
         """2 if it is for pictures, and 3 if for volumes."""
         return self._lesson.reading.axes
 
@@ -79,7 +79,7 @@ class Model:
 
     def check(self, image: ArrayLike, spacing: ArrayLike | None = None) -> None:
         """Raise a ValueError that says why, if the model cannot be applied to this image."""
-        spacing = CUBES if spacing is None and self.axes == 3 else spacing
+        spacing = CUBES if spacing is None and self.dimensions == 3 else spacing
         self._lesson.reading.adapt(check_grid(image, spacing)[0])
 
     def without(self, classes: Iterable[int]) -> "Model":

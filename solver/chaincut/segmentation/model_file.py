@@ -36,7 +36,10 @@ def write(
             {"id": c, "name": names.get(c), "color": colors.get(c)} for c in lesson.classes
         ],
         "options": options,
-        **reading._asdict() | {"calibration": reading.calibration._asdict()},
+        "dimensions": reading.axes,
+        "scale": reading.scale,
+        "white": reading.white,
+        "calibration": reading.calibration._asdict(),
         **{name: getattr(lesson, name) for name in ("offsets", "gains", "examples")},
         "regression": {name: getattr(lesson.regression, name) for name in Regression._fields[2:]},
     }
@@ -95,8 +98,9 @@ def _read_contents(stored: dict[str, Any]) -> Contents:
 
 
 def _read_reading(stored: dict[str, Any]) -> Reading:
-    axes, scale, window = stored["axes"], stored["scale"], stored["calibration"]
-    _require(axes in (2, 3) and scale in [2**power for power in range(12)], '"axes" or "scale"')
+    axes, scale, window = stored["dimensions"], stored["scale"], stored["calibration"]
+    _require(axes in (2, 3), '"dimensions"')
+    _require(scale in [2**power for power in range(12)], '"scale"')
     mixing = _array(window, "mixing", None, None, dtype=np.float64)
     low, span, middle = (
         _array(window, name, mixing.shape[1], dtype=np.float64)

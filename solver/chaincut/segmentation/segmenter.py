@@ -67,7 +67,7 @@ def segment(
     """
     if scribbles is not None:
         spacing = implied_spacing(spacing, scribbles)
-    elif spacing is None and isinstance(model, Model) and model.axes == 3:
+    elif spacing is None and isinstance(model, Model) and model.dimensions == 3:
         spacing = CUBES
     segmenter = Segmenter(image, spacing=spacing)
     return segmenter.segment(scribbles, model=model, **options)
