@@ -195,7 +195,7 @@ def test_a_warm_start_after_a_cancelled_solve_is_quicker_and_ends_alike(classes)
     solver = GridSolver()
     list(itertools.islice(solver.iterate(costs, weights, tolerance=0), 60))
     costs[0, :2, :2] -= 1
-    warm, cold = solver.solve(costs, weights, tolerance=1e-3), solve_grid(costs, weights, 1, 1e-3)
+    warm, cold = solver.solve(costs, weights, tolerance=1e-4), solve_grid(costs, weights, 1, 1e-4)
     assert warm.iterations < cold.iterations
     assert np.abs(warm.probabilities - cold.probabilities).mean() < 2e-3
 

@@ -145,4 +145,5 @@ def test_an_abandoned_polish_leaves_the_segmenter_usable():
     segmenter = chaincut.Segmenter(image)
     before = segmenter.segment(scribbles, tolerance=1e-5)
     next(s for s in segmenter.iterate_polish(scribbles) if not isinstance(s, chaincut.Frame))
-    assert (segmenter.segment(scribbles, tolerance=1e-5).labels == before.labels).mean() > 0.999
+    after = segmenter.segment(scribbles, tolerance=1e-5)
+    np.testing.assert_allclose(after.probabilities, before.probabilities, atol=0.01)

@@ -24,8 +24,8 @@ class Duals(NamedTuple):
     """(1,): the number of slots handed out."""
     flux: Floats
     """(slots, axes, 16, 16): p on the edge from each pixel to the next."""
-    earlier: Floats
-    """The flux one iteration ago."""
+    mean: Floats
+    """(slots, 16, 16): a running mean of −Dᵀp over the iterations."""
     signs: NDArray[np.int8]
     """The direction in which each edge is believed to jump, with the chain along the rows."""
 
@@ -39,10 +39,10 @@ def start_duals(problem: Problem, warm: tuple[Layout, Duals] | None) -> Duals:
         slots=np.zeros(cells + 1, np.int32),
         used=np.ones(1, np.int32),
         flux=aligned(*shape),
-        earlier=aligned(*shape),
+        mean=aligned(cells + 1, TILE, TILE),
         signs=aligned(*shape, dtype=np.int8),
     )
-    duals.flux[0] = duals.earlier[0] = 0
+    duals.flux[0] = duals.mean[0] = 0
     if warm is not None:
         _carry(*warm, layout, problem.weights, duals)
     return duals
@@ -54,10 +54,11 @@ def enliven(duals: Duals, cell: int) -> None:
     if duals.slots[cell] == 0:
         slot = duals.slots[cell] = duals.used[0]
         duals.used[0] += 1
+        for row in range(TILE):
+            store(duals.mean, (slot, row), spread(0))
         for axis in range(duals.flux.shape[1]):
             for row in range(TILE):
                 store(duals.flux, (slot, axis, row), spread(0))
-                store(duals.earlier, (slot, axis, row), spread(0))
                 store(duals.signs, (slot, axis, row), spread(0))
 
 
@@ -76,7 +77,7 @@ def outflow(flux: Floats, slot: int, before: int, axis: int, row: int) -> Lanes:
 def write_scores(
     layout: Layout, costs: Floats, duals: Duals, cell: int, scores: Floats, start: int
 ) -> None:
-    """Write a cell's −(ρ + Dᵀp) to the rows from `start`. Its softmax over classes is u."""
+    """Write a cell's −(ρ + Dᵀp) to the rows from `start`."""
     for row in range(TILE):
         store(scores, (start + row,), 0.0 - load(costs, (cell, row)))
     slot = duals.slots[cell]
@@ -113,8 +114,8 @@ def _carry(old_layout: Layout, old: Duals, layout: Layout, weights: Floats, dual
             twin += 1
         source = old.slots[twin]
         if source > 0 and _rank(old_layout, twin) == _rank(layout, cell):
-            slot = duals.slots[cell] = duals.used[0]
-            duals.used[0] += 1
+            enliven(duals, cell)
+            slot = duals.slots[cell]
             for axis in range(len(layout.before)):
                 for row in range(TILE):
                     w = load(weights, (layout.tiles[cell], axis, row))
@@ -126,5 +127,3 @@ def _carry(old_layout: Layout, old: Duals, layout: Layout, weights: Floats, dual
         for axis in range(len(layout.before) if slot > 0 else 0):
             if duals.slots[layout.after[axis, cell]] == 0:
                 close_seam(duals.flux, slot, axis)
-            for row in range(TILE):
-                store(duals.earlier, (slot, axis, row), load(duals.flux, (slot, axis, row)))

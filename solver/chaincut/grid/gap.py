@@ -1,4 +1,4 @@
-"""The primal point that belongs to a flux, and the duality gap between the two.
+"""The primal point that belongs to the fluxes so far, and its duality gap to the latest.
 
 For any shares u and feasible flux p the gap is a sum of terms that are never negative:
 
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.compiled.elementary import exp, log
+from chaincut.compiled.elementary import VANISHING, exp, log
 from chaincut.compiled.jit import Doubles, Floats, Indices, aligned, inline, kernel
 from chaincut.compiled.lanes import (
     Lanes,
@@ -40,8 +40,8 @@ class Primal(NamedTuple):
     """(tiles + 1,)"""
     changes: Indices
     """(tiles,): the labels that changed."""
-    values: Doubles
-    """(tiles,): the dual value."""
+    multipliers: Floats
+    """(tiles, 16, 16): λ, the multiplier of each pixel's simplex, as foreseen for the next step."""
     divergences: Doubles
     """(tiles,): the pixels' part of the gap."""
     gaps: Doubles
@@ -56,51 +56,19 @@ def start_primal(problem: Problem) -> Primal:
         shares=aligned(cells, TILE, TILE),
         awake=np.arange(tiles + 1) < tiles,
         changes=np.zeros(tiles, np.int32),
-        values=np.zeros(tiles),
+        multipliers=aligned(tiles, TILE, TILE),
         divergences=np.zeros(tiles),
         gaps=np.zeros((cells, len(layout.before) + 1)),
     )
 
 
 @inline
-def soft_maximum(scores: Floats, count: int, row: int, entropy: float) -> Lanes:
-    """ε logsumexp(score / ε) over one row of the `count` cells that `scores` holds."""
-    best, mass = _best(scores, count, row), spread(0)
-    for index in range(count):
-        mass += exp((load(scores, (index * TILE + row,)) - best) * (1 / entropy))
-    return best + entropy * log(mass)
-
-
-@inline
-def softmax(scores: Floats, count: int, row: int, entropy: float, shares: Floats) -> Lanes:
-    """As `soft_maximum`, and write its gradient to that row of the cells `shares`."""
-    best, mass = _best(scores, count, row), spread(0)
-    for index in range(count):
-        term = exp((load(scores, (index * TILE + row,)) - best) * (1 / entropy))
-        store(shares, (index, row), term)
-        mass += term
-    scale = 1.0 / mass
-    for index in range(count):
-        store(shares, (index, row), load(shares, (index, row)) * scale)
-    return best + entropy * log(mass)
-
-
-@inline
-def _best(scores: Floats, count: int, row: int) -> Lanes:
+def highest(scores: Floats, count: int, row: int) -> Lanes:
+    """The maximum over one row of the `count` cells that `scores` holds."""
     best = load(scores, (row,))
     for index in range(1, count):
         best = maximum(best, load(scores, (index * TILE + row,)))
     return best
-
-
-@inline
-def pixel_gap(scores: Floats, row: int, entropy: float, shares: Floats) -> Lanes:
-    """ε KL(shares ‖ softmax(scores / ε)) for one row of a tile."""
-    level, gap = soft_maximum(scores, len(shares), row, entropy), spread(0)
-    for index in range(len(shares)):
-        u = load(shares, (index, row))
-        gap += u * (entropy * log(maximum(u, 1e-30)) + level - load(scores, (index * TILE + row,)))
-    return gap
 
 
 @inline
@@ -127,6 +95,66 @@ def write_labels(
     return int(total(changes))
 
 
+@inline
+def _blend(
+    layout: Layout,
+    costs: Floats,
+    duals: Duals,
+    cell: int,
+    rate: float,
+    scores: Floats,
+    means: Floats,
+) -> None:
+    """Write a cell's score, move its mean towards that by `rate`, and write the mean score."""
+    write_scores(layout, costs, duals, cell, scores, 0)
+    slot = duals.slots[cell]
+    for row in range(TILE):
+        mean = score = load(scores, (row,))
+        if slot > 0:
+            cost, flow = load(costs, (cell, row)), load(duals.mean, (slot, row))
+            flow += rate * (score + cost - flow)
+            store(duals.mean, (slot, row), flow)
+            mean = flow - cost
+        store(means, (row,), mean)
+
+
+@inline
+def _share_out(
+    scores: Floats, means: Floats, row: int, entropy: float, softness: float, shares: Floats
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Write one row of softmax(means / softness).
+
+    Returns ε KL from softmax(scores / ε), the soft maximum λ of the means, and its slope as the
+    means move towards the scores.
+    """
+    count = len(shares)
+    best, top = highest(scores, count, row), highest(means, count, row)
+    mass = weight = regret = order = spread(0)
+    for index in range(count):
+        lag = best - load(scores, (index * TILE + row,))
+        logit = maximum((load(means, (index * TILE + row,)) - top) * (1 / softness), VANISHING)
+        term = exp(logit)
+        store(shares, (index, row), term)
+        mass += exp(lag * (-1 / entropy))
+        weight, regret, order = weight + term, regret + term * lag, order + term * logit
+    scale = 1.0 / weight
+    for index in range(count):
+        store(shares, (index, row), load(shares, (index, row)) * scale)
+    regret, order, weight = regret * scale, order * scale, log(weight)
+    divergence = regret + entropy * (log(mass) - weight + order)
+    return divergence, top + softness * weight, best - regret - top - softness * order
+
+
+@inline
+def _share_mirrored(score: Lanes, mean: Lanes, entropy: float) -> tuple[Lanes, Lanes]:
+    """As `_share_out` for two classes with opposite scores: the second's share, and ε KL."""
+    odds, lead = exp(absolute(mean) * (-2 / entropy)), where(mean > 0.0, score, 0.0 - score)
+    winner = 1.0 / (1.0 + odds)
+    ratio = (1.0 + exp(absolute(score) * (-2 / entropy))) * winner
+    regret = absolute(score) - lead + 2.0 * odds * winner * (lead - absolute(mean))
+    return where(mean > 0.0, winner, odds * winner), regret + entropy * log(ratio)
+
+
 @kernel
 def recover_primal(
     queue: Queue,
@@ -134,13 +162,16 @@ def recover_primal(
     costs: Floats,
     entropy: float,
     softness: float,
+    rate: float,
+    next_rate: float,
     mirror: int,
     duals: Duals,
     primal: Primal,
     labels: NDArray[Any],
-    scores: Floats,
+    scratch: Floats,
 ) -> None:
-    """Set the shares to softmax(scores / softness). At the entropy itself, the KL part is zero."""
+    """Blend the scores into their running mean, and set the shares to softmax(mean / softness)."""
+    scores, means = scratch[: len(scratch) // 2], scratch[len(scratch) // 2 :]
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             primal.changes[tile] = 0
@@ -148,23 +179,19 @@ def recover_primal(
                 continue
             start, stop = layout.first[tile], layout.first[tile + 1]
             for cell in range(start, stop):
-                write_scores(layout, costs, duals, cell, scores, (cell - start) * TILE)
-            value, divergence, shares = spread(0), spread(0), primal.shares[start:stop]
+                first = (cell - start) * TILE
+                _blend(layout, costs, duals, cell, rate, scores[first:], means[first:])
+            divergence, shares = spread(0), primal.shares[start:stop]
             for row in range(TILE):
                 if mirror >= 0:
-                    score = load(scores, (row,))
-                    loser = exp(absolute(score) * (-2 / entropy))
-                    store(shares, (0, row), where(score > 0.0, 1.0, loser) / (1.0 + loser))
-                    # Any convex function of the scores has the same minimiser as the true dual
-                    # here. The square is the one that the chains minimise.
-                    value -= score * score
-                    continue
-                value -= softmax(scores, stop - start, row, softness, shares)
-                if softness > entropy:
-                    divergence += pixel_gap(scores, row, entropy, shares)
-            primal.values[tile] = total(value)
+                    u, part = _share_mirrored(load(scores, (row,)), load(means, (row,)), entropy)
+                    store(shares, (0, row), u)
+                else:
+                    part, level, slope = _share_out(scores, means, row, entropy, softness, shares)
+                    store(primal.multipliers, (tile, row), level + next_rate * slope)
+                divergence += part
             primal.divergences[tile] = max(total(divergence), 0.0)
-            primal.changes[tile] = write_labels(layout, tile, mirror, scores, labels)
+            primal.changes[tile] = write_labels(layout, tile, mirror, means, labels)
 
 
 @inline

@@ -1,5 +1,6 @@
 """The loop around every grid method, and when it stops."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from chaincut.grid.log_domain import LogDomainChains
@@ -34,7 +35,9 @@ def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     quiet = 0
     for iteration in range(1, options.max_iterations + 1):
         method.step(goal)
-        quiet = quiet + 1 if method.primal.changes.sum() <= _RESTLESS_SHARE * method.pixels else 0
+        # Later iterations take shorter steps, so each has to change fewer labels to count as quiet.
+        restless = _RESTLESS_SHARE * min(2 / math.sqrt(iteration), 1) * method.pixels
+        quiet = quiet + 1 if method.primal.changes.sum() <= restless else 0
         is_settled = quiet >= patience or options.tolerance is not None or method.gap == 0
         converged = is_settled and method.gap <= goal
         yield Progress(iterations=iteration, gap=method.gap, converged=converged)

@@ -1,4 +1,4 @@
-"""Solves the chains in one line of tiles: gathers each run of live cells, and scatters its flux.
+"""Solves the chains through one run of live cells: gathers their weights, and scatters their flux.
 
 Chains run down the rows of the gathered arrays, so tiles are transposed for the last axis.
 """
@@ -16,63 +16,67 @@ EXACT = 0
 
 
 def scratch_rows(shape: tuple[int, ...]) -> int:
-    """The rows of lanes that `solve_line` needs."""
+    """The rows of lanes that `solve_run` needs."""
     return 6 * (max(shape) + TILE)
 
 
 @inline
-def solve_line(
+def chain_depth(layout: Layout, axis: int) -> int:
+    """How many rows of a cell one chain takes. Along an axis that tiles do not span, just one."""
+    return TILE if axis >= len(layout.before) - 2 else 1
+
+
+@inline
+def starts_run(layout: Layout, duals: Duals, axis: int, cell: int) -> bool:
+    """Whether a cell is live, and the one before it is not."""
+    return bool(duals.slots[cell] > 0 and duals.slots[layout.before[axis, cell]] == 0)
+
+
+@inline
+def solve_run(
     layout: Layout,
     weights: Floats,
     duals: Duals,
-    targets: Floats,
     axis: int,
-    line: int,
+    head: int,
+    top: int,
     steps: int,
     scratch: Floats,
 ) -> None:
-    """Set the flux along `axis` to that of the TV prox of `targets`, which has a cell's shape."""
-    across = axis == len(layout.before) - 1
-    # Along an axis that tiles do not span, each row of the tile is its own set of chains.
-    depth = TILE if axis >= len(layout.before) - 2 else 1
+    """Set the flux along `axis` to that of the TV prox of the targets at the start of `scratch`.
+
+    These are `chain_depth` rows from `top` of each live cell from `head` on, one after another.
+    """
+    across, depth = axis == len(layout.before) - 1, chain_depth(layout, axis)
     room = len(scratch) // 6
     y, w, g = scratch[:room], scratch[room : 2 * room], scratch[2 * room : 3 * room]
     p, spare = scratch[3 * room : 4 * room], scratch[4 * room :]
-    for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
-        tile = layout.order[axis, position]
-        for head in range(layout.first[tile], layout.first[tile + 1]):
-            if duals.slots[head] == 0 or duals.slots[layout.before[axis, head]] > 0:
-                continue
-            for top in range(0, TILE, depth):
-                cell, n = head, 0
-                while duals.slots[cell] > 0:
-                    slot = duals.slots[cell]
-                    if across:
-                        transpose(targets, (cell, 0), y, (n,))
-                        transpose(weights, (layout.tiles[cell], axis, 0), w, (n,))
-                    for i in range(0 if across else depth):
-                        store(y, (n + i,), load(targets, (cell, top + i)))
-                        store(w, (n + i,), load(weights, (layout.tiles[cell], axis, top + i)))
-                    for i in range(depth):
-                        store(g, (n + i,), load(duals.signs, (slot, axis, top + i)))
-                    cell, n = layout.after[axis, cell], n + depth
-                store(w, (n - 1,), spread(0))
+    cell, n = head, 0
+    while duals.slots[cell] > 0:
+        if across:
+            transpose(y, (n,), y, (n,))
+            transpose(weights, (layout.tiles[cell], axis, 0), w, (n,))
+        for i in range(0 if across else depth):
+            store(w, (n + i,), load(weights, (layout.tiles[cell], axis, top + i)))
+        for i in range(depth):
+            store(g, (n + i,), load(duals.signs, (duals.slots[cell], axis, top + i)))
+        cell, n = layout.after[axis, cell], n + depth
+    store(w, (n - 1,), spread(0))
 
-                if steps == EXACT:
-                    exact_prox(y[:n], w, g, p, spare.reshape(spare.size).view(np.float64))
-                for _ in range(steps):
-                    if active_set_step(y[:n], w, g, p, spare):
-                        break
-                store(g, (n - 1,), spread(0))
+    if steps == EXACT:
+        exact_prox(y[:n], w, g, p, spare.reshape(spare.size).view(np.float64))
+    for _ in range(steps):
+        if active_set_step(y[:n], w, g, p, spare):
+            break
+    store(g, (n - 1,), spread(0))
 
-                cell = head
-                for start in range(0, n, depth):
-                    slot = duals.slots[cell]
-                    for i in range(depth):
-                        place = (slot, axis, top + i)
-                        store(duals.earlier, place, load(duals.flux, place))
-                        store(duals.signs, place, load(g, (start + i,)))
-                        store(duals.flux, place, load(p, (start + i,)))
-                    if across:
-                        transpose(p, (start,), duals.flux, (slot, axis, 0))
-                    cell = layout.after[axis, cell]
+    cell = head
+    for start in range(0, n, depth):
+        slot = duals.slots[cell]
+        for i in range(depth):
+            store(duals.signs, (slot, axis, top + i), load(g, (start + i,)))
+        if across:
+            transpose(p, (start,), duals.flux, (slot, axis, 0))
+        for i in range(0 if across else depth):
+            store(duals.flux, (slot, axis, top + i), load(p, (start + i,)))
+        cell = layout.after[axis, cell]

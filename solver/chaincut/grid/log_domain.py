@@ -1,9 +1,11 @@
-"""The default method: block ascent on the dual, one axis of chains at a time, with momentum.
+"""The default method: proximal steps on the shares, each by one pass of chains along every axis.
 
-Fix the multiplier λ = ε logsumexp(score / ε) of each pixel's simplex. The classes then separate,
-and the entropic problem on a chain has the same level sets as the quadratic TV prox of
-score − λ. So that prox gives the best flux along one axis, with no step size. Two mirrored
-classes need no λ at all, and the sign of their score is the minimum cut.
+A step adds a KL term that holds the shares near the last ones, with `inertia` times their entropy.
+That is the same kind of problem again, and its logits are a running mean of the scores. Fix the
+multiplier λ of each pixel's simplex. The classes then separate, and the entropic problem on a chain
+has the same level sets as the quadratic TV prox of its logits. So that prox gives the best flux
+along one axis, with no step size. Two mirrored classes need no λ at all, and the sign of their mean
+score tends to the minimum cut.
 """
 
 import math
@@ -12,22 +14,27 @@ from chaincut.compiled.jit import Floats, inline, kernel
 from chaincut.compiled.lanes import load, store
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, enliven, outflow
-from chaincut.grid.gap import Primal, soft_maximum
-from chaincut.grid.lines import EXACT, scratch_rows, solve_line
+from chaincut.grid.gap import Primal
+from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout
-from chaincut.pace import advance_pace
 
-_FIRST_STEPS = 4
-_STEPS = 2
+_FIRST_STEPS = 6
+_STEPS = 3
 
-# A cell comes alive when its gap is above this share of the mean, or of the goal if that is more.
-# So the others never hold enough to keep the gap from falling to the goal.
+# More inertia carries the flux further in one pass, but moves the labels more slowly. It grows by a
+# fixed amount each iteration, up to a multiple of the root of their count. Each step overshoots.
+_INERTIA_GROWTH = 1.5
+_INERTIA_PER_ROOT = 2.2
+_OVERSHOOT = 1.4
+
+# A cell comes alive when its gap is above this share of the goal. So the others never hold enough
+# to keep the gap from falling to the goal.
 _WAKING_SHARE = 0.5
 
-# Ascent over λ and the flux in turn crawls when the entropy is tiny beside costs and weights. So it
-# starts at this share of their scale, and halves whenever that is what keeps the gap up.
+# λ crawls when the entropy is tiny beside costs and weights. So the shares start at this share of
+# their scale, and each step cools them towards the entropy asked for.
 _FIRST_SOFTNESS = 0.1
 
 # Active-set steps have no proof of convergence. This many iterations without a better gap hand
@@ -37,48 +44,48 @@ _EXACT_PATIENCE = 500
 
 
 class LogDomainChains(Method):
-    """Log-domain chains with active-set steps and FISTA's momentum."""
+    """Log-domain chains with active-set steps. The first iteration is plain block ascent."""
 
     def __init__(self, problem: Problem, warm: Method | None) -> None:
         problem = problem.mirror()
         scale = 0.0 if problem.mirrored else min(problem.typical_weight, problem.typical_cost)
-        super().__init__(problem, warm, max(problem.entropy, _FIRST_SOFTNESS * scale))
+        self._first_softness = max(problem.entropy, _FIRST_SOFTNESS * scale)
+        super().__init__(problem, warm, self._first_softness)
         self.steps = _FIRST_STEPS
-        self._pace = 1.0
-        self._momentum = 0.0
-        self._value = -math.inf
+        self._inertia = 0.0
         self._best_gap = math.inf
-        self._idle = 0
+        self._count = self._idle = 0
 
     def step(self, goal: float) -> None:
         problem, primal = self.problem, self.primal
-        allowed = max(self.gap, goal) * self.pixels / (2 if problem.mirrored else 1)
+        allowed = max(goal, 0.0) * self.pixels / (2 if problem.mirrored else 1)
         threshold = _WAKING_SHARE * allowed / max(len(primal.gaps), 1)
         _wake(problem.layout, self.duals, primal, threshold)
         size = 2 * self.awake_size
         for axis in range(len(problem.layout.before)):
             share(
                 _sweep,
-                *(problem.layout, problem.costs, problem.weights, self.softness),
-                *(problem.mirrored, self.duals, primal, axis, self._momentum, self.steps),
+                *(problem.layout, problem.costs, problem.weights, problem.mirrored),
+                *(self.duals, primal.multipliers, self._inertia, axis, self.steps),
                 size=size,
-                scratch=self.score_rows + scratch_rows(problem.shape),
+                scratch=scratch_rows(problem.shape),
             )
-        if self.softness > problem.entropy and primal.gaps.sum() < primal.divergences.sum():
-            self.softness = max(self.softness / 2, problem.entropy)
-            self._value, primal.awake[:-1] = -math.inf, True
-        self.recover_primal()
+        rate = min(_OVERSHOOT / (1 + self._inertia), 1.0)
+        self._cool()
+        self._count += 1
+        # The KL term weighs inertia × softness, so cooler shares may have more inertia.
+        most = _INERTIA_PER_ROOT * math.sqrt(self._count) * self._first_softness / self.softness
+        self._inertia = min(self._inertia + _INERTIA_GROWTH, most)
+        self.recover_primal(rate, 1 / (1 + self._inertia))
         self.measure_gap()
-        self._update_momentum()
         self._watch_progress()
 
-    def _update_momentum(self) -> None:
-        value = float(self.primal.values.sum())
-        # A fall within rounding is no overshoot, and must not cost the momentum.
-        if value < self._value - 1e-7 * abs(value):
-            self._pace = 1.0
-        self._momentum, self._pace = advance_pace(self._pace)
-        self._value = value
+    def _cool(self) -> None:
+        entropy = self.problem.entropy
+        if self.softness > entropy:
+            cooler = self.softness - (self.softness - entropy) / (2 + self._inertia)
+            self.softness = cooler if cooler > 1.01 * entropy else entropy
+            self.primal.awake[:-1] = True
 
     def _watch_progress(self) -> None:
         self._idle += 1
@@ -108,31 +115,30 @@ def _wake(layout: Layout, duals: Duals, primal: Primal, threshold: float) -> Non
 
 
 @inline
-def _extrapolate(
+def _write_targets(
     layout: Layout,
     costs: Floats,
+    mirrored: bool,
     duals: Duals,
-    cell: int,
+    multipliers: Floats,
+    inertia: float,
     axis: int,
-    momentum: float,
-    scores: Floats,
+    cell: int,
+    top: int,
     targets: Floats,
 ) -> None:
-    """Write a cell's score at the extrapolated flux and, if it is live, that less `axis`' part."""
-    for row in range(TILE):
-        store(scores, (row,), 0.0 - load(costs, (cell, row)))
-    slot, axes = duals.slots[cell], len(layout.before)
-    for turn in range(axes if slot > 0 else 0):
-        other = (axis + 1 + turn) % axes
+    """From row `top`: score − λ + inertia (mean score − λ), less the flow along `axis`."""
+    slot, depth = duals.slots[cell], chain_depth(layout, axis)
+    for i in range(depth):
+        cost = load(costs, (cell, top + i))
+        if not mirrored:
+            cost += load(multipliers, (layout.tiles[cell], top + i))
+        store(targets, (i,), inertia * (load(duals.mean, (slot, top + i)) - cost) - cost)
+    for other in range(len(layout.before)):
         before = duals.slots[layout.before[other, cell]]
-        for row in range(TILE):
-            score, flow = load(scores, (row,)), outflow(duals.flux, slot, before, other, row)
-            # The axes already swept in this iteration are used as they are.
-            if other >= axis and momentum > 0:
-                flow += momentum * (flow - outflow(duals.earlier, slot, before, other, row))
-            if other == axis:
-                store(targets, (cell, row), score)
-            store(scores, (row,), score + flow)
+        for i in range(0 if other == axis else depth):
+            flow = outflow(duals.flux, slot, before, other, top + i)
+            store(targets, (i,), load(targets, (i,)) + flow)
 
 
 @kernel
@@ -141,30 +147,34 @@ def _sweep(
     layout: Layout,
     costs: Floats,
     weights: Floats,
-    entropy: float,
     mirrored: bool,
     duals: Duals,
-    primal: Primal,
+    multipliers: Floats,
+    inertia: float,
     axis: int,
-    momentum: float,
     steps: int,
     scratch: Floats,
 ) -> None:
-    """Maximise the dual over λ, then over the flux along one axis."""
-    # The shares of awake tiles are about to be recomputed, so their memory is free until then.
-    targets = primal.shares
+    """Maximise the dual of the proximal step over the flux along one axis."""
+    depth = chain_depth(layout, axis)
     for line in claims(queue, layout.lines.shape[1] - 1):
         for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
             tile = layout.order[axis, position]
-            if not primal.awake[tile]:
-                continue
-            start, stop = layout.first[tile], layout.first[tile + 1]
-            for cell in range(start, stop):
-                scores = scratch[(cell - start) * TILE :]
-                _extrapolate(layout, costs, duals, cell, axis, momentum, scores, targets)
-            for row in range(0 if mirrored else TILE):
-                multiplier = soft_maximum(scratch, stop - start, row, entropy)
-                for cell in range(start, stop):
-                    if duals.slots[cell] > 0:
-                        store(targets, (cell, row), load(targets, (cell, row)) - multiplier)
-        solve_line(layout, weights, duals, targets, axis, line, steps, scratch)
+            for head in range(layout.first[tile], layout.first[tile + 1]):
+                for top in range(0, TILE if starts_run(layout, duals, axis, head) else 0, depth):
+                    cell, rows = head, scratch
+                    while duals.slots[cell] > 0:
+                        _write_targets(
+                            layout,
+                            costs,
+                            mirrored,
+                            duals,
+                            multipliers,
+                            inertia,
+                            axis,
+                            cell,
+                            top,
+                            rows,
+                        )
+                        cell, rows = layout.after[axis, cell], rows[depth:]
+                    solve_run(layout, weights, duals, axis, head, top, steps, scratch)

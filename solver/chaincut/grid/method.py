@@ -26,7 +26,7 @@ class Method(ABC):
         """The entropy at which shares are taken from the flux; never below the problem's."""
         self.stalled = False
         """Set once float32 rounding keeps the gap from falling any further."""
-        self.recover_primal()
+        self.recover_primal(1.0, 1.0)
         self.measure_gap()
 
     @abstractmethod
@@ -46,16 +46,16 @@ class Method(ABC):
         arrays = (problem.costs, problem.weights, problem.labels, *self.duals, *self.primal)
         return sum(array.nbytes for array in arrays)
 
-    def recover_primal(self) -> None:
-        """Take shares and labels from the flux."""
+    def recover_primal(self, rate: float, next_rate: float) -> None:
+        """Blend the flux into shares and labels by `rate`, and foresee λ for the next blend."""
         problem = self.problem
         share(
             recover_primal,
-            *(problem.layout, problem.costs, problem.entropy, self.softness),
+            *(problem.layout, problem.costs, problem.entropy, self.softness, rate, next_rate),
             problem.classes[0] if problem.mirrored else -1,
             *(self.duals, self.primal, problem.labels),
             size=self.awake_size,
-            scratch=self.score_rows,
+            scratch=2 * self.score_rows,
         )
 
     def measure_gap(self) -> None:

@@ -25,8 +25,8 @@ from chaincut.compiled.lanes import (
 )
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, close_seam, enliven, outflow, write_scores
-from chaincut.grid.gap import Primal, difference, pixel_gap, soft_maximum, write_labels
-from chaincut.grid.lines import EXACT, scratch_rows, solve_line
+from chaincut.grid.gap import Primal, difference, highest, write_labels
+from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout
@@ -110,7 +110,6 @@ class ChainPdhg(Pdhg):
     def precondition(self) -> None:
         self._balance = math.sqrt(len(self.problem.shape))
         self.stiffness[:] = self._balance
-        self._targets = aligned(*self.problem.costs.shape)
 
     def ascend(self) -> None:
         problem = self.problem
@@ -118,7 +117,7 @@ class ChainPdhg(Pdhg):
             share(
                 _ascend_chains,
                 *(problem.layout, problem.weights, self.boost / self._balance, self.leading),
-                *(self.duals, self._targets, axis, EXACT),
+                *(self.duals, axis, EXACT),
                 size=10 * problem.costs.size,
                 scratch=scratch_rows(problem.shape),
             )
@@ -164,20 +163,44 @@ def _ascend_chains(
     rate: float,
     leading: Floats,
     duals: Duals,
-    targets: Floats,
     axis: int,
     steps: int,
     scratch: Floats,
 ) -> None:
+    depth = chain_depth(layout, axis)
     for line in claims(queue, layout.lines.shape[1] - 1):
         for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
             tile = layout.order[axis, position]
-            for cell in range(layout.first[tile], layout.first[tile + 1]):
-                slot, before = duals.slots[cell], duals.slots[layout.before[axis, cell]]
-                for row in range(TILE):
-                    flow = outflow(duals.flux, slot, before, axis, row)
-                    store(targets, (cell, row), rate * load(leading, (cell, row)) - flow)
-        solve_line(layout, weights, duals, targets, axis, line, steps, scratch)
+            for head in range(layout.first[tile], layout.first[tile + 1]):
+                for top in range(0, TILE if starts_run(layout, duals, axis, head) else 0, depth):
+                    cell, before, n = head, 0, 0
+                    while duals.slots[cell] > 0:
+                        slot = duals.slots[cell]
+                        for row in range(top, top + depth):
+                            flow = outflow(duals.flux, slot, before, axis, row)
+                            store(scratch, (n,), rate * load(leading, (cell, row)) - flow)
+                            n += 1
+                        cell, before = layout.after[axis, cell], slot
+                    solve_run(layout, weights, duals, axis, head, top, steps, scratch)
+
+
+@inline
+def _soft_maximum(scores: Floats, count: int, row: int, entropy: float) -> Lanes:
+    """ε logsumexp(score / ε) over one row of the `count` cells that `scores` holds."""
+    best, mass = highest(scores, count, row), spread(0)
+    for index in range(count):
+        mass += exp((load(scores, (index * TILE + row,)) - best) * (1 / entropy))
+    return best + entropy * log(mass)
+
+
+@inline
+def _pixel_gap(scores: Floats, row: int, entropy: float, shares: Floats) -> Lanes:
+    """ε KL(shares ‖ softmax(scores / ε)) for one row of a tile."""
+    level, gap = _soft_maximum(scores, len(shares), row, entropy), spread(0)
+    for index in range(len(shares)):
+        u = load(shares, (index, row))
+        gap += u * (entropy * log(maximum(u, 1e-30)) + level - load(scores, (index * TILE + row,)))
+    return gap
 
 
 @inline
@@ -234,7 +257,7 @@ def _descend(
             write_scores(layout, costs, duals, start + c, scores, c * TILE)
         divergence = spread(0)
         for row in range(TILE):
-            level = soft_maximum(scores, count, row, entropy)
+            level = _soft_maximum(scores, count, row, entropy)
             s = boost * load(stiffness, (tile, row))
             for c in range(count):
                 u = load(primal.shares, (start + c, row))
@@ -248,7 +271,7 @@ def _descend(
                 u, old = load(shares, (c,)) / mass, load(primal.shares, (start + c, row))
                 store(primal.shares, (start + c, row), u)
                 store(leading, (start + c, row), u + lead * (u - old))
-            divergence += pixel_gap(scores, row, entropy, primal.shares[start : start + count])
+            divergence += _pixel_gap(scores, row, entropy, primal.shares[start : start + count])
         primal.divergences[tile] = max(total(divergence), 0.0)
         rows = primal.shares[start : start + count].reshape(count * TILE, TILE)
         primal.changes[tile] = write_labels(layout, tile, -1, rows, labels)
