@@ -45,7 +45,8 @@ class Frame(Progress):
     shape
         The shape of the whole grid, picture or volume; or of the one slice that a preview shows.
     scale
-        1 at full resolution. Above 1 the frame is a preview, and `gap` is that of the coarser grid.
+        1 at full resolution. Above 1 the frame is a preview, and `gap` is that of the last coarser
+        grid that was solved.
     coarse_labels
         One label for each block of `scale` pixels a side, counted from the first corner. A volume
         keeps all its slices.

@@ -19,7 +19,9 @@ def test_every_method_starts_cold_whatever_ran_before():
     segmenter.segment(SCRIBBLES, tolerance=1e-5)
     for method in OPTIONS["method"].choices:
         own = [sample for sample in samples if sample.method == method]
-        again = segmenter.compare(SCRIBBLES, [method], 60, max_iterations=8, tolerance=0)
+        again = segmenter.compare(
+            SCRIBBLES, methods=[method], seconds=60, max_iterations=8, tolerance=0
+        )
         assert [sample.iterations for sample in own] == list(range(1, 9))
         assert [sample.gap for sample in own] == [sample.gap for sample in again]
         assert own[-1].gap < own[0].gap
@@ -29,7 +31,7 @@ def test_only_the_solvers_time_counts_and_it_is_bounded(monkeypatch):
     clock = count()
     monkeypatch.setattr(comparison, "time", SimpleNamespace(perf_counter=clock.__next__))
     seconds = []
-    for sample in chaincut.Segmenter(IMAGE).compare(SCRIBBLES, ["pdhg", "pdhg"], 3):
+    for sample in chaincut.Segmenter(IMAGE).compare(SCRIBBLES, methods=["pdhg", "pdhg"], seconds=3):
         seconds.append(sample.seconds)
         next(clock)
     assert seconds == [1, 2, 3]

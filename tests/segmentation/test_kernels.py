@@ -174,6 +174,18 @@ def test_combine_is_a_network_on_cues_and_their_leads():
     )
 
 
+def test_combine_lets_a_sure_first_cue_stand_for_whole_runs_of_pixels():
+    cues, context, figures = noise(2, 3, 32, 64), noise(1, 32, 64, seed=1), noise(2, 3, seed=2)
+    cues[0, 0, :10, :40] += 9
+    cues[0] = log_softmax(cues[0], axis=0)
+    shapes = [(9, 8), (8,), (8, 4), (4,), (4,)]
+    network = Network(*(4 * noise(*shape, seed=3) - 2 for shape in shapes))
+    expected = combine(network, Evidence(cues, context, figures))
+    expected[:, :10, :32] = cues[0, :, :10, :32]
+    found = combine(network, Evidence(cues, context, figures), sure=-4)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
 def test_softmax_and_mean():
     a, b = noise(3, *SHAPE), noise(3, *SHAPE, seed=1)
     np.testing.assert_allclose(

@@ -45,6 +45,15 @@ def test_it_labels_a_new_picture(model):
     assert (model.classes, model.names) == ((2, 7), {7: "grain <ü>"})
 
 
+def test_two_solves_with_different_models_may_be_interleaved(model):
+    image = grains(5)[0]
+    other = Model.learn([(grains(2)[0] // 3, grains(2)[1])])
+    segmenter = chaincut.Segmenter(image)
+    first, _ = (segmenter.iterate(model=each) for each in (model, other))
+    *_, last = first
+    np.testing.assert_array_equal(last.labels, chaincut.segment(image, model=model).labels)
+
+
 def test_a_picture_of_one_material_is_not_stretched_into_two(model):
     ground = (120 + 4 * np.random.default_rng(0).normal(size=(60, 60))).astype(np.uint8)
     assert (chaincut.segment(ground, model=model).labels == 2).all()

@@ -50,6 +50,20 @@ def test_boundaries_are_sharp_many_levels_below_the_cues():
     assert wrong.sum() < 0.02 * rim.sum()
 
 
+def test_a_large_picture_shows_its_larger_levels_and_has_probabilities_to_match():
+    image, scribbles, truth = discs((1501, 2003))
+    segmenter = Segmenter(image)
+    frames = {frame.scale: frame for frame in segmenter.iterate(scribbles)}
+    assert list(frames) == [16, 8, 2, 1]
+    assert frames[2].gap == frames[8].gap
+    errors = [(frame.labels != truth).sum() for frame in frames.values()]
+    assert errors == sorted(errors, reverse=True)
+    result = segmenter.polish(scribbles)
+    assert [stage.scale for stage in result.certificate.stages] == [8, 1]
+    likeliest = np.array(result.classes)[result.probabilities.argmax(axis=0)]
+    assert (likeliest != result.labels).sum() <= result.certificate.changed
+
+
 @pytest.mark.parametrize(("width", "dab"), [(3, False), (1, True)])
 def test_a_thin_part_survives(width, dab):
     image, scribbles, _ = discs((391, 625))

@@ -52,7 +52,8 @@ class Snapshot:
     ) -> Generator[None, None, list[Run]]:
         runs: dict[str, Run] = {}
         segmenter, scribbles = self.recipe.segmenter(), self.sketch.scribbles
-        for sample in segmenter.compare(scribbles, methods, seconds, **self._keywords()):
+        keywords = self._keywords()
+        for sample in segmenter.compare(scribbles, methods=methods, seconds=seconds, **keywords):
             runs.setdefault(sample.method, Run(method=sample.method)).add(sample)
             yield
         return list(runs.values())

@@ -100,12 +100,9 @@ _operator([operator.sub, operator.isub], _LANES, lambda to, a, b: to.fsub(a, b, 
 _operator([operator.mul, operator.imul], _LANES, lambda to, a, b: to.fmul(a, b, flags=_FUSE))
 _operator([operator.truediv], _LANES, lambda to, a, b: to.fdiv(a, b))
 _operator([operator.gt], _MASK, lambda to, a, b: to.fcmp_ordered(">", a, b))
-_operator([operator.ge], _MASK, lambda to, a, b: to.fcmp_ordered(">=", a, b))
 _operator([operator.lt], _MASK, lambda to, a, b: to.fcmp_ordered("<", a, b))
 _operator([operator.eq], _MASK, lambda to, a, b: to.fcmp_ordered("==", a, b))
 _operator([operator.ne], _MASK, lambda to, a, b: to.fcmp_unordered("!=", a, b))
-_operator([operator.and_], _MASK, lambda to, a, b: to.and_(a, b))
-_operator([operator.or_], _MASK, lambda to, a, b: to.or_(a, b))
 
 spread = _operation(_LANES, lambda to, a: a)
 where = _operation(_LANES, lambda to, mask, a, b: to.select(mask, a, b))

@@ -97,16 +97,9 @@ def write_labels(
 
 @inline
 def _blend(
-    layout: Layout,
-    costs: Floats,
-    duals: Duals,
-    cell: int,
-    rate: float,
-    scores: Floats,
-    means: Floats,
+    costs: Floats, duals: Duals, cell: int, rate: float, scores: Floats, means: Floats
 ) -> None:
-    """Write a cell's score, move its mean towards that by `rate`, and write the mean score."""
-    write_scores(layout, costs, duals, cell, scores, 0)
+    """Move a cell's mean score towards its `scores` by `rate`, and write it to `means`."""
     slot = duals.slots[cell]
     for row in range(TILE):
         mean = score = load(scores, (row,))
@@ -119,40 +112,78 @@ def _blend(
 
 
 @inline
-def _share_out(
-    scores: Floats, means: Floats, row: int, entropy: float, softness: float, shares: Floats
+def _softmax(
+    means: Floats, row: int, softness: float, shares: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Write one row of softmax(means / softness).
 
-    Returns ε KL from softmax(scores / ε), the soft maximum λ of the means, and its slope as the
-    means move towards the scores.
+    Returns the highest mean, the log of the normaliser, and the shares' entropy.
     """
-    count = len(shares)
-    best, top = highest(scores, count, row), highest(means, count, row)
-    mass = weight = regret = order = spread(0)
-    for index in range(count):
-        lag = best - load(scores, (index * TILE + row,))
+    top, mass, order = highest(means, len(shares), row), spread(0), spread(0)
+    for index in range(len(shares)):
         logit = maximum((load(means, (index * TILE + row,)) - top) * (1 / softness), VANISHING)
         term = exp(logit)
         store(shares, (index, row), term)
-        mass += exp(lag * (-1 / entropy))
-        weight, regret, order = weight + term, regret + term * lag, order + term * logit
-    scale = 1.0 / weight
-    for index in range(count):
+        mass, order = mass + term, order + term * logit
+    scale, log_mass = 1.0 / mass, log(mass)
+    for index in range(len(shares)):
         store(shares, (index, row), load(shares, (index, row)) * scale)
-    regret, order, weight = regret * scale, order * scale, log(weight)
-    divergence = regret + entropy * (log(mass) - weight + order)
-    return divergence, top + softness * weight, best - regret - top - softness * order
+    return top, log_mass, log_mass - order * scale
 
 
 @inline
-def _share_mirrored(score: Lanes, mean: Lanes, entropy: float) -> tuple[Lanes, Lanes]:
-    """As `_share_out` for two classes with opposite scores: the second's share, and ε KL."""
-    odds, lead = exp(absolute(mean) * (-2 / entropy)), where(mean > 0.0, score, 0.0 - score)
-    winner = 1.0 / (1.0 + odds)
-    ratio = (1.0 + exp(absolute(score) * (-2 / entropy))) * winner
-    regret = absolute(score) - lead + 2.0 * odds * winner * (lead - absolute(mean))
-    return where(mean > 0.0, winner, odds * winner), regret + entropy * log(ratio)
+def _regret(scores: Floats, row: int, entropy: float, shares: Floats) -> tuple[Lanes, Lanes, Lanes]:
+    """For one row: the highest score, how far the shares' mean score lags it, and the log of the
+    normaliser of softmax(scores / ε)."""
+    best, mass, regret = highest(scores, len(shares), row), spread(0), spread(0)
+    for index in range(len(shares)):
+        lag = best - load(scores, (index * TILE + row,))
+        mass, regret = mass + exp(lag * (-1 / entropy)), regret + load(shares, (index, row)) * lag
+    return best, regret, log(mass)
+
+
+@inline
+def _share_out(
+    scores: Floats,
+    means: Floats,
+    entropy: float,
+    softness: float,
+    is_fresh: bool,
+    next_rate: float,
+    shares: Floats,
+    multipliers: Floats,
+) -> Lanes:
+    """Write a tile's shares and λ, and sum ε KL from softmax(scores / ε) down its columns."""
+    divergence = spread(0)
+    for row in range(TILE):
+        top, log_mass, disorder = _softmax(means, row, softness, shares)
+        multiplier = top + softness * log_mass
+        if not is_fresh:
+            best, regret, log_mass = _regret(scores, row, entropy, shares)
+            divergence += regret + entropy * (log_mass - disorder)
+            # To first order, the soft maximum of the means once they have moved on.
+            multiplier += next_rate * (best - regret + softness * disorder - multiplier)
+        store(multipliers, (row,), multiplier)
+    return divergence
+
+
+@inline
+def _share_mirrored(
+    scores: Floats, means: Floats, entropy: float, is_fresh: bool, shares: Floats
+) -> Lanes:
+    """As `_share_out`, for the second of two classes with opposite scores. They need no λ."""
+    divergence = spread(0)
+    for row in range(TILE):
+        score, mean = load(scores, (row,)), load(means, (row,))
+        odds = exp(absolute(mean) * (-2 / entropy))
+        winner = 1.0 / (1.0 + odds)
+        store(shares, (row,), where(mean > 0.0, winner, odds * winner))
+        if not is_fresh:
+            lead = where(mean > 0.0, score, 0.0 - score)
+            regret = absolute(score) - lead + 2.0 * odds * winner * (lead - absolute(mean))
+            ratio = (1.0 + exp(absolute(score) * (-2 / entropy))) * winner
+            divergence += regret + entropy * log(ratio)
+    return divergence
 
 
 @kernel
@@ -172,6 +203,8 @@ def recover_primal(
 ) -> None:
     """Blend the scores into their running mean, and set the shares to softmax(mean / softness)."""
     scores, means = scratch[: len(scratch) // 2], scratch[len(scratch) // 2 :]
+    # Shares that come from the latest scores alone leave the gap no KL part.
+    is_fresh = rate == 1 and softness == entropy
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             primal.changes[tile] = 0
@@ -180,17 +213,16 @@ def recover_primal(
             start, stop = layout.first[tile], layout.first[tile + 1]
             for cell in range(start, stop):
                 first = (cell - start) * TILE
-                _blend(layout, costs, duals, cell, rate, scores[first:], means[first:])
-            divergence, shares = spread(0), primal.shares[start:stop]
-            for row in range(TILE):
-                if mirror >= 0:
-                    u, part = _share_mirrored(load(scores, (row,)), load(means, (row,)), entropy)
-                    store(shares, (0, row), u)
-                else:
-                    part, level, slope = _share_out(scores, means, row, entropy, softness, shares)
-                    store(primal.multipliers, (tile, row), level + next_rate * slope)
-                divergence += part
-            primal.divergences[tile] = max(total(divergence), 0.0)
+                write_scores(layout, costs, duals, cell, scores, first)
+                _blend(costs, duals, cell, rate, scores[first:], means[first:])
+            if mirror >= 0:
+                parts = _share_mirrored(scores, means, entropy, is_fresh, primal.shares[start])
+            else:
+                shares, multipliers = primal.shares[start:stop], primal.multipliers[tile]
+                parts = _share_out(
+                    scores, means, entropy, softness, is_fresh, next_rate, shares, multipliers
+                )
+            primal.divergences[tile] = max(total(parts), 0.0)
             primal.changes[tile] = write_labels(layout, tile, mirror, means, labels)
 
 

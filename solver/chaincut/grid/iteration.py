@@ -22,6 +22,11 @@ _RESTLESS_SHARE = 5e-4
 _SETTLED_GAP = 0.06
 
 
+def solve_unsmoothed(problem: Problem) -> Method:
+    """A problem with no weights needs no iteration: every method starts at its solution."""
+    return LogDomainChains(problem, None)
+
+
 def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     """Iterate until the gap is within the tolerance or, without one, the labels have settled.
 

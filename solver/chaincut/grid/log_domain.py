@@ -58,6 +58,8 @@ class LogDomainChains(Method):
 
     def step(self, goal: float) -> None:
         problem, primal = self.problem, self.primal
+        if self._count == 0:
+            self.measure_gap()
         allowed = max(goal, 0.0) * self.pixels / (2 if problem.mirrored else 1)
         threshold = _WAKING_SHARE * allowed / max(len(primal.gaps), 1)
         _wake(problem.layout, self.duals, primal, threshold)

@@ -26,8 +26,9 @@ class Method(ABC):
         """The entropy at which shares are taken from the flux; never below the problem's."""
         self.stalled = False
         """Set once float32 rounding keeps the gap from falling any further."""
+        self.gap = math.inf
+        """The primal-dual gap per pixel, as last measured."""
         self.recover_primal(1.0, 1.0)
-        self.measure_gap()
 
     @abstractmethod
     def step(self, goal: float) -> None:
@@ -59,7 +60,7 @@ class Method(ABC):
         )
 
     def measure_gap(self) -> None:
-        """Set `gap`, the primal-dual gap per pixel."""
+        """Set `gap`, and each cell's part of it."""
         problem = self.problem
         arguments = (problem.layout, problem.weights, self.duals, self.primal)
         share(measure_edges, *arguments, size=self.awake_size // 2)

@@ -2,7 +2,8 @@
 
 Tiles far from any boundary keep their label. In the others, each pixel's costs come from the
 belief, and from a vote of the coarser pixels around it, weighted by likeness of colour. That
-moves the boundary onto the finer level's edges.
+moves the boundary onto the finer level's edges. Only the last band is smoothed and held to the
+paint. Before it, smoothing would round off the corners that the finer votes are about to find.
 """
 
 import math
@@ -28,8 +29,11 @@ from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.scribbles import Paint
 
-_HALF = TILE // 2
+# How far the voters lie, in coarser pixels: on the last band, and on those before it.
 _REACH = 2
+_RELAY_REACH = 1
+
+_HALF = TILE // 2
 _PATCH = _HALF + 2 * _REACH
 
 # The edge weight on flat colour, and the say of the belief and of the vote in the costs.
@@ -40,6 +44,11 @@ _VOTE = 2.0
 # How quickly a voter's say falls with its difference in colour, and with its distance.
 _SHARPNESS = 1.0
 _SIGMA = 1.5
+
+
+def is_relay(level: Level, belief: Belief) -> bool:
+    """Whether a level only passes the labels on, from the belief's level to full resolution."""
+    return level is not belief.level and level.scale > 1
 
 
 def band_problem(
@@ -59,7 +68,8 @@ def band_problem(
         present[:-1] |= present[1:].copy()
     contested = present & (present.sum(axis=-1, keepdims=True) > 1)
     contested = contested.reshape(*tile_counts(level.shape), -1)
-    weight = _WEIGHT * smoothing
+    relays = is_relay(level, belief)
+    weight, reach = (0.0, _RELAY_REACH) if relays else (_WEIGHT * smoothing, _REACH)
     problem = empty_problem(level, paint.classes, contested, weight, enlarged)
 
     layout, size = problem.layout, problem.costs.size
@@ -67,18 +77,18 @@ def band_problem(
     share(
         _price,
         *(layout, indices, as_volume(level.colour), as_volume(coarser.colour)),
-        *(labels, z_step, _SHARPNESS / level.contrast),
+        *(labels, z_step, _SHARPNESS / level.contrast, reach),
         # The belief places a boundary no better than its own pixels, so it counts for less below.
         *(as_volume(belief.logs), zoom, z_zoom, _TRUST * 2 / zoom, problem.costs),
         size=10 * size,
         scratch=(len(level.colour) + 3 + len(classes)) * TILE,
     )
+    if relays:
+        return problem
     # The costs are not measured from the cheapest class here, and may all be this high.
     pin = unbeatable(weight, len(level.shape), ENTROPY) + 50
     ids = paint.ids.reshape(-1, *paint.ids.shape[-2:])
-    share(
-        _pin, layout, indices, present, ids, level.scale, level.depth, pin, problem.costs, size=size
-    )
+    share(_pin, layout, indices, present, ids, pin, problem.costs, size=size)
     return problem
 
 
@@ -171,6 +181,7 @@ def _price(
     labels: Bytes,
     z_step: int,
     sharpness: float,
+    reach: int,
     logs: Floats,
     zoom: int,
     z_zoom: int,
@@ -201,9 +212,9 @@ def _price(
             for index in range(len(colour)):
                 _cut_patch(coarse_colour[index, first + side], top, left, patches[index * TILE :])
             for row in range(TILE):
-                for down in range(2 * _REACH + 1):
+                for down in range(_REACH - reach, _REACH + reach + 1):
                     nearer = nearness[down, row] * (part if side else 1 - part)
-                    for across in range(2 * _REACH + 1):
+                    for across in range(_REACH - reach, _REACH + reach + 1):
                         unlike = spread(0)
                         for index in range(len(colour)):
                             other = doubled(load(patches, (index * TILE + row // 2 + down, across)))
@@ -236,8 +247,6 @@ def _pin(
     indices: Indices,
     present: NDArray[np.bool_],
     ids: Bytes,
-    scale: int,
-    depth: int,
     pin: float,
     costs: Floats,
 ) -> None:
@@ -261,8 +270,11 @@ def _pin(
                     0 if present[z, i, min(max(j + step, 0), wide - 1), index] else TILE
                 ):
                     costs[cell, row, end] = pin
-        for row in range(min(TILE, -(-ids.shape[1] // scale) - top)):
-            for column in range(min(TILE, -(-ids.shape[2] // scale) - left)):
-                painted = ids[z * depth, (top + row) * scale, (left + column) * scale]
+        columns = min(TILE, ids.shape[2] - left)
+        for row in range(min(TILE, ids.shape[1] - top)):
+            if columns == TILE and largest(load(ids, (z, top + row, left))) == 0:
+                continue
+            for column in range(columns):
+                painted = ids[z, top + row, left + column]
                 for cell in range(start, stop if painted else start):
                     costs[cell, row, column] = 0 if layout.classes[cell] == painted else pin

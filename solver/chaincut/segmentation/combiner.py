@@ -4,13 +4,24 @@ It sees each cue's value for a class and its lead over the best other class, so 
 number of classes and treats them all alike.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from chaincut.compiled.elementary import exp, log
 from chaincut.compiled.jit import Floats, aligned, inline, kernel
-from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store, where
+from chaincut.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    largest,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    where,
+)
 from chaincut.compiled.threads import Queue, claims, share
 
 LEAST_LOG = -12.0
@@ -48,8 +59,12 @@ def with_leads(values: Floats) -> Floats:
     return np.concatenate([values, values - np.where(values == best, runner_up, best)])
 
 
-def combine(network: Network, evidence: Evidence) -> Floats:
-    """The log probability of each class at each pixel."""
+def combine(network: Network, evidence: Evidence, sure: float = -math.inf) -> Floats:
+    """The log probability of each class at each pixel.
+
+    If the first cue is such a log itself, it stands wherever it puts all classes but one below
+    `sure` for 32 pixels running.
+    """
     cues, context, figures = evidence
     count, classes, *shape = cues.shape
     inputs = 2 * count + len(context)
@@ -60,7 +75,7 @@ def combine(network: Network, evidence: Evidence) -> Floats:
     share(
         _combine,
         *(cues.reshape(count, classes, -1), context.reshape(len(context), -1)),
-        *(network, np.ascontiguousarray(biases), out.reshape(classes, -1)),
+        *(network, np.ascontiguousarray(biases), sure, out.reshape(classes, -1)),
         size=20 * out.size,
         scratch=2 * (inputs + 2 * count + len(network.second) + len(network.last)),
     )
@@ -99,6 +114,15 @@ def normalise(logits: Floats, start: int) -> None:
         store(logits, (label, start), maximum(load(logits, (label, start)) - level, LEAST_LOG))
 
 
+@inline
+def _top_two(planes: Floats, start: int) -> tuple[Lanes, Lanes]:
+    best = runner_up = spread(-np.inf)
+    for label in range(len(planes)):
+        value = load(planes, (label, start))
+        best, runner_up = maximum(best, value), maximum(runner_up, minimum(best, value))
+    return best, runner_up
+
+
 @kernel
 def _combine(
     queue: Queue,
@@ -106,6 +130,7 @@ def _combine(
     context: Floats,
     network: Network,
     biases: Floats,
+    sure: float,
     out: Floats,
     scratch: Floats,
 ) -> None:
@@ -116,13 +141,17 @@ def _combine(
     hidden, deeper = rows[: len(network.second)], rows[len(network.second) :]
     for piece in claims(queue, pixels // _PIECE):
         for start in range(piece * _PIECE, (piece + 1) * _PIECE, _PAIR):
+            rivals = maximum(_top_two(cues[0], start)[1], _top_two(cues[0], start + WIDTH)[1])
+            if largest(rivals) < sure:
+                for label in range(classes):
+                    for half in range(start, start + _PAIR, WIDTH):
+                        store(out, (label, half), load(cues, (0, label, half)))
+                for half in range(start, start + _PAIR, WIDTH):
+                    normalise(out, half)
+                continue
             for half in range(0, _PAIR, WIDTH):
                 for cue in range(count):
-                    best = runner_up = spread(-np.inf)
-                    for label in range(classes):
-                        value = load(cues, (cue, label, start + half))
-                        runner_up = maximum(runner_up, minimum(best, value))
-                        best = maximum(best, value)
+                    best, runner_up = _top_two(cues[cue], start + half)
                     store(top_two, (cue, half), best)
                     store(top_two, (count + cue, half), runner_up)
                 for plane in range(len(context)):

@@ -44,12 +44,15 @@ def empty_problem(
     less alike than rows count as that much further apart, since files often lack their spacing.
     """
     layout = lay_out(present, classes)
-    weights = aligned(len(layout.corners) + 1, len(level.shape), TILE, TILE)
-    weights[-1] = 0
-    contrasts = [level.depth_contrast] * (len(level.shape) - 2) + [level.contrast] * 2
-    lengths = np.maximum(level.spacing, np.divide(contrasts, level.contrast))
-    arguments = (layout, as_volume(level.colour), *level.shape[-2:], -0.5 / np.array(contrasts))
-    share(_weigh, *arguments, weight / lengths, weights, size=weights.size)
+    shape = (len(layout.corners) + 1, len(level.shape), TILE, TILE)
+    weights = aligned(*shape, make=np.empty if weight else np.zeros)
+    if weight:
+        weights[-1] = 0
+        contrasts = [level.depth_contrast] * (len(level.shape) - 2) + [level.contrast] * 2
+        lengths = np.maximum(level.spacing, np.divide(contrasts, level.contrast))
+        falloffs = -0.5 / np.array(contrasts)
+        arguments = (layout, as_volume(level.colour), *level.shape[-2:], falloffs)
+        share(_weigh, *arguments, weight / lengths, weights, size=weights.size)
     costs = aligned(len(layout.classes), TILE, TILE)
     return Problem(level.shape, classes, layout, costs, weights, ENTROPY, labels)
 

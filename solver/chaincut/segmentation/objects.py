@@ -20,6 +20,9 @@ _WEIGHT = 2.0
 # paint follows such lines more closely.
 _ON_LINES, _SMOOTHING_LEFT = (0.2, 0.35), (1.0, 0.05)
 
+# Where the first look gives every other class a lower log probability, the second need not weigh.
+_SURE = -4.0
+
 COMBINER = Path(__file__).with_name("combiner.json")
 
 
@@ -53,4 +56,6 @@ class Objects:
         seeds = paint.seeds(self.fine.level)
         evidence = second_look(self.fine, self.coarse, seeds, logs)
         weight = _WEIGHT * float(np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT))
-        yield Belief(self.fine.level, combine(second, evidence), seeds, weight)
+        logs = combine(second, evidence, _SURE)
+        del evidence  # The largest array of a solve, which this generator would hold through it.
+        yield Belief(self.fine.level, logs, seeds, weight)

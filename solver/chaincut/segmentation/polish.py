@@ -9,11 +9,13 @@ import numpy as np
 
 from chaincut.discrete.expansion import expand
 from chaincut.discrete.potts import raise_bound
+from chaincut.grid.iteration import solve_unsmoothed
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE
 from chaincut.results import Certificate, Progress, Result, Stage
+from chaincut.segmentation.band import is_relay
 from chaincut.segmentation.energy import Belief
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.slabs import Slabs
@@ -39,6 +41,9 @@ def polish(
     labels, count, stages = result.labels, result.iterations, []
     for level, problem, belief in problems if len(result.classes) > 1 else ():
         if belief.is_sketch:
+            continue
+        if is_relay(level, belief):
+            solve_unsmoothed(problem)
             continue
         steps = improve(problem, LogDomainChains(problem, solves.get(level.scale)))
         initial, _ = next(steps)

@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chaincut.compiled.jit import Bytes, Floats, Indices, aligned, inline, kernel
-from chaincut.compiled.lanes import WIDTH, absolute, largest, load
+from chaincut.compiled.lanes import WIDTH, absolute, largest, load, spread
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.segmentation.colour import AXIS_NAMES
 from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
+
+# Most of a row is unpainted, and is passed over this many pixels at a time.
+_BLOCK = 4 * WIDTH
 
 
 class Paint(NamedTuple):
@@ -87,6 +90,16 @@ def painted_places(seeds: Floats) -> list[NDArray[np.intp]]:
 
 
 @inline
+def _is_blank(line: Bytes, block: int) -> bool:
+    if block + _BLOCK > len(line):
+        return False
+    paint = spread(0)
+    for start in range(block, block + _BLOCK, WIDTH):
+        paint += load(line, (start,))
+    return bool(largest(paint) == 0)
+
+
+@inline
 def _is_even(line: Bytes, start: int) -> bool:
     is_whole = start + WIDTH <= len(line)
     return is_whole and largest(absolute(load(line, (start,)) - line[start])) == 0
@@ -107,13 +120,12 @@ def mark_paint(
         for index in range(piece * WIDTH, min((piece + 1) * WIDTH, len(rows))):
             z, row = rows[index] // ids.shape[1], rows[index] % ids.shape[1]
             line = ids[z, row]
-            for start in range(0, len(line), WIDTH):
-                is_even = _is_even(line, start)
-                if is_even and line[start] == 0:
-                    continue
-                step = 1 << min(shift, 4) if is_even else 1
-                for column in range(start, min(start + WIDTH, len(line)), step):
-                    place = (planes[line[column]], z >> z_shift, row >> shift, column >> shift)
-                    # Reading first keeps threads from fighting over one cache line.
-                    if line[column] > 0 and marks[place] == 0:
-                        marks[place] = 1
+            for block in range(0, len(line), _BLOCK):
+                stop = block if _is_blank(line, block) else min(block + _BLOCK, len(line))
+                for start in range(block, stop, WIDTH):
+                    step = 1 << min(shift, 4) if _is_even(line, start) else 1
+                    for column in range(start, min(start + WIDTH, len(line)), step):
+                        place = (planes[line[column]], z >> z_shift, row >> shift, column >> shift)
+                        # Reading first keeps threads from fighting over one cache line.
+                        if line[column] > 0 and marks[place] == 0:
+                            marks[place] = 1

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chaincut.grid.iteration import METHODS, run
+from chaincut.grid.iteration import METHODS, run, solve_unsmoothed
 from chaincut.grid.method import Method
 from chaincut.grid.problem import Problem
 from chaincut.options import Options
 from chaincut.results import Doubt, Frame, Progress, Result, Sample
-from chaincut.segmentation.band import band_problem
+from chaincut.segmentation.band import band_problem, is_relay
 from chaincut.segmentation.comparison import compare
 from chaincut.segmentation.doubt import locate_doubt
 from chaincut.segmentation.energy import Belief, whole_problem
@@ -27,6 +27,9 @@ from chaincut.segmentation.together import keep_together
 
 _MOST_PREVIEW_ITERATIONS = 200
 
+# A smaller level's labels are passed on again before a screen could show them.
+_WORTH_SHOWING = 400_000
+
 
 class _Request(NamedTuple):
     """The checked arguments of one solve."""
@@ -34,6 +37,8 @@ class _Request(NamedTuple):
     paint: Paint
     options: Options
     model: Model | None
+    learnt: Learnt | None
+    """The picture as the `model` reads it."""
     visible: int | None
 
 
@@ -142,9 +147,9 @@ class Segmenter:
     def compare(
         self,
         scribbles: ArrayLike | None = None,
+        *,
         methods: Iterable[str] | None = None,
         seconds: float = 2.0,
-        *,
         model: Model | None = None,
         **options: Any,
     ) -> Iterator[Sample]:
@@ -180,7 +185,8 @@ class Segmenter:
                 f"visible must be a slice of a volume, from 0; got {visible!r} for {shape}"
             )
         paint = check_scribbles(scribbles, shape, model.classes if model else ())
-        return _Request(paint, Options.from_keywords(options), model, visible and int(visible))
+        checked = Options.from_keywords(options)
+        return _Request(paint, checked, model, self._learnt, visible and int(visible))
 
     def _solve(self, request: _Request, *, with_frames: bool) -> Generator[Frame, None, Result]:
         paint, options = request[:2]
@@ -189,17 +195,25 @@ class Segmenter:
         if len(paint.ids.shape) == 3:
             # A volume's duals are too large to hold twice, and save it little.
             self._solves, self._doubt = {}, None
-        count = 0
+        count, gap = 0, 0.0
         solved: list[tuple[Level, Method]] = []
         for level, problem, belief in self._problems(request):
-            solve = METHODS[options.method](problem, self._solves.get(level.scale))
-            if len(level.shape) == paint.ids.ndim:
-                self._solves[level.scale] = solve
-            solved += [] if belief.is_sketch else [(level, solve)]
             is_last = level.scale == 1 and not belief.is_sketch
-            left = options.max_iterations - count
-            limit = left if is_last else _preview_limit(level, belief, options)
-            for step in run(solve, replace(options, max_iterations=limit), patience=1):
+            steps: Iterable[Progress] = []
+            if is_relay(level, belief):
+                solve = solve_unsmoothed(problem)
+                if level.area > _WORTH_SHOWING:
+                    steps = [Progress(iterations=1, gap=gap, converged=False)]
+            else:
+                solve = METHODS[options.method](problem, self._solves.get(level.scale))
+                if len(level.shape) == paint.ids.ndim:
+                    self._solves[level.scale] = solve
+                left = options.max_iterations - count
+                limit = left if is_last else _preview_limit(belief, options)
+                steps = run(solve, replace(options, max_iterations=limit), patience=1)
+            solved += [] if belief.is_sketch else [(level, solve)]
+            for step in steps:
+                gap = step.gap
                 # The last iteration allowed belongs to the full resolution, so previews that
                 # would use it up run unseen and uncounted.
                 if not is_last and count + 1 == options.max_iterations:
@@ -216,9 +230,9 @@ class Segmenter:
         return Result(**vars(step), labels=labels, classes=paint.classes, _expand=expand)
 
     def _mode(self, request: _Request) -> Mode:
-        if request.model and self._learnt:
-            self._learnt.lesson = request.model._lesson
-            return self._learnt
+        if request.model and request.learnt:
+            request.learnt.lesson = request.model._lesson
+            return request.learnt
         name = request.options.mode
         if name not in self._modes:
             self._modes[name] = MODES[name](self._levels)
@@ -260,8 +274,5 @@ def _finish(steps: Generator[Progress, None, Result]) -> Result:
         return result
 
 
-def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
-    """A band between two others only has to bring the boundary within reach of the next."""
-    if belief.is_sketch or (level is not belief.level and options.tolerance is None):
-        return 1
-    return min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
+def _preview_limit(belief: Belief, options: Options) -> int:
+    return 1 if belief.is_sketch else min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)

@@ -1,0 +1,49 @@
+"""The tiled iterations beside the same steps on plain arrays."""
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp, softmax
+
+from chaincut import solve_grid
+from chaincut.grid import log_domain
+from tests.grid.test_chains import slow_flux
+from tests.grid.test_solver import energy, problem
+
+
+def slow_flow(targets, weights, axis):
+    """What the TV prox along an axis adds to its targets."""
+    chains, links = np.moveaxis(targets, axis, -1), np.moveaxis(weights, axis, -1)
+    flow = np.empty(chains.shape)
+    for place in np.ndindex(chains.shape[:-1]):
+        flux = slow_flux(chains[place], np.append(links[place], 0))
+        flow[place] = np.diff(flux, prepend=0, append=0)
+    return np.moveaxis(flow, -1, axis)
+
+
+def slow_iterations(costs, weights, entropy):
+    """Yield the shares and the dual value."""
+    flows, mean = np.zeros((len(weights), *costs.shape)), -costs
+    for inertia in (0, 1.5, 3):
+        score = flows.sum(axis=0) - costs
+        if len(costs) == 2:
+            multiplier = mean.mean(axis=0)
+        else:
+            slope = (softmax(mean / entropy, axis=0) * (score - mean)).sum(axis=0)
+            multiplier = entropy * logsumexp(mean / entropy, axis=0) + slope / (1 + inertia)
+        for axis, along in enumerate(weights):
+            others = flows.sum(axis=0) - flows[axis]
+            targets = others - costs - multiplier + inertia * (mean - multiplier)
+            flows[axis] = [slow_flow(plane, along, axis) for plane in targets]
+        score = flows.sum(axis=0) - costs
+        mean = mean + min(1.4 / (1 + inertia), 1) * (score - mean)
+        yield softmax(mean / entropy, axis=0), -entropy * logsumexp(score / entropy, axis=0).mean()
+
+
+@pytest.mark.parametrize(("shape", "classes"), [((18, 19), 2), ((18, 19), 3), ((3, 4, 17), 4)])
+def test_the_first_iterations_and_their_gaps(shape, classes, monkeypatch):
+    monkeypatch.setattr(log_domain, "_FIRST_STEPS", log_domain.EXACT)
+    costs, weights = problem(shape, classes)
+    for count, (shares, bound) in enumerate(slow_iterations(costs, weights, 0.7), start=1):
+        result = solve_grid(costs, weights, 0.7, 0, max_iterations=count)
+        np.testing.assert_allclose(result.probabilities, shares, atol=1e-4)
+        assert result.gap == pytest.approx(energy(shares, costs, weights, 0.7) - bound, abs=1e-5)
