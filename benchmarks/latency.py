@@ -11,6 +11,7 @@ import asyncio
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -30,6 +31,10 @@ from benchmarks.sockets import (
     settle,
     time_stroke,
 )
+from benchmarks.timing import timed
+from chaincut.compiled.cores import thread_count
+
+_CASES_PER_PHOTOGRAPH = 20
 
 
 def next_stroke(case: Case, random: np.random.Generator) -> Stroke:
@@ -52,7 +57,7 @@ async def time_case(server: Server, case: Case, stroke: Stroke) -> Timing:
     return timing
 
 
-async def time_photograph(server: Server, path: Path) -> tuple[float, list[Timing]]:
+async def time_photograph(server: Server, path: Path) -> list[Timing]:
     project = server.create(path.read_bytes())
     state = server.http.get(f"api/v1/projects/{project}").json()
     size = np.array([state["width"], state["height"]])
@@ -65,7 +70,7 @@ async def time_photograph(server: Server, path: Path) -> tuple[float, list[Timin
             points = np.linspace(start, start + np.array([0.15, 0.01]), 30) * size
             timings.append(await time_stroke(socket, brush(number % 4 + 1, 30, points)))
     server.http.delete(f"api/v1/projects/{project}")
-    return size.prod() / 1e6, timings[4:]
+    return timings[4:]
 
 
 def time_start_up() -> None:
@@ -85,27 +90,29 @@ def main() -> None:
     arguments = parser.parse_args()
 
     random, timings, peer = np.random.default_rng(0), [], []
+    large: dict[Path, list[Timing]] = {path: [] for path in arguments.large}
     with fresh_server() as server:
-        for case in read_cases([arguments.folder], arguments.every):
+        for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
             timings.append(asyncio.run(time_case(server, case, next_stroke(case, random))))
-            started = time.perf_counter()
-            watershed(case.image, case.scribbles)
-            peer.append(time.perf_counter() - started)
-        large = {path: asyncio.run(time_photograph(server, path)) for path in arguments.large}
+            peer.append(timed(partial(watershed, case.image, case.scribbles))[1])
+            # Between the cases, so that a machine whose speed drifts treats both alike.
+            for path in large if number % _CASES_PER_PHOTOGRAPH == 0 else ():
+                large[path] += asyncio.run(time_photograph(server, path))
 
+    print(f"Chaincut on {thread_count()} threads.")
     print(f"| {len(timings)} cases | Median ms | 95th percentile | Beside |\n|---|---|---|---|")
     print(f"| watershed, one thread | {percentiles(peer)} | |")
     for event in ("saved", "first_frame", "settled"):
         ours = [getattr(timing, event) for timing in timings]
         ratio = np.median(np.divide(peer, ours))
         print(f"| {event} | {percentiles(ours)} | {ratio:.1f}× quicker than watershed |")
-        for path, (megapixels, runs) in large.items():
+        for path, runs in large.items():
             theirs = [getattr(timing, event) for timing in runs]
-            name = f"{event}, {path.name}, {megapixels:.0f} MP, first scale {runs[0].first_scale}"
+            name = f"{event}, {path.name}, first scale {runs[0].first_scale}"
             slowdown = np.median(theirs) / np.median(ours)
             print(f"| {name} | {percentiles(theirs)} | {slowdown:.1f}× the cases' time |")
     first = np.median([timing.first_frame for timing in timings])
-    for path, (_, runs) in large.items():
+    for path, runs in large.items():
         theirs = [timing.screen_frame for timing in runs]
         beside = f"{np.median(theirs) / first:.1f}× the cases' first frame"
         print(f"| screen_frame, {path.name} | {percentiles(theirs)} | {beside} |")

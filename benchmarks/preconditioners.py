@@ -1,6 +1,6 @@
 """Table 3 of Möllenhoff et al. 2018: iterations and time to a relative gap of 5e-4.
 
-python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--offset C]
+python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--offset C] [--methods M]
 
 A relative gap depends on the constant in the costs. Ours are zero for each pixel's best class,
 while the paper's are negative log densities, so an offset of that order is added to compare.
@@ -18,9 +18,10 @@ import chaincut
 from benchmarks.cases import read_cases
 from benchmarks.problems import dense_problem
 from benchmarks.timing import milliseconds, timed
+from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import Floats
 
-METHODS = ("pdhg", "pdhg_diagonal", "pdhg_chains", "chains")
+METHODS = ("pdhg", "pdhg_diagonal", "pdhg_chains")
 
 
 def least_energy(costs: Floats, weights: list[Floats]) -> float:
@@ -36,17 +37,19 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--mode", default="density")
     parser.add_argument("--offset", type=float, default=10.0, help="added to every cost")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     arguments = parser.parse_args()
     rows = defaultdict(list)
     for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
         costs, weights = dense_problem(case, arguments.mode, 1.0)
         tolerance = 5e-4 * abs(least_energy(costs, weights) + arguments.offset)
-        for method in METHODS:
+        for method in (*arguments.methods, "chains"):
             solve = partial(chaincut.solve_grid, costs, weights, 1.0, tolerance, method)
             if number == 0:
                 solve(max_iterations=1)
             result, seconds = timed(solve)
             rows[method].append((result.iterations, seconds, result.converged))
+    print(f"Every method on {thread_count()} threads.")
     quickest = np.median([seconds for _, seconds, _ in rows["chains"]])
     for method, measured in rows.items():
         iterations, seconds, converged = zip(*measured, strict=True)

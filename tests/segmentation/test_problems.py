@@ -9,21 +9,22 @@ from chaincut.segmentation.energy import Belief, whole_problem
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.scribbles import check_scribbles
 
-SHAPE = (128, 192)
+SHAPE = (256, 384)
 CLASSES = (2, 5, 9)
 
 
 @pytest.fixture(scope="module")
 def scene():
-    """Three levels of noise, three dabs, and a random belief on the coarsest level."""
+    """Four levels of noise, three dabs, and a random belief on the coarsest level."""
     random = np.random.default_rng(0)
     levels = [Level(1, SHAPE, random.random((2, *SHAPE), np.float32))]
-    levels += [levels[0].halved(), levels[0].halved().halved()]
+    for _ in range(3):
+        levels.append(levels[-1].halved())
     ids = np.zeros(SHAPE, np.uint8)
     ids[3, 4], ids[70, 100:103], ids[120, 20] = CLASSES
     paint = check_scribbles(ids, SHAPE)
-    logs = -5 * random.random((3, *levels[2].shape), np.float32)
-    return levels, paint, Belief(levels[2], logs, paint.seeds(levels[2]), 3.0)
+    logs = -5 * random.random((3, *levels[3].shape), np.float32)
+    return levels, paint, Belief(levels[3], logs, paint.seeds(levels[3]), 3.0)
 
 
 def untiled(problem):
@@ -70,7 +71,7 @@ def test_a_whole_problem_has_the_belief_as_costs_and_weights_from_colour(scene):
 
 
 def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
-    (_, level, coarser), paint, belief = scene
+    (*_, level, coarser), paint, belief = scene
     labels = halves(coarser)
     problem = band_problem(level, coarser, labels[np.newaxis], belief, paint, 1.0)
     costs = untiled(problem)
@@ -82,7 +83,7 @@ def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
 
 
 def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(scene):
-    (level, coarser, _), paint, belief = scene
+    (level, coarser, *_), paint, belief = scene
     labels = halves(coarser)
     problem = band_problem(level, coarser, labels[np.newaxis], belief, paint, 1.0)
     costs, enlarged = untiled(problem), labels.repeat(2, axis=0).repeat(2, axis=1)

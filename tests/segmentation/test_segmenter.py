@@ -50,16 +50,18 @@ def test_boundaries_are_sharp_many_levels_below_the_cues():
     assert wrong.sum() < 0.02 * rim.sum()
 
 
-def test_a_large_picture_shows_its_larger_levels_and_has_probabilities_to_match():
+def test_a_large_picture_shows_its_larger_levels_and_has_probabilities_to_match(monkeypatch):
     image, scribbles, truth = discs((1501, 2003))
     segmenter = Segmenter(image)
+    assert {frame.scale for frame in segmenter.iterate(scribbles)} == {16, 8, 2, 1}
+    monkeypatch.setattr("chaincut.segmentation.segmenter._WORTH_SHOWING", 100_000)
     frames = {frame.scale: frame for frame in segmenter.iterate(scribbles)}
-    assert list(frames) == [16, 8, 2, 1]
-    assert frames[2].gap == frames[8].gap
+    assert list(frames) == [16, 8, 4, 2, 1]
+    assert frames[4].gap == frames[8].gap
     errors = [(frame.labels != truth).sum() for frame in frames.values()]
     assert errors == sorted(errors, reverse=True)
     result = segmenter.polish(scribbles)
-    assert [stage.scale for stage in result.certificate.stages] == [8, 1]
+    assert [stage.scale for stage in result.certificate.stages] == [8, 2, 1]
     likeliest = np.array(result.classes)[result.probabilities.argmax(axis=0)]
     assert (likeliest != result.labels).sum() <= result.certificate.changed
 

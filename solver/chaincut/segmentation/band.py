@@ -2,8 +2,8 @@
 
 Tiles far from any boundary keep their label. In the others, each pixel's costs come from the
 belief, and from a vote of the coarser pixels around it, weighted by likeness of colour. That
-moves the boundary onto the finer level's edges. Only the last band is smoothed and held to the
-paint. Before it, smoothing would round off the corners that the finer votes are about to find.
+moves the boundary onto the finer level's edges. Only the last two bands are smoothed and held to
+the paint. Before them, smoothing would round off the corners that finer votes are about to find.
 """
 
 import math
@@ -29,7 +29,7 @@ from chaincut.segmentation.planes import as_volume
 from chaincut.segmentation.pyramid import Level
 from chaincut.segmentation.scribbles import Paint
 
-# How far the voters lie, in coarser pixels: on the last band, and on those before it.
+# How far the voters lie, in coarser pixels: on the last two bands, and on those before them.
 _REACH = 2
 _RELAY_REACH = 1
 
@@ -47,8 +47,8 @@ _SIGMA = 1.5
 
 
 def is_relay(level: Level, belief: Belief) -> bool:
-    """Whether a level only passes the labels on, from the belief's level to full resolution."""
-    return level is not belief.level and level.scale > 1
+    """Whether a level only passes the labels on, from the belief's level to the last two."""
+    return level is not belief.level and level.scale > 2
 
 
 def band_problem(
@@ -88,7 +88,9 @@ def band_problem(
     # The costs are not measured from the cheapest class here, and may all be this high.
     pin = unbeatable(weight, len(level.shape), ENTROPY) + 50
     ids = paint.ids.reshape(-1, *paint.ids.shape[-2:])
-    share(_pin, layout, indices, present, ids, pin, problem.costs, size=size)
+    share(
+        _pin, layout, indices, present, ids, level.scale, level.depth, pin, problem.costs, size=size
+    )
     return problem
 
 
@@ -247,6 +249,8 @@ def _pin(
     indices: Indices,
     present: NDArray[np.bool_],
     ids: Bytes,
+    scale: int,
+    depth: int,
     pin: float,
     costs: Floats,
 ) -> None:
@@ -270,11 +274,11 @@ def _pin(
                     0 if present[z, i, min(max(j + step, 0), wide - 1), index] else TILE
                 ):
                     costs[cell, row, end] = pin
-        columns = min(TILE, ids.shape[2] - left)
-        for row in range(min(TILE, ids.shape[1] - top)):
-            if columns == TILE and largest(load(ids, (z, top + row, left))) == 0:
+        for row in range(min(TILE, -(-ids.shape[1] // scale) - top)):
+            line = ids[z * depth, (top + row) * scale]
+            if scale == 1 and left + TILE <= len(line) and largest(load(line, (left,))) == 0:
                 continue
-            for column in range(columns):
-                painted = ids[z, top + row, left + column]
+            for column in range(min(TILE, -(-len(line) // scale) - left)):
+                painted = line[(left + column) * scale]
                 for cell in range(start, stop if painted else start):
                     costs[cell, row, column] = 0 if layout.classes[cell] == painted else pin

@@ -209,7 +209,7 @@ class Segmenter:
                 if len(level.shape) == paint.ids.ndim:
                     self._solves[level.scale] = solve
                 left = options.max_iterations - count
-                limit = left if is_last else _preview_limit(belief, options)
+                limit = left if is_last else _preview_limit(level, belief, options)
                 steps = run(solve, replace(options, max_iterations=limit), patience=1)
             solved += [] if belief.is_sketch else [(level, solve)]
             for step in steps:
@@ -274,5 +274,8 @@ def _finish(steps: Generator[Progress, None, Result]) -> Result:
         return result
 
 
-def _preview_limit(belief: Belief, options: Options) -> int:
-    return 1 if belief.is_sketch else min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
+def _preview_limit(level: Level, belief: Belief, options: Options) -> int:
+    """The last band but one only has to bring the boundary within reach of the last."""
+    if belief.is_sketch or (level is not belief.level and options.tolerance is None):
+        return 1
+    return min(options.max_iterations, _MOST_PREVIEW_ITERATIONS)
