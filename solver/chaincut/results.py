@@ -87,7 +87,7 @@ class Certificate:
     changed
         The number of pixels whose label the polish changed.
     stages
-        The whole picture at the working scale, then the band at each finer scale.
+        The whole picture at the working scale, then the bands at half and full resolution.
     """
 
     excess: float

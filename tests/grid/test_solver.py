@@ -141,6 +141,13 @@ def test_huge_weights_give_the_cheapest_single_class(classes):
     assert (labels == classes - 1).all()
 
 
+@pytest.mark.parametrize("entropy", [0.01, 1e-6])
+@pytest.mark.parametrize("seed", range(3))
+def test_labels_settle_at_a_low_entropy_although_ties_keep_flipping(entropy, seed):
+    costs, weights = problem((40, 37), 4, seed=seed)
+    assert solve_grid(costs / 2, weights, entropy, max_iterations=500).converged
+
+
 def test_tiny_entropy_converges():
     assert solve_grid(*problem((20, 35), 4), 1e-7, 1e-4, max_iterations=500).converged
 

@@ -1,5 +1,5 @@
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import maxflow
 import numpy as np
@@ -120,6 +120,17 @@ def test_polish_keeps_the_paint_and_certifies_every_stage(shape, ids):
     assert certificate.excess < 0.01
     assert certificate.optimal or len(ids) > 2
     json.dumps(asdict(certificate), allow_nan=False)
+
+
+@pytest.mark.parametrize("ids", [(1, 2), (1, 2, 3)])
+def test_polish_starts_from_the_labels_of_the_result(ids):
+    image, scribbles = scene((200, 220), ids)
+    segmenter = chaincut.Segmenter(image)
+    labels = segmenter.segment(scribbles).labels
+    solved = segmenter._solves[1]
+    again = replace(solved.problem, labels=np.zeros_like(solved.problem.labels))
+    LogDomainChains(again, solved)
+    np.testing.assert_array_equal(again.cropped_labels(), labels)
 
 
 def test_a_band_in_slabs_agrees_with_the_band_whole(monkeypatch):

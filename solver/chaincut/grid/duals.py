@@ -116,6 +116,8 @@ def _carry(old_layout: Layout, old: Duals, layout: Layout, weights: Floats, dual
         if source > 0 and _rank(old_layout, twin) == _rank(layout, cell):
             enliven(duals, cell)
             slot = duals.slots[cell]
+            for row in range(TILE):
+                store(duals.mean, (slot, row), load(old.mean, (source, row)))
             for axis in range(len(layout.before)):
                 for row in range(TILE):
                     w = load(weights, (layout.tiles[cell], axis, row))

@@ -21,6 +21,10 @@ METHODS: dict[str, Callable[[Problem, Method | None], Method]] = {
 _RESTLESS_SHARE = 5e-4
 _SETTLED_GAP = 0.06
 
+# Labels that still change after this many iterations, with this share of that gap left, are ties.
+_TIED_AFTER = 100
+_TIED_SHARE = 0.01
+
 
 def solve_unsmoothed(problem: Problem) -> Method:
     """A problem with no weights needs no iteration: every method starts at its solution."""
@@ -41,9 +45,10 @@ def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     for iteration in range(1, options.max_iterations + 1):
         method.step(goal)
         # Later iterations take shorter steps, so each has to change fewer labels to count as quiet.
-        restless = _RESTLESS_SHARE * min(2 / math.sqrt(iteration), 1) * method.pixels
+        restless = _RESTLESS_SHARE * max(2 / math.sqrt(max(iteration, 4)), 0.5) * method.pixels
         quiet = quiet + 1 if method.primal.changes.sum() <= restless else 0
-        is_settled = quiet >= patience or options.tolerance is not None or method.gap == 0
+        is_tied = method.gap <= (_TIED_SHARE * small_gap if iteration >= _TIED_AFTER else 0)
+        is_settled = quiet >= patience or is_tied or options.tolerance is not None
         converged = is_settled and method.gap <= goal
         yield Progress(iterations=iteration, gap=method.gap, converged=converged)
         if converged or method.stalled:

@@ -50,7 +50,7 @@ class LogDomainChains(Method):
         problem = problem.mirror()
         scale = 0.0 if problem.mirrored else min(problem.typical_weight, problem.typical_cost)
         self._first_softness = max(problem.entropy, _FIRST_SOFTNESS * scale)
-        super().__init__(problem, warm, self._first_softness)
+        super().__init__(problem, warm, self._first_softness, isinstance(warm, LogDomainChains))
         self.steps = _FIRST_STEPS
         self._inertia = 0.0
         self._best_gap = math.inf

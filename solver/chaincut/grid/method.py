@@ -13,9 +13,14 @@ from chaincut.grid.tiles import TILE
 
 
 class Method(ABC):
-    """One solve of one problem, starting from the duals of a `warm` solve on the same grid."""
+    """One solve of one problem, starting from the duals of a `warm` solve on the same grid.
 
-    def __init__(self, problem: Problem, warm: "Method | None", softness: float) -> None:
+    The first shares are those of its flux or, with `keep_mean`, the ones that it ended with.
+    """
+
+    def __init__(
+        self, problem: Problem, warm: "Method | None", softness: float, keep_mean: bool = False
+    ) -> None:
         self.problem = problem
         earlier = (warm.problem.layout, warm.duals) if warm else None
         self.duals: Duals = start_duals(problem, earlier)
@@ -23,12 +28,12 @@ class Method(ABC):
         self.pixels = math.prod(problem.shape)
         self.score_rows = TILE * int(np.diff(problem.layout.first).max(initial=1))
         self.softness = softness
-        """The entropy at which shares are taken from the flux; never below the problem's."""
+        """The entropy at which shares are taken from the mean score; never below the problem's."""
         self.stalled = False
         """Set once float32 rounding keeps the gap from falling any further."""
         self.gap = math.inf
         """The primal-dual gap per pixel, as last measured."""
-        self.recover_primal(1.0, 1.0)
+        self.recover_primal(0.0 if keep_mean else 1.0, 1.0)
 
     @abstractmethod
     def step(self, goal: float) -> None:

@@ -194,9 +194,9 @@ def _soft_maximum(scores: Floats, count: int, row: int, entropy: float) -> Lanes
 
 
 @inline
-def _pixel_gap(scores: Floats, row: int, entropy: float, shares: Floats) -> Lanes:
-    """ε KL(shares ‖ softmax(scores / ε)) for one row of a tile."""
-    level, gap = _soft_maximum(scores, len(shares), row, entropy), spread(0)
+def _pixel_gap(scores: Floats, row: int, entropy: float, level: Lanes, shares: Floats) -> Lanes:
+    """ε KL(shares ‖ softmax(scores / ε)) for one row of a tile, whose soft maximum is `level`."""
+    gap = spread(0)
     for index in range(len(shares)):
         u = load(shares, (index, row))
         gap += u * (entropy * log(maximum(u, 1e-30)) + level - load(scores, (index * TILE + row,)))
@@ -271,7 +271,7 @@ def _descend(
                 u, old = load(shares, (c,)) / mass, load(primal.shares, (start + c, row))
                 store(primal.shares, (start + c, row), u)
                 store(leading, (start + c, row), u + lead * (u - old))
-            divergence += _pixel_gap(scores, row, entropy, primal.shares[start : start + count])
+            divergence += _pixel_gap(scores, row, entropy, level, primal.shares[start:][:count])
         primal.divergences[tile] = max(total(divergence), 0.0)
         rows = primal.shares[start : start + count].reshape(count * TILE, TILE)
         primal.changes[tile] = write_labels(layout, tile, -1, rows, labels)

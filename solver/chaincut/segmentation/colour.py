@@ -83,9 +83,9 @@ def calibrate(image: NDArray[Any], *, for_others: bool = False) -> Calibration:
     picks = np.random.default_rng(0).integers(image.size // channels, size=_SAMPLE_PIXELS)
     *z, y, x = np.unravel_index(picks, image.shape[:-1])
     sample = image[*z, y, x].astype(np.float64)
-    low, middle, high = np.transpose(
-        [_window(sample[:, c], image[..., c]) for c in range(channels)]
-    )
+    windows = [_window(sample[:, c], image[..., c]) for c in range(channels)]
+    # Strided rows would be another type to the kernel, and have it compiled a second time.
+    low, middle, high = np.ascontiguousarray(np.transpose(windows))
     spans, varied = high - low, high > low
     # Three channels of like range are RGB, also beside a flat alpha. Others are separate stains.
     is_rgb = channels in (3, 4) and not varied[3:].any() and spans[:3].min() > spans[:3].max() / 8

@@ -36,7 +36,7 @@ def polish(
 ) -> Generator[Progress, None, Result]:
     """The `result` of these `solves`, with polished labels and their certificate.
 
-    Each problem is built from the polished labels of the one before.
+    Each problem is built from the polished labels of the one before. A relay is no stage.
     """
     labels, count, stages = result.labels, result.iterations, []
     for level, problem, belief in problems if len(result.classes) > 1 else ():
