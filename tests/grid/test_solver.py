@@ -92,7 +92,7 @@ def test_the_gap_is_a_true_bound_at_every_iteration(shape, classes, entropy, met
 @pytest.mark.parametrize("entropy", [1.0, 0.05])
 def test_two_classes_give_the_minimum_cut(shape, entropy):
     costs, weights = problem(shape, 2)
-    labels = solve_grid(costs, weights, entropy, 1e-6).labels
+    labels = solve_grid(costs, weights, entropy, 1e-7).labels
     np.testing.assert_array_equal(labels, minimum_cut(costs, weights))
 
 
@@ -122,7 +122,11 @@ def test_the_exact_kernel_takes_over_when_active_set_steps_stall(monkeypatch):
 
 
 def skip_unless_exact(sweep):
-    return lambda *arguments: sweep(*arguments) if arguments[-2] == log_domain.EXACT else None
+    def skipping(*arguments):
+        *rest, steps, scratch = arguments
+        sweep(*rest, steps if steps == log_domain.EXACT else log_domain._NO_CHAINS, scratch)
+
+    return skipping
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -20,10 +20,24 @@ def slow_flow(targets, weights, axis):
     return np.moveaxis(flow, -1, axis)
 
 
+def slow_flatten(logits, flows, weights):
+    """Along the last two axes: the mean of each run that lies in one tile and has some slack."""
+    for axis in (-2, -1):
+        links = np.moveaxis(weights[axis], axis, -1)
+        for plane, flow in zip(logits, flows[axis], strict=True):
+            chains, flux = np.moveaxis(plane, axis, -1), np.moveaxis(flow, axis, -1).cumsum(axis=-1)
+            cuts = np.abs(flux[..., :-1]) > links - 1e-7
+            cuts[..., 15::16] = True
+            for place in np.ndindex(chains.shape[:-1]):
+                for run in np.split(chains[place], 1 + np.flatnonzero(cuts[place])):
+                    run[:] = run.mean()
+    return logits
+
+
 def slow_iterations(costs, weights, entropy):
     """Yield the shares and the dual value."""
     flows, mean = np.zeros((len(weights), *costs.shape)), -costs
-    for inertia in (0, 1.5, 3):
+    for inertia in (0, 2, 4):
         score = flows.sum(axis=0) - costs
         if len(costs) == 2:
             multiplier = mean.mean(axis=0)
@@ -35,7 +49,8 @@ def slow_iterations(costs, weights, entropy):
             targets = others - costs - multiplier + inertia * (mean - multiplier)
             flows[axis] = [slow_flow(plane, along, axis) for plane in targets]
         score = flows.sum(axis=0) - costs
-        mean = mean + min(1.4 / (1 + inertia), 1) * (score - mean)
+        mean = mean + 1.5 / (1.5 + inertia) * (score - mean)
+        mean = multiplier + slow_flatten(mean - multiplier, flows, weights)
         yield softmax(mean / entropy, axis=0), -entropy * logsumexp(score / entropy, axis=0).mean()
 
 

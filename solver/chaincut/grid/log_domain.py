@@ -9,25 +9,34 @@ score tends to the minimum cut.
 """
 
 import math
+from typing import Any
+
+from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Floats, inline, kernel
 from chaincut.compiled.lanes import load, store
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, enliven, outflow
-from chaincut.grid.gap import Primal
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
+from chaincut.grid.primal import Primal
 from chaincut.grid.problem import Problem
+from chaincut.grid.recovery import Blend, blend_rows, recover_line
 from chaincut.grid.tiles import TILE, Layout
 
 _FIRST_STEPS = 6
-_STEPS = 3
+_STEPS = 2
+_NO_CHAINS = -1
 
-# More inertia carries the flux further in one pass, but moves the labels more slowly. It grows by a
-# fixed amount each iteration, up to a multiple of the root of their count. Each step overshoots.
-_INERTIA_GROWTH = 1.5
+# More inertia carries the flux further in one pass, but moves the labels more slowly. So it grows
+# by this much at first, and later with the root of the iteration count. Each step overshoots.
+_INERTIA_GROWTH = 2.0
 _INERTIA_PER_ROOT = 2.2
-_OVERSHOOT = 1.4
+_HEAD_START = 8
+_OVERSHOOT = 1.5
+
+# Flattening the mean speeds up this many iterations. Later it would hold back the small jumps.
+_FLATTENED = 12
 
 # A cell comes alive when its gap is above this share of the goal. So the others never hold enough
 # to keep the gap from falling to the goal.
@@ -49,12 +58,15 @@ class LogDomainChains(Method):
     def __init__(self, problem: Problem, warm: Method | None) -> None:
         problem = problem.mirror()
         scale = 0.0 if problem.mirrored else min(problem.typical_weight, problem.typical_cost)
-        self._first_softness = max(problem.entropy, _FIRST_SOFTNESS * scale)
-        super().__init__(problem, warm, self._first_softness, isinstance(warm, LogDomainChains))
+        super().__init__(problem, warm)
         self.steps = _FIRST_STEPS
+        self._softness = self._first_softness = max(problem.entropy, _FIRST_SOFTNESS * scale)
         self._inertia = 0.0
         self._best_gap = math.inf
         self._count = self._idle = 0
+        # A solve of this kind hands on its mean score, and so its labels.
+        rate = 0.0 if isinstance(warm, LogDomainChains) else 1.0
+        self._sweep(len(problem.layout.before) - 1, _NO_CHAINS, 0.0, self._blend(rate, False))
 
     def step(self, goal: float) -> None:
         problem, primal = self.problem, self.primal
@@ -63,31 +75,43 @@ class LogDomainChains(Method):
         allowed = max(goal, 0.0) * self.pixels / (2 if problem.mirrored else 1)
         threshold = _WAKING_SHARE * allowed / max(len(primal.gaps), 1)
         _wake(problem.layout, self.duals, primal, threshold)
-        size = 2 * self.awake_size
+        inertia = self._inertia
+        self._advance_schedule()
+        blend = self._blend(_OVERSHOOT / (_OVERSHOOT + inertia), self._count <= _FLATTENED)
         for axis in range(len(problem.layout.before)):
-            share(
-                _sweep,
-                *(problem.layout, problem.costs, problem.weights, problem.mirrored),
-                *(self.duals, primal.multipliers, self._inertia, axis, self.steps),
-                size=size,
-                scratch=scratch_rows(problem.shape),
-            )
-        rate = min(_OVERSHOOT / (1 + self._inertia), 1.0)
-        self._cool()
-        self._count += 1
-        # The KL term weighs inertia × softness, so cooler shares may have more inertia.
-        most = _INERTIA_PER_ROOT * math.sqrt(self._count) * self._first_softness / self.softness
-        self._inertia = min(self._inertia + _INERTIA_GROWTH, most)
-        self.recover_primal(rate, 1 / (1 + self._inertia))
+            self._sweep(axis, self.steps, inertia, blend)
         self.measure_gap()
         self._watch_progress()
 
-    def _cool(self) -> None:
+    def _advance_schedule(self) -> None:
+        """Set the softness of this step's shares, and the inertia of the next step."""
         entropy = self.problem.entropy
-        if self.softness > entropy:
-            cooler = self.softness - (self.softness - entropy) / (2 + self._inertia)
-            self.softness = cooler if cooler > 1.01 * entropy else entropy
+        if self._softness > entropy:
+            cooler = self._softness - (self._softness - entropy) / (2 + self._inertia)
+            self._softness = cooler if cooler > 1.01 * entropy else entropy
             self.primal.awake[:-1] = True
+        self._count += 1
+        # The KL term weighs inertia × softness, so cooler shares may have more inertia.
+        cooling = self._first_softness / self._softness
+        most = _INERTIA_PER_ROOT * math.sqrt(_HEAD_START + self._count) * cooling
+        self._inertia = min(self._inertia + _INERTIA_GROWTH, most)
+
+    def _blend(self, rate: float, flattens: bool) -> Blend:
+        problem = self.problem
+        mirror = problem.classes[0] if problem.mirrored else -1
+        return Blend(
+            problem.entropy, self._softness, mirror, rate, 1 / (1 + self._inertia), flattens
+        )
+
+    def _sweep(self, axis: int, steps: int, inertia: float, blend: Blend) -> None:
+        problem = self.problem
+        share(
+            _sweep,
+            *(problem.layout, problem.costs, problem.weights, blend, self.duals, self.primal),
+            *(problem.labels, inertia, axis, steps),
+            size=self.awake_size * (1 if steps == _NO_CHAINS else 2),
+            scratch=max(scratch_rows(problem.shape), blend_rows(self.score_rows)),
+        )
 
     def _watch_progress(self) -> None:
         self._idle += 1
@@ -122,7 +146,7 @@ def _write_targets(
     costs: Floats,
     mirrored: bool,
     duals: Duals,
-    multipliers: Floats,
+    primal: Primal,
     inertia: float,
     axis: int,
     cell: int,
@@ -134,7 +158,7 @@ def _write_targets(
     for i in range(depth):
         cost = load(costs, (cell, top + i))
         if not mirrored:
-            cost += load(multipliers, (layout.tiles[cell], top + i))
+            cost += load(primal.multipliers, (layout.tiles[cell], top + i))
         store(targets, (i,), inertia * (load(duals.mean, (slot, top + i)) - cost) - cost)
     for other in range(len(layout.before)):
         before = duals.slots[layout.before[other, cell]]
@@ -149,34 +173,31 @@ def _sweep(
     layout: Layout,
     costs: Floats,
     weights: Floats,
-    mirrored: bool,
+    blend: Blend,
     duals: Duals,
-    multipliers: Floats,
+    primal: Primal,
+    labels: NDArray[Any],
     inertia: float,
     axis: int,
     steps: int,
     scratch: Floats,
 ) -> None:
-    """Maximise the dual of the proximal step over the flux along one axis."""
-    depth = chain_depth(layout, axis)
+    """Maximise the dual of the proximal step over the flux along one axis.
+
+    After the last axis, each line's shares are taken at once, while its tiles are in the cache.
+    """
+    depth, mirrored = chain_depth(layout, axis), blend.mirror >= 0
     for line in claims(queue, layout.lines.shape[1] - 1):
-        for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
-            tile = layout.order[axis, position]
+        tiles = layout.order[axis, layout.lines[axis, line] : layout.lines[axis, line + 1]]
+        for tile in tiles[: 0 if steps == _NO_CHAINS else len(tiles)]:
             for head in range(layout.first[tile], layout.first[tile + 1]):
                 for top in range(0, TILE if starts_run(layout, duals, axis, head) else 0, depth):
                     cell, rows = head, scratch
                     while duals.slots[cell] > 0:
                         _write_targets(
-                            layout,
-                            costs,
-                            mirrored,
-                            duals,
-                            multipliers,
-                            inertia,
-                            axis,
-                            cell,
-                            top,
-                            rows,
+                            layout, costs, mirrored, duals, primal, inertia, axis, cell, top, rows
                         )
                         cell, rows = layout.after[axis, cell], rows[depth:]
                     solve_run(layout, weights, duals, axis, head, top, steps, scratch)
+        if axis == len(layout.before) - 1:
+            recover_line(layout, costs, weights, blend, duals, primal, labels, line, scratch)

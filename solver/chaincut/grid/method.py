@@ -7,7 +7,8 @@ import numpy as np
 
 from chaincut.compiled.threads import share
 from chaincut.grid.duals import Duals, start_duals
-from chaincut.grid.gap import measure_edges, recover_primal, start_primal
+from chaincut.grid.gap import measure_edges
+from chaincut.grid.primal import start_primal
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE
 
@@ -15,25 +16,20 @@ from chaincut.grid.tiles import TILE
 class Method(ABC):
     """One solve of one problem, starting from the duals of a `warm` solve on the same grid.
 
-    The first shares are those of its flux or, with `keep_mean`, the ones that it ended with.
+    A subclass sets the first shares and labels.
     """
 
-    def __init__(
-        self, problem: Problem, warm: "Method | None", softness: float, keep_mean: bool = False
-    ) -> None:
+    def __init__(self, problem: Problem, warm: "Method | None") -> None:
         self.problem = problem
         earlier = (warm.problem.layout, warm.duals) if warm else None
         self.duals: Duals = start_duals(problem, earlier)
         self.primal = start_primal(problem)
         self.pixels = math.prod(problem.shape)
         self.score_rows = TILE * int(np.diff(problem.layout.first).max(initial=1))
-        self.softness = softness
-        """The entropy at which shares are taken from the mean score; never below the problem's."""
         self.stalled = False
         """Set once float32 rounding keeps the gap from falling any further."""
         self.gap = math.inf
         """The primal-dual gap per pixel, as last measured."""
-        self.recover_primal(0.0 if keep_mean else 1.0, 1.0)
 
     @abstractmethod
     def step(self, goal: float) -> None:
@@ -51,18 +47,6 @@ class Method(ABC):
         problem = self.problem
         arrays = (problem.costs, problem.weights, problem.labels, *self.duals, *self.primal)
         return sum(array.nbytes for array in arrays)
-
-    def recover_primal(self, rate: float, next_rate: float) -> None:
-        """Blend the flux into shares and labels by `rate`, and foresee λ for the next blend."""
-        problem = self.problem
-        share(
-            recover_primal,
-            *(problem.layout, problem.costs, problem.entropy, self.softness, rate, next_rate),
-            problem.classes[0] if problem.mirrored else -1,
-            *(self.duals, self.primal, problem.labels),
-            size=self.awake_size,
-            scratch=2 * self.score_rows,
-        )
 
     def measure_gap(self) -> None:
         """Set `gap`, and each cell's part of it."""

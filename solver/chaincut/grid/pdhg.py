@@ -25,10 +25,12 @@ from chaincut.compiled.lanes import (
 )
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, close_seam, enliven, outflow, write_scores
-from chaincut.grid.gap import Primal, difference, highest, write_labels
+from chaincut.grid.gap import difference
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
+from chaincut.grid.primal import Primal, highest, write_labels
 from chaincut.grid.problem import Problem
+from chaincut.grid.recovery import Blend, blend_rows, recover_line
 from chaincut.grid.tiles import TILE, Layout
 
 _NEWTON_STEPS = 40
@@ -38,7 +40,14 @@ class Pdhg(Method):
     """No preconditioner: both step sizes are 1 / ‖K‖, for K = diag(w) D."""
 
     def __init__(self, problem: Problem, warm: Method | None) -> None:
-        super().__init__(problem, warm, problem.entropy)
+        super().__init__(problem, warm)
+        share(
+            _start_shares,
+            *(problem.layout, problem.costs, problem.weights),
+            *(Blend(problem.entropy, problem.entropy, -1), self.duals, self.primal, problem.labels),
+            size=problem.costs.size,
+            scratch=blend_rows(self.score_rows),
+        )
         _enliven_all(self.duals)
         self.leading = aligned(*problem.costs.shape)
         """The extrapolated shares."""
@@ -121,6 +130,22 @@ class ChainPdhg(Pdhg):
                 size=10 * problem.costs.size,
                 scratch=scratch_rows(problem.shape),
             )
+
+
+@kernel
+def _start_shares(
+    queue: Queue,
+    layout: Layout,
+    costs: Floats,
+    weights: Floats,
+    blend: Blend,
+    duals: Duals,
+    primal: Primal,
+    labels: NDArray[Any],
+    scratch: Floats,
+) -> None:
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        recover_line(layout, costs, weights, blend, duals, primal, labels, line, scratch)
 
 
 @kernel

@@ -1,0 +1,217 @@
+"""Takes the shares from the fluxes so far, and finds the KL part of their gap to the latest."""
+
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from chaincut.compiled.elementary import VANISHING, exp, log
+from chaincut.compiled.jit import Floats, inline
+from chaincut.compiled.lanes import (
+    Lanes,
+    absolute,
+    load,
+    maximum,
+    spread,
+    store,
+    total,
+    transpose,
+    where,
+)
+from chaincut.grid.duals import Duals, write_scores
+from chaincut.grid.primal import Primal, highest, write_labels
+from chaincut.grid.tiles import TILE, Layout
+
+
+class Blend(NamedTuple):
+    """How the latest scores become shares."""
+
+    entropy: float
+    softness: float
+    """The entropy at which shares are taken from the mean score; never below the problem's."""
+    mirror: int
+    """The label of the class that has no cell in a mirrored problem, and otherwise −1."""
+    rate: float = 1.0
+    """How far the mean score moves towards the latest."""
+    next_rate: float = 1.0
+    """The latest scores' part in the logits of the next step."""
+    flattens: bool = False
+    """Whether the mean is then evened out. That needs the λ of an earlier blend."""
+
+
+def blend_rows(score_rows: int) -> int:
+    """The rows of lanes that `recover_line` needs."""
+    return TILE + 2 * score_rows
+
+
+@inline
+def _average_runs(values: Floats, slacks: Floats) -> None:
+    """Give each run of rows that edges with some slack join its mean, down every column."""
+    running = count = spread(0)
+    for row in range(TILE):
+        running, count = running + load(values, (row,)), count + 1.0
+        store(values, (row,), running / count)
+        is_joined = load(slacks, (row,)) > 0.0
+        running, count = where(is_joined, running, 0.0), where(is_joined, count, 0.0)
+    value = load(values, (TILE - 1,))
+    for row in range(TILE - 2, -1, -1):
+        value = where(load(slacks, (row,)) > 0.0, value, load(values, (row,)))
+        store(values, (row,), value)
+
+
+@inline
+def _flatten(weights: Floats, flux: Floats, logits: Floats, slacks: Floats) -> None:
+    """Even out a cell's logits down its columns and then along its rows.
+
+    At the optimum they jump only where the flux is at its limit. Before that, each axis' chains
+    roughen them along the other, and that roughness is most of the gap.
+    """
+    for axis in range(len(weights) - 2, len(weights)):
+        for row in range(TILE):
+            store(slacks, (row,), load(weights, (axis, row)) - absolute(load(flux, (axis, row))))
+        if axis == len(weights) - 1:
+            transpose(slacks, (0,), slacks, (0,))
+        _average_runs(logits, slacks)
+        transpose(logits, (0,), logits, (0,))
+
+
+@inline
+def _move_mean(
+    costs: Floats,
+    weights: Floats,
+    multipliers: Floats,
+    blend: Blend,
+    duals: Duals,
+    slot: int,
+    scores: Floats,
+    means: Floats,
+    spare: Floats,
+) -> None:
+    """Move a live cell's mean score towards its `scores`, and write it to `means`."""
+    has_level = blend.flattens and blend.mirror < 0
+    for row in range(TILE):
+        mean = load(duals.mean, (slot, row)) - load(costs, (row,))
+        mean += blend.rate * (load(scores, (row,)) - mean)
+        store(means, (row,), mean - load(multipliers, (row,)) if has_level else mean)
+    if blend.flattens:
+        _flatten(weights, duals.flux[slot], means, spare)
+    for row in range(TILE):
+        mean = load(means, (row,))
+        if has_level:
+            mean += load(multipliers, (row,))
+        store(means, (row,), mean)
+        store(duals.mean, (slot, row), mean + load(costs, (row,)))
+
+
+@inline
+def _softmax(
+    means: Floats, row: int, softness: float, shares: Floats
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Write one row of softmax(means / softness).
+
+    Returns the highest mean, the log of the normaliser, and the shares' entropy.
+    """
+    top, mass, order = highest(means, len(shares), row), spread(0), spread(0)
+    for index in range(len(shares)):
+        logit = maximum((load(means, (index * TILE + row,)) - top) * (1 / softness), VANISHING)
+        term = exp(logit)
+        store(shares, (index, row), term)
+        mass, order = mass + term, order + term * logit
+    scale, log_mass = 1.0 / mass, log(mass)
+    for index in range(len(shares)):
+        store(shares, (index, row), load(shares, (index, row)) * scale)
+    return top, log_mass, log_mass - order * scale
+
+
+@inline
+def _regret(scores: Floats, row: int, entropy: float, shares: Floats) -> tuple[Lanes, Lanes, Lanes]:
+    """For one row: the highest score, how far the shares' mean score lags it, and the log of the
+    normaliser of softmax(scores / ε)."""
+    best, mass, regret = highest(scores, len(shares), row), spread(0), spread(0)
+    for index in range(len(shares)):
+        lag = best - load(scores, (index * TILE + row,))
+        mass, regret = mass + exp(lag * (-1 / entropy)), regret + load(shares, (index, row)) * lag
+    return best, regret, log(mass)
+
+
+@inline
+def _share_out(
+    scores: Floats,
+    means: Floats,
+    blend: Blend,
+    is_fresh: bool,
+    shares: Floats,
+    multipliers: Floats,
+) -> Lanes:
+    """Write a tile's shares and λ, and sum ε KL from softmax(scores / ε) down its columns."""
+    entropy, softness, divergence = blend.entropy, blend.softness, spread(0)
+    for row in range(TILE):
+        top, log_mass, disorder = _softmax(means, row, softness, shares)
+        multiplier = top + softness * log_mass
+        if not is_fresh:
+            best, regret, log_mass = _regret(scores, row, entropy, shares)
+            divergence += regret + entropy * (log_mass - disorder)
+            # To first order, the soft maximum of the means once they have moved on.
+            multiplier += blend.next_rate * (best - regret + softness * disorder - multiplier)
+        store(multipliers, (row,), multiplier)
+    return divergence
+
+
+@inline
+def _share_mirrored(
+    scores: Floats, means: Floats, entropy: float, is_fresh: bool, shares: Floats
+) -> Lanes:
+    """As `_share_out`, for the second of two classes with opposite scores. They need no λ."""
+    divergence = spread(0)
+    for row in range(TILE):
+        score, mean = load(scores, (row,)), load(means, (row,))
+        odds = exp(absolute(mean) * (-2 / entropy))
+        winner = 1.0 / (1.0 + odds)
+        store(shares, (row,), where(mean > 0.0, winner, odds * winner))
+        if not is_fresh:
+            lead = where(mean > 0.0, score, 0.0 - score)
+            regret = absolute(score) - lead + 2.0 * odds * winner * (lead - absolute(mean))
+            ratio = (1.0 + exp(absolute(score) * (-2 / entropy))) * winner
+            divergence += regret + entropy * log(ratio)
+    return divergence
+
+
+@inline
+def recover_line(
+    layout: Layout,
+    costs: Floats,
+    weights: Floats,
+    blend: Blend,
+    duals: Duals,
+    primal: Primal,
+    labels: NDArray[Any],
+    line: int,
+    scratch: Floats,
+) -> None:
+    """Set shares, labels and λ in the awake tiles of one line along the last axis."""
+    spare, room = scratch[:TILE], (len(scratch) - TILE) // 2
+    scores, means = scratch[TILE : TILE + room], scratch[TILE + room :]
+    # Shares that come from the latest scores alone leave the gap no KL part.
+    is_fresh = blend.rate == 1 and blend.softness == blend.entropy and not blend.flattens
+    for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
+        primal.changes[tile] = 0
+        if not primal.awake[tile]:
+            continue
+        start, stop = layout.first[tile], layout.first[tile + 1]
+        multipliers, shares = primal.multipliers[tile], primal.shares[start:stop]
+        for cell in range(start, stop):
+            slot, first = duals.slots[cell], (cell - start) * TILE
+            write_scores(layout, costs, duals, cell, scores, first)
+            if slot > 0:
+                own, mean = scores[first:], means[first:]
+                _move_mean(
+                    costs[cell], weights[tile], multipliers, blend, duals, slot, own, mean, spare
+                )
+            else:
+                for row in range(first, first + TILE):
+                    store(means, (row,), load(scores, (row,)))
+        if blend.mirror >= 0:
+            parts = _share_mirrored(scores, means, blend.entropy, is_fresh, shares[0])
+        else:
+            parts = _share_out(scores, means, blend, is_fresh, shares, multipliers)
+        primal.divergences[tile] = max(total(parts), 0.0)
+        primal.changes[tile] = write_labels(layout, tile, blend.mirror, means, labels)
