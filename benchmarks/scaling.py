@@ -10,8 +10,10 @@ import sys
 import tempfile
 import tracemalloc
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,12 +23,14 @@ from PIL import Image
 import chaincut
 from benchmarks.cases import Case, Labels
 from benchmarks.problems import dense_problem
-from benchmarks.timing import timed
+from benchmarks.timing import timed, timed_in_turn
+from chaincut.compiled.cores import thread_count
 from chaincut.grid.iteration import METHODS
 from chaincut.grid.problem import pack
 from chaincut.io import read_picture
 
 BASE = 625 * 391
+ROUNDS = 15
 
 
 def dashes(shape: tuple[int, ...], classes: int) -> Labels:
@@ -49,33 +53,48 @@ def shrunk(image: NDArray[np.uint8], pixels: int) -> NDArray[np.uint8]:
     return np.array(Image.fromarray(image).resize(size, Image.Resampling.LANCZOS))
 
 
-def cold(image: NDArray[np.uint8], classes: int) -> tuple[float, float]:
-    """Seconds, and peak bytes per pixel with the picture and scribbles included."""
-    scribbles = dashes(image.shape, classes)
-    seconds = timed(partial(chaincut.segment, image, scribbles), 5)[1]
+def cold(image: NDArray[np.uint8], classes: int) -> Callable[[], object]:
+    return partial(chaincut.segment, image, dashes(image.shape, classes))
+
+
+def peak_bytes(image: NDArray[np.uint8], classes: int) -> float:
+    """Per pixel, with the picture and scribbles included."""
     tracemalloc.start()
-    chaincut.segment(image, scribbles)
-    peak = tracemalloc.get_traced_memory()[1] + image.nbytes + scribbles.nbytes
+    cold(image, classes)()
+    peak = tracemalloc.get_traced_memory()[1] + image.nbytes
     tracemalloc.stop()
-    return seconds, peak / scribbles.size
+    return float(peak / (image.shape[0] * image.shape[1]))
 
 
-def iteration_in_copies(image: NDArray[np.uint8]) -> tuple[float, float]:
-    """An iteration's seconds, and those of copying the costs, weights, flux and shares once."""
+def iteration_and_copy(
+    image: NDArray[np.uint8],
+) -> tuple[Callable[[], object], Callable[[], object]]:
+    """One more iteration on the whole grid, and one copy of the arrays that it works on."""
     scribbles = dashes(image.shape, 4)
     costs, weights = dense_problem(
         Case("", "", "", image, scribbles, scribbles, False), "objects", 1
     )
     method = METHODS["chains"](pack(costs, weights, float(weights[0].max()), 1.0), None)
-    seconds = timed(partial(method.step, 1e-2), 5)[1]
-    arrays = [costs, *weights, costs.copy(), costs.copy(), costs.copy()]
+    primal, duals = method.primal, method.duals
+    method.step(1e-2)
+    live = [array[: duals.used[0]] for array in (duals.flux, duals.mean, duals.signs)]
+    arrays = [costs, *weights, primal.shares, primal.multipliers, *live]
     targets = [array.copy() for array in arrays]
-    return seconds, timed(lambda: deque(map(np.copyto, targets, arrays), 0), 9)[1]
+    return partial(method.step, 1e-2), lambda: deque(map(np.copyto, targets, arrays), 0)
 
 
-def in_new_process(code: str, **settings: str) -> tuple[str, float]:
-    command = [sys.executable, "-c", code]
-    return timed(lambda: subprocess.check_output(command, env=os.environ | settings, text=True))
+def on_threads(threads: int, call: Callable[[], object]) -> None:
+    with patch.dict(os.environ, CHAINCUT_THREADS=str(threads)):
+        thread_count.cache_clear()
+        call()
+    thread_count.cache_clear()
+
+
+def start_seconds(cache: str) -> float:
+    """For a new process to have every kernel of the default mode ready."""
+    code = "from chaincut.segmentation.warmup import warm_up; warm_up()"
+    settings = os.environ | {"NUMBA_CACHE_DIR": cache}
+    return timed(partial(subprocess.check_call, [sys.executable, "-c", code], env=settings))[1]
 
 
 def plot(by_size: dict[int, float], by_classes: dict[int, float], path: Path) -> None:
@@ -99,34 +118,32 @@ def main() -> None:
     first, second = (read_picture(path).pixels for path in arguments.photos)
     small = shrunk(first, BASE)
     pair = np.hstack([first, second if len(second) == len(first) else np.rot90(second)])
-    by_size, by_classes = {}, {}
-    for image in (small, shrunk(first, 10 * BASE), first, second, pair):
-        seconds, memory = cold(image, 4)
+    sizes = [(image, 4) for image in (small, shrunk(first, 10 * BASE), first, second, pair)]
+    rows = sizes + [(small, classes) for classes in (2, 8, 16, 32)]
+    by_size: dict[int, float] = {}
+    by_classes: dict[int, float] = {}
+    print(f"Chaincut on {thread_count()} threads.")
+    times = timed_in_turn([cold(*row) for row in rows], ROUNDS)
+    for (image, classes), seconds in zip(rows, times, strict=True):
         pixels = image.shape[0] * image.shape[1]
-        by_size.setdefault(pixels, seconds)
-        rates = f"{1e9 * seconds / pixels:.0f} ns | {memory:.0f} B"
-        print(f"| {pixels / BASE:.0f}×, 4 classes | {1000 * seconds:.0f} ms | {rates} |")
-    for classes in (2, 4, 8, 16, 32):
-        by_classes[classes], memory = cold(small, classes)
-        print(f"| 1×, {classes} classes | {1000 * by_classes[classes]:.0f} ms | {memory:.0f} B |")
+        if classes == 4:
+            by_size.setdefault(pixels, seconds)
+        if image is small:
+            by_classes[classes] = seconds
+        rates = f"{1e9 * seconds / pixels:.0f} ns | {peak_bytes(image, classes):.0f} B"
+        print(f"| {pixels / BASE:.0f}× | {classes} classes | {1000 * seconds:.0f} ms | {rates} |")
     if arguments.plot:
-        plot(by_size, by_classes, arguments.plot)
+        plot(by_size, dict(sorted(by_classes.items())), arguments.plot)
 
-    step, copy = iteration_in_copies(small)
-    print(f"An iteration takes {1000 * step:.2f} ms, {step / copy:.1f}× a copy of its arrays.")
-    for threads in ("1", "2"):
-        code = (
-            "from benchmarks.scaling import *\n"
-            f"image = read_picture({str(arguments.photos[0])!r}).pixels\n"
-            "small = shrunk(image, BASE)\n"
-            "seconds = cold(small, 4)[0], cold(image, 4)[0], iteration_in_copies(small)[0]\n"
-            "print(*(f'{1000 * s:.1f} ms' for s in seconds), sep=', ', end='')"
-        )
-        times = in_new_process(code, CHAINCUT_THREADS=threads)[0]
-        print(f"{threads} thread(s): small, large and one iteration take {times}.")
+    step, copy = iteration_and_copy(small)
+    tasks = {"1×": cold(small, 4), "50×": cold(first, 4), "An iteration": step}
+    copying = timed(copy, ROUNDS)[1]
+    for name, task in tasks.items():
+        one, two = timed_in_turn([partial(on_threads, count, task) for count in (1, 2)], ROUNDS)
+        print(f"{name}: {1000 * one:.1f} ms on one thread, {one / two:.2f}× quicker on two.")
+    print(f"That is {one / copying:.1f}× a copy of its arrays on one, {two / copying:.1f}× on two.")
     with tempfile.TemporaryDirectory() as cache:
-        code = "from chaincut.segmentation.warmup import warm_up; warm_up()"
-        starts = [in_new_process(code, NUMBA_CACHE_DIR=cache)[1] for _ in range(2)]
+        starts = [start_seconds(cache) for _ in range(2)]
     print("The engine is ready after {:.1f} s the first time, then {:.1f} s.".format(*starts))
 
 

@@ -19,6 +19,12 @@ def timed(call: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
     return value, float(np.median(seconds))
 
 
+def timed_in_turn(calls: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """Each call's median seconds. They take turns, so a drift in the machine's speed hits all."""
+    seconds = [[timed(call)[1] for call in calls] for _ in range(rounds)]
+    return [float(median) for median in np.median(seconds, axis=0)]
+
+
 def milliseconds(seconds: Sequence[float]) -> str:
     """The median, with the 95th percentile in brackets."""
     median, tail = 1000 * np.percentile(seconds, [50, 95])
