@@ -166,6 +166,20 @@ def _store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     return (types.void(array, _as_index(index), _LANES), generate) if array.layout == "C" else None
 
 
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = cgutils.unpack_tuple(builder, values[1])
+        address = _address(context, builder, array, values[0], place)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        # To be read, kept in every cache, and data.
+        hints = [word(0), word(3), word(1)]
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *hints])
+
+    return types.void(array, _as_index(index)), generate
+
+
 def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def rows(kind: Any, array: Any, index: Any) -> list[Any]:
@@ -196,6 +210,9 @@ def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: 
 # C-ordered array of float32 or of 8- or 16-bit integers. The index is a tuple and is not checked.
 load = intrinsic(_load)
 store = intrinsic(_store)
+
+# `prefetch(array, index)` starts to bring those elements into the cache, and does not wait.
+prefetch = intrinsic(_prefetch)
 
 # `transpose(source, origin, target, destination)` moves the sixteen rows that start at an index.
 transpose = intrinsic(_transpose)

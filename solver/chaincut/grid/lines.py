@@ -53,13 +53,14 @@ def solve_run(
     p, spare = scratch[3 * room : 4 * room], scratch[4 * room :]
     cell, n = head, 0
     while duals.slots[cell] > 0:
+        slot, tile = duals.slots[cell], layout.tiles[cell]
         if across:
             transpose(y, (n,), y, (n,))
-            transpose(weights, (layout.tiles[cell], axis, 0), w, (n,))
+            transpose(weights, (tile, axis, 0), w, (n,))
         for i in range(0 if across else depth):
-            store(w, (n + i,), load(weights, (layout.tiles[cell], axis, top + i)))
+            store(w, (n + i,), load(weights, (tile, axis, top + i)))
         for i in range(depth):
-            store(g, (n + i,), load(duals.signs, (duals.slots[cell], axis, top + i)))
+            store(g, (n + i,), load(duals.signs, (slot, axis, top + i)))
         cell, n = layout.after[axis, cell], n + depth
     store(w, (n - 1,), spread(0))
 

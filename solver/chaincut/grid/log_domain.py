@@ -14,7 +14,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Floats, inline, kernel
-from chaincut.compiled.lanes import load, store
+from chaincut.compiled.lanes import load, prefetch, store
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, enliven, outflow
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
@@ -154,17 +154,32 @@ def _write_targets(
     targets: Floats,
 ) -> None:
     """From row `top`: score − λ + inertia (mean score − λ), less the flow along `axis`."""
-    slot, depth = duals.slots[cell], chain_depth(layout, axis)
+    slot, tile, depth = duals.slots[cell], layout.tiles[cell], chain_depth(layout, axis)
     for i in range(depth):
         cost = load(costs, (cell, top + i))
         if not mirrored:
-            cost += load(primal.multipliers, (layout.tiles[cell], top + i))
+            cost += load(primal.multipliers, (tile, top + i))
         store(targets, (i,), inertia * (load(duals.mean, (slot, top + i)) - cost) - cost)
     for other in range(len(layout.before)):
         before = duals.slots[layout.before[other, cell]]
         for i in range(0 if other == axis else depth):
             flow = outflow(duals.flux, slot, before, other, top + i)
             store(targets, (i,), load(targets, (i,)) + flow)
+
+
+@inline
+def _prefetch_cell(
+    layout: Layout, costs: Floats, weights: Floats, duals: Duals, axis: int, cell: int, top: int
+) -> None:
+    """The cells of a chain lie too far apart in memory for the processor to foresee them."""
+    slot, tile, other = duals.slots[cell], layout.tiles[cell], (axis + 1) % len(layout.before)
+    for row in range(top, top + chain_depth(layout, axis) if slot > 0 else top):
+        prefetch(costs, (cell, row))
+        prefetch(duals.mean, (slot, row))
+        prefetch(duals.flux, (slot, axis, row))
+        prefetch(duals.flux, (slot, other, row))
+        prefetch(duals.signs, (slot, axis, row))
+        prefetch(weights, (tile, axis, row))
 
 
 @kernel
@@ -194,10 +209,12 @@ def _sweep(
                 for top in range(0, TILE if starts_run(layout, duals, axis, head) else 0, depth):
                     cell, rows = head, scratch
                     while duals.slots[cell] > 0:
+                        after = layout.after[axis, cell]
+                        _prefetch_cell(layout, costs, weights, duals, axis, after, top)
                         _write_targets(
                             layout, costs, mirrored, duals, primal, inertia, axis, cell, top, rows
                         )
-                        cell, rows = layout.after[axis, cell], rows[depth:]
+                        cell, rows = after, rows[depth:]
                     solve_run(layout, weights, duals, axis, head, top, steps, scratch)
         if axis == len(layout.before) - 1:
             recover_line(layout, costs, weights, blend, duals, primal, labels, line, scratch)

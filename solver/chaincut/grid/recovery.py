@@ -11,6 +11,7 @@ from chaincut.compiled.lanes import (
     absolute,
     load,
     maximum,
+    prefetch,
     spread,
     store,
     total,
@@ -201,6 +202,8 @@ def recover_line(
         for cell in range(start, stop):
             slot, first = duals.slots[cell], (cell - start) * TILE
             write_scores(layout, costs, duals, cell, scores, first)
+            for row in range(TILE):
+                prefetch(primal.shares, (cell, row))
             if slot > 0:
                 own, mean = scores[first:], means[first:]
                 _move_mean(
