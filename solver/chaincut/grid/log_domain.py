@@ -66,7 +66,7 @@ class LogDomainChains(Method):
         self._count = self._idle = 0
         # A solve of this kind hands on its mean score, and so its labels.
         rate = 0.0 if isinstance(warm, LogDomainChains) else 1.0
-        self._sweep(len(problem.layout.before) - 1, _NO_CHAINS, 0.0, self._blend(rate, False))
+        start_shares(self, self._blend(rate, False))
 
     def step(self, goal: float) -> None:
         problem, primal = self.problem, self.primal
@@ -79,7 +79,7 @@ class LogDomainChains(Method):
         self._advance_schedule()
         blend = self._blend(_OVERSHOOT / (_OVERSHOOT + inertia), self._count <= _FLATTENED)
         for axis in range(len(problem.layout.before)):
-            self._sweep(axis, self.steps, inertia, blend)
+            _share_sweep(self, axis, self.steps, inertia, blend)
         self.measure_gap()
         self._watch_progress()
 
@@ -103,16 +103,6 @@ class LogDomainChains(Method):
             problem.entropy, self._softness, mirror, rate, 1 / (1 + self._inertia), flattens
         )
 
-    def _sweep(self, axis: int, steps: int, inertia: float, blend: Blend) -> None:
-        problem = self.problem
-        share(
-            _sweep,
-            *(problem.layout, problem.costs, problem.weights, blend, self.duals, self.primal),
-            *(problem.labels, inertia, axis, steps),
-            size=self.awake_size * (1 if steps == _NO_CHAINS else 2),
-            scratch=max(scratch_rows(problem.shape), blend_rows(self.score_rows)),
-        )
-
     def _watch_progress(self) -> None:
         self._idle += 1
         if self.gap < 0.99 * self._best_gap:
@@ -121,6 +111,25 @@ class LogDomainChains(Method):
             self.stalled = self._idle >= _EXACT_PATIENCE
         else:
             self.steps = EXACT if self._idle >= _PATIENCE else _STEPS
+
+
+def start_shares(method: Method, blend: Blend) -> None:
+    """Set any method's first shares and labels from the duals that it starts with.
+
+    This is a sweep that solves no chains: a kernel of its own would lengthen the first start.
+    """
+    _share_sweep(method, len(method.problem.layout.before) - 1, _NO_CHAINS, 0.0, blend)
+
+
+def _share_sweep(method: Method, axis: int, steps: int, inertia: float, blend: Blend) -> None:
+    problem = method.problem
+    share(
+        _sweep,
+        *(problem.layout, problem.costs, problem.weights, blend, method.duals, method.primal),
+        *(problem.labels, inertia, axis, steps),
+        size=method.awake_size * (1 if steps == _NO_CHAINS else 2),
+        scratch=max(scratch_rows(problem.shape), blend_rows(method.score_rows)),
+    )
 
 
 @kernel

@@ -27,10 +27,11 @@ from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.duals import Duals, close_seam, enliven, outflow, write_scores
 from chaincut.grid.gap import difference
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
+from chaincut.grid.log_domain import start_shares
 from chaincut.grid.method import Method
 from chaincut.grid.primal import Primal, highest, write_labels
 from chaincut.grid.problem import Problem
-from chaincut.grid.recovery import Blend, blend_rows, recover_line
+from chaincut.grid.recovery import Blend
 from chaincut.grid.tiles import TILE, Layout
 
 _NEWTON_STEPS = 40
@@ -41,13 +42,7 @@ class Pdhg(Method):
 
     def __init__(self, problem: Problem, warm: Method | None) -> None:
         super().__init__(problem, warm)
-        share(
-            _start_shares,
-            *(problem.layout, problem.costs, problem.weights),
-            *(Blend(problem.entropy, problem.entropy, -1), self.duals, self.primal, problem.labels),
-            size=problem.costs.size,
-            scratch=blend_rows(self.score_rows),
-        )
+        start_shares(self, Blend(problem.entropy, problem.entropy, mirror=-1))
         _enliven_all(self.duals)
         self.leading = aligned(*problem.costs.shape)
         """The extrapolated shares."""
@@ -130,22 +125,6 @@ class ChainPdhg(Pdhg):
                 size=10 * problem.costs.size,
                 scratch=scratch_rows(problem.shape),
             )
-
-
-@kernel
-def _start_shares(
-    queue: Queue,
-    layout: Layout,
-    costs: Floats,
-    weights: Floats,
-    blend: Blend,
-    duals: Duals,
-    primal: Primal,
-    labels: NDArray[Any],
-    scratch: Floats,
-) -> None:
-    for line in claims(queue, layout.lines.shape[1] - 1):
-        recover_line(layout, costs, weights, blend, duals, primal, labels, line, scratch)
 
 
 @kernel
