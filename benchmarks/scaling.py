@@ -90,6 +90,13 @@ def on_threads(threads: int, call: Callable[[], object]) -> None:
     thread_count.cache_clear()
 
 
+def compare_threads(name: str, call: Callable[[], object]) -> tuple[float, float]:
+    """Print what a second thread gains, and return the seconds on one and on two."""
+    one, two = timed_in_turn([partial(on_threads, count, call) for count in (1, 2)], ROUNDS)
+    print(f"{name}: {1000 * one:.1f} ms on one thread, {one / two:.2f}× quicker on two.")
+    return one, two
+
+
 def start_seconds(cache: str) -> float:
     """For a new process to have every kernel of the default mode ready."""
     code = "from chaincut.segmentation.warmup import warm_up; warm_up()"
@@ -136,12 +143,10 @@ def main() -> None:
         plot(by_size, dict(sorted(by_classes.items())), arguments.plot)
 
     step, copy = iteration_and_copy(small)
-    tasks = {"1×": cold(small, 4), "50×": cold(first, 4), "An iteration": step}
-    copying = timed(copy, ROUNDS)[1]
-    for name, task in tasks.items():
-        one, two = timed_in_turn([partial(on_threads, count, task) for count in (1, 2)], ROUNDS)
-        print(f"{name}: {1000 * one:.1f} ms on one thread, {one / two:.2f}× quicker on two.")
-    print(f"That is {one / copying:.1f}× a copy of its arrays on one, {two / copying:.1f}× on two.")
+    compare_threads("1×", cold(small, 4))
+    compare_threads("50×", cold(first, 4))
+    one, two = np.divide(compare_threads("An iteration", step), timed(copy, ROUNDS)[1])
+    print(f"That is {one:.1f}× a copy of its arrays on one, {two:.1f}× on two.")
     with tempfile.TemporaryDirectory() as cache:
         starts = [start_seconds(cache) for _ in range(2)]
     print("The engine is ready after {:.1f} s the first time, then {:.1f} s.".format(*starts))
