@@ -15,7 +15,7 @@ from chaincut.grid.duals import Duals, write_scores
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.problem import Problem
 from chaincut.grid.tiles import TILE, Layout, padded_shape
-from chaincut.pace import advance_pace
+from chaincut.momentum import advance_momentum
 from chaincut.segmentation.pyramid import Level
 
 _SUPERPIXELS = 500
@@ -56,7 +56,7 @@ def keep_together(problem: Problem, level: Level, strength: float) -> None:
     costs, scores = mirrored.costs.reshape(-1), aligned(*mirrored.costs.shape)
     plain = costs[inside]
     pull = leading = np.zeros(len(inside))
-    chosen, pace = plain < 0, 1.0
+    chosen, fista_t = plain < 0, 1.0
     for _ in range(_MOST_ROUNDS):
         costs[inside] = plain + leading
         solve = LogDomainChains(mirrored, solve)
@@ -64,7 +64,7 @@ def keep_together(problem: Problem, level: Level, strength: float) -> None:
         _score(mirrored.layout, mirrored.costs, solve.duals, scores.reshape(-1, TILE))
         unpulled = scores.reshape(-1)[inside] + leading
         earlier, pull = pull, term.project(unpulled)
-        momentum, pace = advance_pace(pace)
+        momentum, fista_t = advance_momentum(fista_t)
         leading = pull + momentum * (pull - earlier)
         before, chosen = chosen, unpulled > pull
         if np.count_nonzero(chosen != before) <= _RESTLESS_SHARE * len(inside):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from chaincut.compiled.jit import Doubles
-from chaincut.pace import advance_pace
+from chaincut.momentum import advance_momentum
 from chaincut.splitting.problem import Problem, Prox
 
 Steps = Iterator[tuple[Doubles, Doubles]]
@@ -146,7 +146,7 @@ def _descend(
     prox: Prox, gradient: Callable[[Doubles], Doubles], lipschitz: float, x: Doubles
 ) -> Doubles:
     """Minimise a function with this prox plus a smooth one, by FISTA with restarts, from x."""
-    leading, pace, goal = x, 1.0, None
+    leading, fista_t, goal = x, 1.0, None
     for _ in range(_MOST_INNER_STEPS):
         earlier, x = x, prox(leading - gradient(leading) / lipschitz, 1 / lipschitz)
         move = _square(x - leading)
@@ -154,7 +154,7 @@ def _descend(
         goal = _INNER_SHRINKAGE**2 * move + 1e-30 * _square(x) if goal is None else goal
         if not move > goal:
             break
-        pace = 1.0 if ((leading - x) * (x - earlier)).sum() > 0 else pace
-        momentum, pace = advance_pace(pace)
+        fista_t = 1.0 if ((leading - x) * (x - earlier)).sum() > 0 else fista_t
+        momentum, fista_t = advance_momentum(fista_t)
         leading = x + momentum * (x - earlier)
     return x

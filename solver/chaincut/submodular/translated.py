@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from chaincut.compiled.jit import Doubles
-from chaincut.pace import advance_pace
+from chaincut.momentum import advance_momentum
 from chaincut.submodular.isotonic import pool, sizes_of
 from chaincut.submodular.protocol import Blocks, Mask, Submodular
 
@@ -71,15 +71,15 @@ def accelerated_dykstra(problem: Translated, heights: Doubles, error: float) -> 
     The sides respond to each other in turn, with the momentum of Chambolle and Pock 2015.
     """
     forth, back = problem.overlap, problem.overlap.T.tocsr()
-    sizes, leading, pace = problem.second.sizes, heights, 1.0
+    sizes, leading, fista_t = problem.second.sizes, heights, 1.0
     for _ in range(_MOST_STEPS):
         reply = np.take(*problem.first.respond(forth @ leading))
         earlier, heights = heights, np.take(*problem.second.respond(back @ reply))
         miss = sizes * (heights - leading)
         if np.abs(miss).sum() <= error:
             break
-        pace = 1.0 if miss @ (heights - earlier) < 0 else pace
-        momentum, pace = advance_pace(pace)
+        fista_t = 1.0 if miss @ (heights - earlier) < 0 else fista_t
+        momentum, fista_t = advance_momentum(fista_t)
         leading = heights + momentum * (heights - earlier)
     return heights
 
