@@ -8,7 +8,7 @@ from scipy import sparse
 from chaincut.graphs import Graph, fused_lasso
 from chaincut.splitting import Smooth, minimise
 from chaincut.splitting.algorithms import ALGORITHMS
-from chaincut.splitting.problem import FLAT, Problem
+from chaincut.splitting.problem import FLAT, SplittingProblem
 
 RNG = np.random.default_rng(0)
 BLUR, MIX = RNG.normal(size=(14, 10)) / 3, RNG.normal(size=(3, 10))
@@ -73,7 +73,7 @@ def test_a_start_that_is_optimal_stays(method):
 
 @pytest.mark.parametrize("matrix", [BLUR, MIX, RISES.toarray(), np.zeros((2, 2))])
 def test_the_step_sizes_rest_on_a_true_bound(matrix):
-    norm = Problem(None, shrink, sparse.csr_array(matrix), FLAT).norm
+    norm = SplittingProblem(None, shrink, sparse.csr_array(matrix), FLAT).norm
     assert norm >= max(np.linalg.norm(matrix, 2), 1e-9)
 
 

@@ -15,7 +15,7 @@ from chaincut.graphs.options import GRAPH_OPTIONS, SEPARABLE_METHODS
 from chaincut.options import Option
 
 if TYPE_CHECKING:
-    from chaincut.graphs.problem import Problem
+    from chaincut.graphs.problem import GraphProblem as Problem
 
 Tables = Mapping[str, NDArray[Any]]
 Values = Mapping[str, Any]

@@ -1,6 +1,6 @@
 """Dual decomposition of the Potts problem into forests: Algorithm 10 of Komodakis and Pesquet.
 
-Each forest gets a share of the costs and is solved exactly, so the sum of their least energies is
+Each forest gets a part of the costs and is solved exactly, so the sum of their least energies is
 a lower bound. A subgradient step then moves cost between them, to make their labels agree.
 """
 
@@ -21,15 +21,15 @@ _STEADY = 30
 def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float]:
     """Yield the best lower bound after each iteration, and keep the best labelling in `labels`."""
     parts, vertices = max(len(forests), 1), np.arange(len(labels))
-    shares = np.tile(np.ascontiguousarray(potts.costs.T) / parts, (parts, 1, 1))
-    beliefs, choices = np.empty_like(shares[0]), np.empty((parts, len(labels)), np.int32)
+    split_costs = np.tile(np.ascontiguousarray(potts.costs.T) / parts, (parts, 1, 1))
+    marginals, choices = np.empty_like(split_costs[0]), np.empty((parts, len(labels)), np.int32)
     energy, best = potts.energy(labels), -math.inf
     for iteration in count():
         bound = 0.0
-        for part, (share, choice) in enumerate(zip(shares, choices, strict=True)):
-            beliefs[:] = share
+        for part, (costs, choice) in enumerate(zip(split_costs, choices, strict=True)):
+            marginals[:] = costs
             start, stop = forests.bounds[part : part + 2] if len(forests) else (0, 0)
-            bound += _solve_forest(forests.slots, start, stop, potts.weights, beliefs, choice)
+            bound += _solve_forest(forests.slots, start, stop, potts.weights, marginals, choice)
             if (found := potts.energy(choice)) < energy:
                 energy, labels[:] = found, choice
         yield (best := max(best, bound))
@@ -40,19 +40,19 @@ def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float
         slope = votes - votes.mean(axis=0)
         # Polyak's step, with the best energy in place of the unknown optimum.
         step = (energy - bound) / np.square(slope).sum() / math.sqrt(1 + iteration / _STEADY)
-        shares[:, disputed] += step * slope
+        split_costs[:, disputed] += step * slope
 
 
 @kernel
 def _solve_forest(
-    slots: Slots, start: int, stop: int, weights: Doubles, beliefs: Doubles, labels: Indices
+    slots: Slots, start: int, stop: int, weights: Doubles, marginals: Doubles, labels: Indices
 ) -> float:
     """Min-sum message passing, in (vertices, classes) costs. Returns the least energy."""
     for slot in range(start, stop):
         if slots.edges[slot] >= 0:
             own, parent = (
-                beliefs[slots.vertices[slot]],
-                beliefs[slots.vertices[slots.parents[slot]]],
+                marginals[slots.vertices[slot]],
+                marginals[slots.vertices[slots.parents[slot]]],
             )
             least = own[_cheapest(own)]
             for label in range(len(own)):
@@ -60,13 +60,13 @@ def _solve_forest(
                 # What has been passed up must not be counted again below.
                 own[label] -= least
     energy = 0.0
-    for vertex, own in enumerate(beliefs):
+    for vertex, own in enumerate(marginals):
         labels[vertex] = _cheapest(own)
         energy += own[labels[vertex]]
     for slot in range(stop - 1, start - 1, -1):
         if slots.edges[slot] >= 0:
             vertex, above = slots.vertices[slot], labels[slots.vertices[slots.parents[slot]]]
-            if beliefs[vertex, above] <= weights[slots.edges[slot]]:
+            if marginals[vertex, above] <= weights[slots.edges[slot]]:
                 labels[vertex] = above
     return energy
 

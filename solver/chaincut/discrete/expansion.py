@@ -1,8 +1,8 @@
 """The primal-dual schema for the Potts problem: expansion moves that keep their flow.
 
-Complementary slackness is held on the edges: where two labels meet, their fluxes differ by the
+Complementary slackness is held on the edges: where two labels meet, their duals differ by the
 whole weight. The energy is then the sum of each vertex's height at its own label. A move lets
-any vertices switch to one class. It is a maximum flow in that class's flux alone, which starts
+any vertices switch to one class. It is a maximum flow in that class's duals alone, which starts
 where the class's last move left off, and whose limits change only where labels do.
 """
 
@@ -16,24 +16,24 @@ from chaincut.compiled.jit import Doubles, Indices, inline, kernel
 from chaincut.discrete.maxflow import Network, maximise_flow
 from chaincut.discrete.potts import Potts
 
-# A move must gain this share of the heaviest weight at each vertex that starts it.
+# A move must gain this fraction of the heaviest weight at each vertex that starts it.
 _ROUNDING = 1e-10
 
 
-def expand(potts: Potts, labels: Indices, flux: Doubles) -> Iterator[None]:
+def expand(potts: Potts, labels: Indices, duals: Doubles) -> Iterator[None]:
     """Improve `labels` in place until no move helps, and yield after each move.
 
-    `flux` is (classes, edges) and changes in place. Any will do, and a good one saves time.
+    `duals` is (classes, edges) and changes in place. Any will do, and a good one saves time.
     """
-    network, classes = potts.network, len(flux)
+    network, classes = potts.network, len(duals)
     heights, excess = np.empty((2, len(labels)))
-    _tighten(network, potts.costs, potts.weights, labels, flux, heights)
+    _tighten(network, potts.costs, potts.weights, labels, duals, heights)
     margin = _ROUNDING * potts.weights.max(initial=0)
     settled = 0
     for label in cycle(range(classes)):
         _tempt(potts.costs[label], labels, label, heights, margin, excess)
-        moved = np.flatnonzero(maximise_flow(network, flux[label], excess))
-        _move(network, potts.weights, moved, label, labels, flux)
+        moved = np.flatnonzero(maximise_flow(network, duals[label], excess))
+        _move(network, potts.weights, moved, label, labels, duals)
         heights[moved] -= excess[moved] + margin
         yield
         settled = 1 if len(moved) else settled + 1
@@ -42,10 +42,10 @@ def expand(potts: Potts, labels: Indices, flux: Doubles) -> Iterator[None]:
 
 
 @inline
-def _limit(network: Network, weights: Doubles, labels: Indices, flux: Doubles, edge: int) -> None:
+def _limit(network: Network, weights: Doubles, labels: Indices, duals: Doubles, edge: int) -> None:
     tail, head = labels[network.ends[2 * edge]], labels[network.ends[2 * edge + 1]]
-    network.limits[2 * edge] = weights[edge] + flux[head, edge]
-    network.limits[2 * edge + 1] = weights[edge] - flux[tail, edge]
+    network.limits[2 * edge] = weights[edge] + duals[head, edge]
+    network.limits[2 * edge + 1] = weights[edge] - duals[tail, edge]
 
 
 @kernel
@@ -54,7 +54,7 @@ def _tighten(
     costs: Doubles,
     weights: Doubles,
     labels: Indices,
-    flux: Doubles,
+    duals: Doubles,
     heights: Doubles,
 ) -> None:
     """Establish complementary slackness, the limits, and each vertex's height at its label."""
@@ -63,10 +63,10 @@ def _tighten(
     for edge, weight in enumerate(weights):
         tail, head = network.ends[2 * edge], network.ends[2 * edge + 1]
         if labels[tail] != labels[head]:
-            flux[labels[tail], edge], flux[labels[head], edge] = weight / 2, -weight / 2
-        heights[tail] += flux[labels[tail], edge]
-        heights[head] -= flux[labels[head], edge]
-        _limit(network, weights, labels, flux, edge)
+            duals[labels[tail], edge], duals[labels[head], edge] = weight / 2, -weight / 2
+        heights[tail] += duals[labels[tail], edge]
+        heights[head] -= duals[labels[head], edge]
+        _limit(network, weights, labels, duals, edge)
 
 
 @kernel
@@ -84,9 +84,9 @@ def _move(
     moved: NDArray[np.intp],
     label: int,
     labels: Indices,
-    flux: Doubles,
+    duals: Doubles,
 ) -> None:
     for vertex in moved:
         labels[vertex] = label
         for index in range(network.first[vertex], network.first[vertex + 1]):
-            _limit(network, weights, labels, flux, network.arcs[index] >> 1)
+            _limit(network, weights, labels, duals, network.arcs[index] >> 1)

@@ -1,7 +1,7 @@
 """The Potts problem on a graph, and its lower bound.
 
-The dual has a flux on each edge and class. It moves cost from the edge's second vertex to its
-first, which leaves each vertex and class at some height. If an edge's fluxes differ by no more
+The dual has a variable on each edge and class. It moves cost from the edge's second vertex to its
+first, which leaves each vertex and class at some height. If an edge's duals differ by no more
 than its weight, no labelling costs less than the sum of the vertices' least heights.
 """
 
@@ -29,7 +29,7 @@ class Potts:
 
     @cached_property
     def network(self) -> Network:
-        """The graph, for any number of flows in turn."""
+        """The graph as a flow network, which serves any number of flows in turn."""
         return build_network(self.costs.shape[1], self.edges)
 
     def energy(self, labels: Indices) -> float:
@@ -37,15 +37,15 @@ class Potts:
         return _energy(self.costs, self.edges, self.weights, labels)
 
 
-def raise_bound(potts: Potts, flux: Doubles, goal: float) -> Iterator[float]:
-    """Make any flux feasible, and yield its lower bound as it rises in place towards `goal`.
+def raise_bound(potts: Potts, duals: Doubles, goal: float) -> Iterator[float]:
+    """Make any duals feasible in place, and yield their lower bound as it rises to `goal`.
 
-    With the other classes held, the best flux for one is a maximum flow. So with two classes the
+    With the other classes held, the best duals for one are a maximum flow. So with two classes the
     last bound is the least energy. With more, the ascent can end below the relaxation's optimum.
     """
     network, heights = potts.network, potts.costs.copy()
-    centre(flux, potts.weights)
-    for own, along in zip(heights, flux, strict=True):
+    centre(duals, potts.weights)
+    for own, along in zip(heights, duals, strict=True):
         _lift(potts.edges, along, own)
     yield (bound := float(heights.min(axis=0).sum()))
     for _ in range(_MOST_ROUNDS):
@@ -55,43 +55,43 @@ def raise_bound(potts: Potts, flux: Doubles, goal: float) -> Iterator[float]:
                 return
             own[:] = np.inf
             rival = heights.min(axis=0)
-            _limit(flux, potts.weights, label, network.limits)
-            maximise_flow(network, flux[label], rival - potts.costs[label])
+            _limit(duals, potts.weights, label, network.limits)
+            maximise_flow(network, duals[label], rival - potts.costs[label])
             own[:] = potts.costs[label]
-            _lift(potts.edges, flux[label], own)
+            _lift(potts.edges, duals[label], own)
             yield (bound := float(np.minimum(rival, own).sum()))
         if goal - bound > 0.9 * shortfall:
             return
 
 
 @kernel
-def centre(flux: Doubles, weights: Doubles) -> None:
-    """Bring each edge's fluxes within half its weight of zero. Feasible ones are only shifted."""
+def centre(duals: Doubles, weights: Doubles) -> None:
+    """Bring each edge's duals within half its weight of zero. Feasible ones are only shifted."""
     for edge, weight in enumerate(weights):
-        low = high = flux[0, edge]
-        for label in range(1, len(flux)):
-            low, high = min(low, flux[label, edge]), max(high, flux[label, edge])
-        for label in range(len(flux) if low != 0 or high != 0 else 0):
-            shifted = flux[label, edge] - (low + high) / 2
-            flux[label, edge] = max(min(shifted, weight / 2), -weight / 2)
+        low = high = duals[0, edge]
+        for label in range(1, len(duals)):
+            low, high = min(low, duals[label, edge]), max(high, duals[label, edge])
+        for label in range(len(duals) if low != 0 or high != 0 else 0):
+            shifted = duals[label, edge] - (low + high) / 2
+            duals[label, edge] = max(min(shifted, weight / 2), -weight / 2)
 
 
 @kernel
-def _lift(edges: Indices, flux: Doubles, heights: Doubles) -> None:
-    for edge, amount in enumerate(flux):
+def _lift(edges: Indices, duals: Doubles, heights: Doubles) -> None:
+    for edge, amount in enumerate(duals):
         if amount != 0:
             heights[edges[edge, 0]] += amount
             heights[edges[edge, 1]] -= amount
 
 
 @kernel
-def _limit(flux: Doubles, weights: Doubles, label: int, limits: Doubles) -> None:
-    """The range in which one class's flux stays within the weight of every other's."""
+def _limit(duals: Doubles, weights: Doubles, label: int, limits: Doubles) -> None:
+    """The range in which one class's dual stays within the weight of every other's."""
     for edge, weight in enumerate(weights):
         low, high = np.inf, -np.inf
-        for other in range(len(flux)):
+        for other in range(len(duals)):
             if other != label:
-                low, high = min(low, flux[other, edge]), max(high, flux[other, edge])
+                low, high = min(low, duals[other, edge]), max(high, duals[other, edge])
         limits[2 * edge], limits[2 * edge + 1] = weight + low, weight - high
 
 

@@ -19,13 +19,13 @@ from chaincut.graphs.partitions import partition
 from chaincut.graphs.problem import flatten_vertices
 from chaincut.results import Progress
 
-# The gap that counts as none, as a share of the energy above each vertex's cheapest class.
+# The gap that counts as none, as a fraction of the energy above each vertex's cheapest class.
 _ROUNDING = 1e-8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PottsResult(Progress):
-    """Labels in the shape of the costs' grid, their energy, and a bound on any labelling's."""
+    """The result of `solve_potts`: labels, their energy, and a bound on any labelling's."""
 
     labels: Indices = field(repr=False)
     energy: float
@@ -33,10 +33,10 @@ class PottsResult(Progress):
 
 
 def _by_expansion(graph: Graph, potts: Potts, labels: Indices) -> Iterator[float]:
-    flux = np.zeros((len(potts.costs), len(potts.edges)))
-    for _ in expand(potts, labels, flux):
+    duals = np.zeros((len(potts.costs), len(potts.edges)))
+    for _ in expand(potts, labels, duals):
         yield 0.0
-    yield from raise_bound(potts, flux, potts.energy(labels))
+    yield from raise_bound(potts, duals, potts.energy(labels))
 
 
 def _by_chains(graph: Graph, potts: Potts, labels: Indices) -> Iterator[float]:
@@ -64,7 +64,9 @@ def solve_potts(
     tolerance: float | None = None,
     max_iterations: int = 1000,
 ) -> PottsResult:
-    """Minimise Σ_i costs[x_i, i] + Σ_(i,j) 2 w_ij [x_i ≠ x_j] over hard labels x.
+    """Label a graph's vertices under the Potts model, with a lower bound on the energy.
+
+    Minimises Σ_i costs[x_i, i] + Σ_(i,j) 2 w_ij [x_i ≠ x_j] over hard labels x.
 
     That is the energy of `chaincut.solve_grid` without its entropy. With more than two classes the
     problem is NP-hard, and the gap need not close.
@@ -82,6 +84,14 @@ def solve_potts(
         Stop when the gap per vertex is this small. By default, go on until it is only rounding.
     max_iterations : int
         Stop after this many maximum flows or subgradient steps, with `converged` false.
+
+    Examples
+    --------
+    >>> from chaincut import Graph
+    >>> from chaincut.discrete import solve_potts
+    >>> result = solve_potts(Graph.grid((4,), 0.5), [[0, 1, 0, 9], [5, 0, 5, 0]])
+    >>> result.labels.tolist(), result.energy, result.lower_bound
+    ([0, 0, 0, 1], 2.0, 2.0)
     """
     GraphOptions(tolerance=tolerance, max_iterations=max_iterations)
     if method not in _METHODS:

@@ -34,7 +34,7 @@ def check_weights(weights: ArrayLike, shape: tuple[int, ...], name: str = "weigh
 
 
 def check_flux(weights: Doubles, flux: ArrayLike | None, channels: int | None = None) -> Doubles:
-    """A feasible (channels, edges) copy of a flux. None stands for zero."""
+    """Feasible dual variables, (channels, edges), from a caller's `flux`; zero for None."""
     if flux is None:
         return np.zeros((channels or 1, len(weights)))
     array = np.atleast_2d(check_numbers(flux, "flux"))

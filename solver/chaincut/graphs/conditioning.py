@@ -21,14 +21,24 @@ _MOST_DENSE = 1500
 
 
 def condition_number(graph: Graph, preconditioner: str, *, flux: ArrayLike | None = None) -> float:
-    """κ(T^(−1/2) K), the greatest singular value over the least that is not zero.
+    """The condition number of a graph's total variation under a preconditioner.
 
-    With a `flux`, such as a solution's, only its inactive edges count. That is the local condition
-    number of Ye et al., which sets the final rate, and which ``"active_set"`` keeps low.
+    It is κ(T^(−1/2) K), the greatest singular value over the least that is not zero. With a `flux`,
+    such as a solution's, only its inactive edges count. That is the local condition number of Ye
+    et al., which sets the final rate, and which ``"active_set"`` keeps low.
+
+    Examples
+    --------
+    A chain is one forest, so a step on forests is exact.
+
+    >>> from chaincut.graphs import Graph, condition_number
+    >>> chain = Graph.grid((20,))
+    >>> [round(condition_number(chain, name), 1) for name in ("none", "nested_forests")]
+    [12.7, 1.0]
     """
     GRAPH_OPTIONS["preconditioner"].check("preconditioner", str(preconditioner))
-    flux = check_flux(graph.weights, flux)
-    inactive = np.abs(flux).max(axis=0) < graph.weights
+    duals = check_flux(graph.weights, flux)
+    inactive = np.abs(duals).max(axis=0) < graph.weights
     if not inactive.any():
         return 1.0
     if preconditioner in ("none", "diagonal"):
@@ -36,7 +46,7 @@ def condition_number(graph: Graph, preconditioner: str, *, flux: ArrayLike | Non
         matrix = aslinearoperator(difference.T @ sparse.diags_array(rates) @ difference)
     else:
         # A forest's term is the projection that subtracts the mean of each of its trees.
-        forest_of_edge = partition(graph, preconditioner, flux=flux)
+        forest_of_edge = partition(graph, preconditioner, flux=duals)
         forests = np.unique(forest_of_edge[inactive])
         trees = [components(graph, inactive & (forest_of_edge == forest)) for forest in forests]
         identity = aslinearoperator(sparse.eye_array(graph.num_vertices))

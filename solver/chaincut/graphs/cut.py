@@ -34,10 +34,19 @@ class Cut(Solution):
 
 
 class MinimumCut(FusedLasso):
-    """Find the set S of least ``Σ_(i∉S) source_i + Σ_(i∈S) sink_i + Σ_(i∈S, j∉S) w_ij``.
+    """The minimum cut between a source and a sink, to `solve` or to `iterate` over.
 
+    It finds the set S of least ``Σ_(i∉S) source_i + Σ_(i∈S) sink_i + Σ_(i∈S, j∉S) w_ij``.
     `source` and `sink` hold each vertex's capacity from the source and to the sink. The gap is that
     of the cut, which is closed long before that of the fused lasso.
+
+    Examples
+    --------
+    >>> from chaincut.graphs import Graph, MinimumCut
+    >>> graph = Graph(3, [(0, 1), (1, 2)], [4.0, 1.0])
+    >>> cut = MinimumCut(graph, source=[9, 0, 0], sink=[0, 0, 9]).solve()
+    >>> cut.source_side.tolist(), cut.value
+    ([True, True, False], 1.0)
     """
 
     methods = Separable.methods
@@ -54,13 +63,13 @@ class MinimumCut(FusedLasso):
         usable = np.minimum(np.abs(self.values), sum_at_vertices(self.graph, self.graph.weights))
         return _ACCURACY * float(usable.mean())
 
-    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> None:
-        """Not worth its time: thresholding does as much."""
+    def flatten(self, point: Doubles, duals: Doubles, gap: float) -> None:
+        """Skip the flattening, since thresholding does as much."""
 
-    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
+    def gap(self, point: Doubles, duals: Doubles, divergence: Doubles) -> float:
         inside, surplus = self._threshold(point), self.primal(divergence)
         unused = float((np.maximum(surplus, 0) - surplus * inside).sum())
-        return (unused + edge_gap(self.graph, inside, flux)) / self.graph.num_vertices
+        return (unused + edge_gap(self.graph, inside, duals)) / self.graph.num_vertices
 
     def report(self, method: Method, progress: Progress) -> Cut:
         denoised, inside = super().report(method, progress), self._threshold(method.solution)

@@ -14,7 +14,7 @@ from chaincut.graphs.forests import Forests
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
 from chaincut.graphs.partitions import partition
-from chaincut.graphs.problem import Problem, Solution
+from chaincut.graphs.problem import GraphProblem, Solution
 from chaincut.graphs.variation import edge_gap
 from chaincut.results import Progress
 
@@ -22,8 +22,10 @@ _ACCURACY = 1e-5
 _MOST_BASIS_VALUES = 50_000_000
 
 
-class Deconvolution(Problem[Solution]):
-    """Minimise ``½ ‖A u − observed‖² + Σ_(i,j) w_ij |u_i − u_j|``, by PDHG.
+class Deconvolution(GraphProblem[Solution]):
+    """Total-variation deconvolution on a graph, to `solve` or to `iterate` over.
+
+    Minimises ``½ ‖A u − observed‖² + Σ_(i,j) w_ij |u_i − u_j|``, by PDHG.
 
     Parameters
     ----------
@@ -33,6 +35,16 @@ class Deconvolution(Problem[Solution]):
         A. It need not be square or invertible. A `LinearOperator` needs `matvec` and `rmatvec`.
     observed : array
         One number for each row of A, in any shape.
+
+    Examples
+    --------
+    Only the ends of a chain are observed, and the step falls on its weakest edge.
+
+    >>> from chaincut.graphs import Deconvolution, Graph
+    >>> graph = Graph(3, [(0, 1), (1, 2)], [0.5, 0.1])
+    >>> problem = Deconvolution(graph, [[1, 0, 0], [0, 0, 1]], [1.0, 3.0])
+    >>> problem.solve(tolerance=1e-8).solution.round(2).tolist()
+    [1.1, 1.1, 2.9]
     """
 
     convexity = acceleration = 0.0
@@ -63,7 +75,7 @@ class Deconvolution(Problem[Solution]):
         """An orthonormal basis of what A makes of the values that have no variation."""
 
     def balance(self) -> float:
-        """About the size of the solution's values over that of the flux."""
+        """About the size of the solution's values over that of the duals."""
         spread = np.linalg.norm(self._deflate(self._observed)) / np.sqrt(self._gain)
         weights = self.graph.weights
         typical = np.median(weights) if len(weights) else 0.0
@@ -79,7 +91,7 @@ class Deconvolution(Problem[Solution]):
         return np.zeros_like(divergence)
 
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
-        """By a few conjugate gradients on the change, so the error shrinks as the steps do."""
+        """The prox, by a few conjugate gradients, whose error shrinks as the steps do."""
         operator, n = self._operator, self.graph.num_vertices
         slope = operator.rmatvec(operator @ point[0] - self._observed) + divergence[0]
         normal = LinearOperator(
@@ -88,30 +100,31 @@ class Deconvolution(Problem[Solution]):
         change: Doubles = cg(normal, slope, rtol=0.1, maxiter=50)[0]
         return point - change
 
-    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
-        """A dual point is a residual q and a flux with Aᵀq + Dᵀp = 0, which the iterates only near.
+    def gap(self, point: Doubles, duals: Doubles, divergence: Doubles) -> float:
+        """The primal-dual gap per vertex, at a feasible dual point near the iterate.
 
-        So send what is left over along a spanning forest, and shrink both until the flux fits.
+        That is a residual q and duals p with Aᵀq + Dᵀp = 0, which the iterates only near. So send
+        what is left over along a spanning forest, and shrink both until the duals fit.
         """
         graph, residual = self.graph, self._operator @ point[0] - self._observed
-        dual = self._deflate(residual)
-        flux = flux - self._spanning.route(self._operator.rmatvec(dual) + divergence[0])
-        shrink = 1 / float((np.abs(flux) / graph.weights).max(initial=1))
-        misfit = float(np.square(residual - shrink * dual).sum()) / 2
-        return (misfit + edge_gap(graph, point, shrink * flux)) / graph.num_vertices
+        deflated = self._deflate(residual)
+        duals = duals - self._spanning.route(self._operator.rmatvec(deflated) + divergence[0])
+        shrink = 1 / float((np.abs(duals) / graph.weights).max(initial=1))
+        misfit = float(np.square(residual - shrink * deflated).sum()) / 2
+        return (misfit + edge_gap(graph, point, shrink * duals)) / graph.num_vertices
 
     def report(self, method: Method, progress: Progress) -> Solution:
         solution = method.solution.reshape(self.graph.shape).copy()
-        return Solution(**vars(progress), solution=solution, flux=method.flux.copy())
+        return Solution(**vars(progress), solution=solution, flux=method.duals.copy())
 
     def _deflate(self, residual: Doubles) -> Doubles:
-        """Less the part that adding a constant on each component would remove."""
+        """The residual, less what adding a constant on each component would remove."""
         deflated: Doubles = residual - self._constants @ (residual @ self._constants)
         return deflated
 
 
 def _check_adjoint(operator: Any) -> float:
-    """About ‖A‖², by power iteration. A wrong adjoint would make the gap meaningless."""
+    """Estimate ‖A‖², and refuse a wrong adjoint, which would make the gap meaningless."""
     probe, gain = np.random.default_rng(0).random(operator.shape[1]), 0.0
     for _ in range(5):
         probe /= np.linalg.norm(probe) or 1

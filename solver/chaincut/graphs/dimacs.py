@@ -15,11 +15,23 @@ _FORMS = {"p": "p max NODES ARCS", "n": "n NODE s|t", "a": "a FROM TO CAPACITY"}
 
 
 def read_dimacs(path: str | PathLike[str]) -> tuple[Graph, Doubles, Doubles]:
-    """The graph, source and sink of a DIMACS max-flow file, as the arguments of `MinimumCut`.
+    """Read a DIMACS max-flow file as the graph, source and sink that `MinimumCut` takes.
 
     Node k is vertex k − 1, and the two terminals stay as vertices with no edges. An arc of capacity
     c becomes an edge of weight c / 2, and moves c / 2 of `sink` from its head to its tail. So every
     cut keeps its value, though `sink` may be negative.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from chaincut.graphs import MinimumCut, read_dimacs
+    >>> lines = ["p max 3 2", "n 1 s", "n 3 t", "a 1 2 5", "a 2 3 2"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "flow.max")
+    ...     _ = path.write_text("\\n".join(lines))
+    ...     graph, source, sink = read_dimacs(path)
+    >>> MinimumCut(graph, source, sink).solve().value
+    2.0
     """
     with Path(path).open("rb") as file:
         is_wide = file.read(2) in (b"\xff\xfe", b"\xfe\xff")

@@ -56,22 +56,22 @@ class Forests:
         return len(self.bounds) - 1
 
     def route(self, sums: Doubles) -> Doubles:
-        """The flux on the first forest whose divergence is `sums`, but at the roots."""
-        flux = np.zeros(len(self.graph.edges))
-        _route(self.slots, self.bounds[:2][-1], sums.copy(), flux)
-        return flux
+        """The duals on the first forest whose divergence is `sums`, but at the roots."""
+        duals = np.zeros(len(self.graph.edges))
+        _route(self.slots, self.bounds[:2][-1], sums.copy(), duals)
+        return duals
 
-    def ascend(self, primal: Doubles, step: float, flux: Doubles) -> None:
-        """Move the flux along the differences of `primal`, on all forests at once."""
-        self._step(0, len(self), primal, step, flux, False)
+    def ascend(self, primal: Doubles, step: float, duals: Doubles) -> None:
+        """Move the duals along the differences of `primal`, on all forests at once."""
+        self._step(0, len(self), primal, step, duals, False)
 
-    def sweep(self, residual: Doubles, flux: Doubles) -> None:
-        """Minimise ‖residual‖ over each forest's flux in turn, and keep `residual` up to date."""
+    def sweep(self, residual: Doubles, duals: Doubles) -> None:
+        """Minimise ‖residual‖ over each forest's duals in turn, and keep `residual` up to date."""
         for forest in there_and_back(len(self)):
-            self._step(forest, forest + 1, residual, 1.0, flux, True)
+            self._step(forest, forest + 1, residual, 1.0, duals, True)
 
     def _step(
-        self, first: int, stop: int, primal: Doubles, step: float, flux: Doubles, update: bool
+        self, first: int, stop: int, primal: Doubles, step: float, duals: Doubles, update: bool
     ) -> None:
         pieces = self._pieces[self._first_piece[first] : self._first_piece[stop] + 1]
 
@@ -80,10 +80,10 @@ class Forests:
                 scratch = self._spare.pop()
             except IndexError:
                 scratch = make_scratch(self._largest)
-            _step_pieces(queue, self.slots, pieces, primal, step, flux, update, scratch)
+            _step_pieces(queue, self.slots, pieces, primal, step, duals, update, scratch)
             self._spare.append(scratch)
 
-        share(task, size=10 * len(flux) * int(pieces[-1] - pieces[0]))
+        share(task, size=10 * len(duals) * int(pieces[-1] - pieces[0]))
 
 
 @kernel
@@ -155,10 +155,10 @@ def _root(
 
 
 @kernel
-def _route(slots: Slots, stop: int, sums: Doubles, flux: Doubles) -> None:
+def _route(slots: Slots, stop: int, sums: Doubles, duals: Doubles) -> None:
     for slot in range(stop):
         if slots.signs[slot]:
-            flux[slots.edges[slot]] = -slots.signs[slot] * sums[slots.vertices[slot]]
+            duals[slots.edges[slot]] = -slots.signs[slot] * sums[slots.vertices[slot]]
             sums[slots.vertices[slots.parents[slot]]] += sums[slots.vertices[slot]]
 
 
@@ -169,27 +169,27 @@ def _step_pieces(
     pieces: NDArray[np.int64],
     primal: Doubles,
     step: float,
-    flux: Doubles,
+    duals: Doubles,
     update: bool,
     scratch: Scratch,
 ) -> None:
-    """Give each tree the flux of the prox of ``step · primal + Dᵀ flux``, over its own edges.
+    """Give each tree the duals of the prox of ``step · primal + Dᵀ duals``, over its own edges.
 
     With `update`, that prox replaces `primal`.
     """
-    for job in claims(queue, (len(pieces) - 1) * len(flux)):
-        piece, channel = divmod(job, len(flux))
+    for job in claims(queue, (len(pieces) - 1) * len(duals)):
+        piece, channel = divmod(job, len(duals))
         start, n = pieces[piece], pieces[piece + 1] - pieces[piece]
-        if _gather(slots, start, n, primal[channel], step, flux[channel], scratch):
+        if _gather(slots, start, n, primal[channel], step, duals[channel], scratch):
             pass_along_chains(n, scratch)
         else:
             pass_up_trees(n, scratch)
-        _scatter(slots, start, n, primal[channel], flux[channel], update, scratch)
+        _scatter(slots, start, n, primal[channel], duals[channel], update, scratch)
 
 
 @inline
 def _gather(
-    slots: Slots, start: int, n: int, primal: Doubles, step: float, flux: Doubles, scratch: Scratch
+    slots: Slots, start: int, n: int, primal: Doubles, step: float, duals: Doubles, scratch: Scratch
 ) -> bool:
     """Set up the prox of one piece, and say whether all its trees are chains."""
     y, w, parents = scratch.y, scratch.w, scratch.parents
@@ -199,11 +199,11 @@ def _gather(
     for i in range(n):
         parents[i] = slots.parents[start + i] - start
         are_chains &= parents[i] <= i + 1
-        upward = slots.signs[start + i] * flux[slots.edges[start + i]]
+        upward = slots.signs[start + i] * duals[slots.edges[start + i]]
         y[i] -= upward
         y[parents[i]] += upward
         reach += abs(y[i] - y[0])
-    # No flux can be this large, and a far larger weight would swamp the digits of the knots.
+    # No duals can be this large, and a far larger weight would swamp the digits of the knots.
     for i in range(n):
         w[i] = min(slots.weights[start + i], 2 * reach)
     return are_chains
@@ -211,19 +211,25 @@ def _gather(
 
 @inline
 def _scatter(
-    slots: Slots, start: int, n: int, primal: Doubles, flux: Doubles, update: bool, scratch: Scratch
+    slots: Slots,
+    start: int,
+    n: int,
+    primal: Doubles,
+    duals: Doubles,
+    update: bool,
+    scratch: Scratch,
 ) -> None:
-    """Pass the solution down from the roots, and then the flux up from the leaves."""
+    """Pass the solution down from the roots, and then the duals up from the leaves."""
     y, w, parents, bounds, x = scratch.y, scratch.w, scratch.parents, scratch.bounds, scratch.inflow
     for i in range(n - 1, -1, -1):
         x[i] = bounds[i, 0]
         x[i] = min(max(x[parents[i]], bounds[i, 0]), bounds[i, 1])
     for i in range(n):
-        # At a jump the flux is exactly the weight, so that rounding cannot blur the active set.
+        # At a jump the dual is exactly the weight, so that rounding cannot blur the active set.
         rise = x[parents[i]] - x[i]
         upward = min(max(x[i] - y[i] if rise == 0 else rise * np.inf, -w[i]), w[i])
         if update:
             primal[slots.vertices[start + i]] = y[i] + upward
         if parents[i] != i:
             y[parents[i]] -= upward
-            flux[slots.edges[start + i]] = slots.signs[start + i] * upward
+            duals[slots.edges[start + i]] = slots.signs[start + i] * upward

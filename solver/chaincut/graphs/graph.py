@@ -42,6 +42,13 @@ class Graph:
         Their weights, all above zero.
     shape : tuple of int
         The shape of an array with one value for each vertex: a grid's, or ``(num_vertices,)``.
+
+    Examples
+    --------
+    >>> from chaincut import Graph
+    >>> graph = Graph(3, [(0, 1), (2, 1), (1, 0)], [1.0, 2.0, 0.5])
+    >>> graph.edges.tolist(), graph.weights.tolist()
+    ([[0, 1], [1, 2]], [1.5, 2.0])
     """
 
     def __init__(self, num_vertices: int, edges: ArrayLike, weights: ArrayLike = 1.0) -> None:
@@ -61,9 +68,15 @@ class Graph:
 
     @classmethod
     def from_sparse(cls, matrix: Any) -> "Graph":
-        """From an adjacency matrix, sparse or dense.
+        """Build a graph from an adjacency matrix, sparse or dense.
 
         An edge may be entered on one side of the diagonal or on both. It takes the larger entry.
+
+        Examples
+        --------
+        >>> from chaincut import Graph
+        >>> Graph.from_sparse([[0, 2, 0], [0, 0, 3], [0, 0, 0]]).weights.tolist()
+        [2.0, 3.0]
         """
         if not sparse.issparse(matrix):
             matrix = check_numbers(matrix, "the matrix")
@@ -76,10 +89,16 @@ class Graph:
 
     @classmethod
     def grid(cls, shape: Sequence[int], weights: float | Sequence[ArrayLike] = 1.0) -> "Graph":
-        """A grid of any dimension, with its vertices in C order.
+        """Build a grid of any dimension, with its vertices in C order.
 
         `weights` is one number, or has an entry for each axis: a number, or an array of `shape`
         that is one shorter along that axis.
+
+        Examples
+        --------
+        >>> from chaincut import Graph
+        >>> Graph.grid((2, 3))
+        <Graph of 6 vertices and 7 edges>
         """
         if not np.iterable(shape) or not len(shape):
             raise ValueError(f"shape must hold the length of each axis; got {shape!r}")
@@ -116,6 +135,12 @@ class Graph:
 
         An edge of length d weighs ``weight · exp(−d² / (σ_i σ_j))``, where σ is a point's distance
         to the last of them (Zelnik-Manor and Perona's local scaling), so units do not matter.
+
+        Examples
+        --------
+        >>> from chaincut import Graph
+        >>> Graph.nearest_neighbours([[0], [1], [10], [11]], neighbours=1).edges.tolist()
+        [[0, 1], [2, 3]]
         """
         points = check_numbers(points, "points")
         if points.ndim != 2 or not points.size:

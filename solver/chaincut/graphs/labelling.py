@@ -19,12 +19,14 @@ from chaincut.results import Progress, Result
 
 _ACCURACY = 1e-4
 _NEWTON_STEPS = 50
-# A class that costs this many times the entropy more has no share in float64.
+# A class that costs this many times the entropy more has no probability in float64.
 _HOPELESS = 40
 
 
 class Labelling(Separable[Result]):
-    """The problem of `solve_grid`, on any graph. Over shares u_i in the simplex, minimise::
+    """Multiclass labelling by entropic total variation: `solve_grid`'s problem, on any graph.
+
+    Over probabilities u_i in the simplex, minimise::
 
         Σ_i (⟨u_i, costs_i⟩ + entropy Σ_c u_ic log u_ic) + Σ_c Σ_(i,j) w_ij |u_ic − u_jc|
 
@@ -35,6 +37,14 @@ class Labelling(Separable[Result]):
         On a grid, the vertices may have its shape. The result's labels are indices into `costs`.
     entropy : float
         More gives softer probabilities.
+
+    Examples
+    --------
+    The middle vertex leans to class 1, but follows its neighbours.
+
+    >>> from chaincut.graphs import Graph, Labelling
+    >>> Labelling(Graph.grid((3,)), [[0, 1, 0], [5, 0, 5]]).solve().labels.tolist()
+    [0, 0, 0]
     """
 
     def __init__(self, graph: Graph, costs: ArrayLike, *, entropy: float = 1.0) -> None:
@@ -48,7 +58,7 @@ class Labelling(Separable[Result]):
         self._classes: NDArray[np.integer[Any]] = np.arange(len(array))
         self._reached: NDArray[np.bool_] | bool = True
         self.entropy = self.acceleration = _check_entropy(entropy)
-        # Moving a share takes it from another class, which doubles the curvature.
+        # Moving probability to a class takes it from another class, which doubles the curvature.
         self.convexity = 2 * self.entropy
 
     @classmethod
@@ -62,6 +72,13 @@ class Labelling(Separable[Result]):
 
         Edges at labelled vertices weigh `emphasis` times as much. At 1, as in the paper, it can be
         cheaper to cut around each label than between the classes. Fewer labels need more.
+
+        Examples
+        --------
+        >>> from chaincut.graphs import Graph, Labelling
+        >>> graph = Graph(4, [(0, 1), (1, 2), (2, 3)], [1.0, 0.1, 1.0])
+        >>> Labelling.from_labels(graph, [7, 0, 0, 9]).solve().labels.tolist()
+        [7, 7, 9, 9]
         """
         array = check_numbers(labels, "labels")
         (flat,) = flatten_vertices(graph, array, "labels", channel_axis=None)
@@ -78,7 +95,7 @@ class Labelling(Separable[Result]):
         )
         shape, graph = graph.shape, Graph(graph.num_vertices, graph.edges, factors * graph.weights)
         graph.shape = shape
-        # No flux can outweigh this.
+        # No duals can outweigh this.
         pin = 2 * sum_at_vertices(graph, graph.weights) + _HOPELESS * _check_entropy(entropy)
         costs = np.where((flat > 0) & (flat != classes[:, None]), pin, 0)
         problem = cls(graph, costs.reshape(-1, *array.shape), entropy=entropy)
@@ -90,49 +107,52 @@ class Labelling(Separable[Result]):
         return _ACCURACY * self.entropy
 
     def primal(self, divergence: Doubles) -> Doubles:
-        return np.exp(self._log_shares(divergence)[0])
+        return np.exp(self._log_probabilities(divergence)[0])
 
     def potential(self, divergence: Doubles) -> Doubles:
-        """With the simplex's multiplier fixed, this problem has the quadratic one's level sets."""
-        return self.entropy * self._log_shares(divergence)[0]
+        """The scaled log-probabilities.
+
+        With the simplex's multiplier fixed, this problem has the quadratic one's level sets.
+        """
+        return self.entropy * self._log_probabilities(divergence)[0]
 
     def dual_cost(self, divergence: Doubles) -> float:
-        return self.entropy * float(self._log_shares(divergence)[1].sum())
+        return self.entropy * float(self._log_probabilities(divergence)[1].sum())
 
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
         """Solve u + a log u = z − λ, by Newton's method on the multiplier λ of the simplex.
 
-        The shares' sum is convex in λ, so from the side where it exceeds 1 no step overshoots.
+        The sum of u is convex in λ, so from the side where it exceeds 1 no step overshoots.
         """
         softness = steps * self.entropy
         targets = point - steps * (self._costs + divergence)
         targets += 1 - targets.max(axis=0)
         for _ in range(_NEWTON_STEPS):
-            shares: Doubles = softness * wrightomega(targets / softness - np.log(softness))
-            excess = shares.sum(axis=0) - 1
+            probabilities: Doubles = softness * wrightomega(targets / softness - np.log(softness))
+            excess = probabilities.sum(axis=0) - 1
             if excess.max() < 1e-10:
                 break
-            targets -= excess / (shares / (shares + softness)).sum(axis=0)
-        shares /= 1 + excess
-        return shares
+            targets -= excess / (probabilities / (probabilities + softness)).sum(axis=0)
+        probabilities /= 1 + excess
+        return probabilities
 
-    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
-        logs = self._log_shares(divergence)[0]
+    def gap(self, point: Doubles, duals: Doubles, divergence: Doubles) -> float:
+        logs = self._log_probabilities(divergence)[0]
         misfit = self.entropy * max(float((xlogy(point, point) - point * logs).sum()), 0)
-        return (misfit + edge_gap(self.graph, point, flux)) / self.graph.num_vertices
+        return (misfit + edge_gap(self.graph, point, duals)) / self.graph.num_vertices
 
     def report(self, method: Method, progress: Progress) -> Result:
-        shares = method.solution
-        labels = np.where(self._reached, self._classes[shares.argmax(axis=0)], 0)
+        probabilities = method.solution
+        labels = np.where(self._reached, self._classes[probabilities.argmax(axis=0)], 0)
         return Result(
             **vars(progress),
             labels=labels.reshape(self._shape),
             classes=tuple(self._classes.tolist()),
-            _expand=partial(np.array, shares.reshape(-1, *self._shape), np.float32),
+            _expand=partial(np.array, probabilities.reshape(-1, *self._shape), np.float32),
         )
 
-    def _log_shares(self, divergence: Doubles) -> tuple[Doubles, Doubles]:
-        """The logarithms of the best shares, and of the sum that normalised them."""
+    def _log_probabilities(self, divergence: Doubles) -> tuple[Doubles, Doubles]:
+        """The logarithms of the best probabilities, and of the sum that normalised them."""
         scores = (self._costs + divergence) / -self.entropy
         highest = scores.max(axis=0)
         scores -= highest

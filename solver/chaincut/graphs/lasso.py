@@ -26,7 +26,9 @@ def fused_lasso(
     preconditioner: str | None = GraphOptions.preconditioner,
     **options: Any,
 ) -> Solution:
-    """Minimise ``½ Σ_i (u_i − values_i)² + Σ_(i,j) w_ij |u_i − u_j|``.
+    """Denoise values on a graph by total variation.
+
+    Minimises ``½ Σ_i (u_i − values_i)² + Σ_(i,j) w_ij |u_i − u_j|``.
 
     Parameters
     ----------
@@ -47,7 +49,7 @@ def fused_lasso(
         ``"active_set"``. By default it is picked from the graph.
     **options
         `max_iterations`, at which to stop with `converged` false; `recondition_every`, the period
-        of ``"active_set"``; `flux`, the dual point to start from.
+        of ``"active_set"``; `flux`, the dual variables to start from.
 
     Returns
     -------
@@ -60,6 +62,12 @@ def fused_lasso(
            Algorithms on Graphs", AISTATS 2018.
     .. [2] Z. Ye, T. Möllenhoff, T. Wu and D. Cremers, "Optimization of Graph Total Variation via
            Active-Set-based Combinatorial Reconditioning", AISTATS 2020.
+
+    Examples
+    --------
+    >>> from chaincut import Graph, fused_lasso
+    >>> fused_lasso(Graph.grid((4,), 0.5), [0.0, 0.2, 3.0, 3.2]).solution.round(2).tolist()
+    [0.35, 0.35, 2.85, 2.85]
     """
     return FusedLasso(graph, values).solve(
         tolerance=tolerance, method=method, preconditioner=preconditioner, **options
@@ -67,7 +75,15 @@ def fused_lasso(
 
 
 class FusedLasso(Separable[Solution]):
-    """The problem of `fused_lasso`, to `solve` or to `iterate` over."""
+    """Total-variation denoising, as in `fused_lasso`, to `solve` or to `iterate` over.
+
+    Examples
+    --------
+    >>> from chaincut.graphs import FusedLasso, Graph
+    >>> *_, last = FusedLasso(Graph.grid((3,), 0.5), [0.0, 0.0, 2.0]).iterate()
+    >>> last.converged, last.solution.round(2).tolist()
+    (True, [0.25, 0.25, 1.5])
+    """
 
     methods = tuple(METHODS)
 
@@ -93,34 +109,34 @@ class FusedLasso(Separable[Solution]):
     def dual_cost(self, divergence: Doubles) -> float:
         return squared_distance(self.values, divergence) / 2
 
-    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> Doubles | None:
+    def flatten(self, point: Doubles, duals: Doubles, gap: float) -> Doubles | None:
         """The mean over each region that inactive edges join: exact, once those are right.
 
         An edge may yet become active if its ends differ by much beside the error that `gap` allows.
         """
         graph, flat = self.graph, np.empty_like(point)
         work = np.empty((2, graph.num_vertices), np.int32)
-        for values, along, means in zip(point, flux, flat, strict=True):
+        for values, along, means in zip(point, duals, flat, strict=True):
             _average(graph.edges, graph.weights, along, 0.25 * gap**0.5, values, work, means)
         return flat
 
     def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
         return point + (self.primal(divergence) - point) * (steps / (1 + steps))
 
-    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
+    def gap(self, point: Doubles, duals: Doubles, divergence: Doubles) -> float:
         misfit = squared_distance(point, self.primal(divergence)) / 2
-        return (misfit + edge_gap(self.graph, point, flux)) / self.graph.num_vertices
+        return (misfit + edge_gap(self.graph, point, duals)) / self.graph.num_vertices
 
     def report(self, method: Method, progress: Progress) -> Solution:
         solution = method.solution.T.copy().reshape(self._shape)
-        return Solution(**vars(progress), solution=solution, flux=method.flux.copy())
+        return Solution(**vars(progress), solution=solution, flux=method.duals.copy())
 
 
 @kernel
 def _average(
     edges: Indices,
     weights: Doubles,
-    flux: Doubles,
+    duals: Doubles,
     most_rise: float,
     values: Doubles,
     work: Indices,
@@ -131,7 +147,7 @@ def _average(
         sets[v], counts[v], means[v] = v, 0, 0.0
     for e in range(len(edges)):
         i, j = edges[e, 0], edges[e, 1]
-        if abs(flux[e]) < weights[e] and abs(values[j] - values[i]) <= most_rise:
+        if abs(duals[e]) < weights[e] and abs(values[j] - values[i]) <= most_rise:
             unite(sets, i, j)
     for v in range(len(values)):
         sets[v] = sets[sets[v]]

@@ -1,6 +1,6 @@
 """Quick sweeps of the fused lasso on a grid, by the grid solver's step on sixteen chains at once.
 
-That step is in float32, and only nears the exact prox. It leaves a feasible flux, which exact
+That step is in float32, and only nears the exact prox. It leaves feasible duals, which exact
 sweeps can finish.
 """
 
@@ -32,10 +32,10 @@ class Axis(NamedTuple):
     """The edge to the next vertex, or else one more than the last edge."""
     weights: Floats
     signs: Floats
-    flux: Floats
+    duals: Floats
 
 
-def find_lattice(graph: Graph, values: Doubles, flux: Doubles) -> "Lattice | None":
+def find_lattice(graph: Graph, values: Doubles, duals: Doubles) -> "Lattice | None":
     """The sweeps' state, if the graph is part of a grid of two or more axes in C order."""
     n, m, strides = graph.num_vertices, len(graph.edges), grid_strides(graph)
     spans = [*strides[1:], n]
@@ -53,23 +53,23 @@ def find_lattice(graph: Graph, values: Doubles, flux: Doubles) -> "Lattice | Non
         vertices = lines.reshape(-1, WIDTH, length).transpose(0, 2, 1).copy()
         chains.append((vertices, leaving[axis].take(vertices)))
     wraps = any((edges[:, -1] < m).any() for _, edges in chains)
-    return None if wraps else Lattice(graph, chains, values, flux)
+    return None if wraps else Lattice(graph, chains, values, duals)
 
 
 class Lattice:
     """The state of the sweeps, with the values scaled to a range of 1 to suit float32."""
 
     def __init__(
-        self, graph: Graph, chains: list[tuple[Places, Places]], values: Doubles, flux: Doubles
+        self, graph: Graph, chains: list[tuple[Places, Places]], values: Doubles, duals: Doubles
     ) -> None:
         self._graph = graph
         self._unit = float(np.ptp(values, axis=1).max()) or 1.0
         self._values = self._pack(values - values.mean(axis=1, keepdims=True))
         self._sums = np.zeros((len(chains), *self._values.shape), np.float32)
-        """The divergence of each axis' flux."""
+        """The divergence of each axis' duals."""
         weights = self._pack(np.minimum(graph.weights[None], _HEAVIEST * self._unit))[0]
         self._axes = []
-        start = self._pack(flux) if flux.any() else None
+        start = self._pack(duals) if duals.any() else None
         for sums, (vertices, edges) in zip(self._sums, chains, strict=True):
             signs, lanes = aligned(2, len(values), *edges.shape, make=np.zeros)
             self._axes.append(axis := Axis(vertices, edges, weights.take(edges), signs, lanes))
@@ -86,9 +86,9 @@ class Lattice:
         np.divide(array, self._unit, out=packed[:, :-1])
         return packed
 
-    def sweep(self, lead: float) -> None:
-        # The first axis' flux is replaced before it is read, so it needs no momentum.
-        extrapolate(self._before[1:], self._sums[1:], lead)
+    def sweep(self, momentum: float) -> None:
+        # The first axis' duals are replaced before they are read, so they need no momentum.
+        extrapolate(self._before[1:], self._sums[1:], momentum)
         sums, self._sums, self._before = self._before, self._before, self._sums
         for index in there_and_back(len(sums)):
             others = (along for other, along in enumerate(sums) if other != index)
@@ -97,13 +97,13 @@ class Lattice:
             share(_sweep_axis, axis, self._steps, target, sums[index], size=size, scratch=rows)
         self._steps = 2
 
-    def flux(self) -> Doubles:
-        """The flux on the graph's edges, exactly at the weight where it is active."""
+    def duals(self) -> Doubles:
+        """The duals on the graph's edges, exactly at the weight where they are active."""
         weights = self._graph.weights
-        flux = np.empty((len(self._values), len(weights)))
+        duals = np.empty((len(self._values), len(weights)))
         for axis in self._axes:
-            share(_write_flux, axis, weights, self._unit, flux, size=self._values.size)
-        return flux
+            share(_write_duals, axis, weights, self._unit, duals, size=self._values.size)
+        return duals
 
 
 @kernel
@@ -115,7 +115,7 @@ def _sweep_axis(
     for job in claims(queue, len(target) * bundles):
         channel, bundle = divmod(job, bundles)
         u, s, vertices = target[channel], sums[channel], axis.vertices[bundle]
-        signs, p = axis.signs[channel, bundle], axis.flux[channel, bundle]
+        signs, p = axis.signs[channel, bundle], axis.duals[channel, bundle]
         for i in range(length):
             for lane in range(WIDTH):
                 y[i, lane] = u[vertices[i, lane]]
@@ -123,21 +123,21 @@ def _sweep_axis(
             if active_set_step(y, axis.weights[bundle], signs, p, counts):
                 break
         for i in range(length):
-            # Before the first vertex, this reads the last one's flux, which is zero.
+            # Before the first vertex, this reads the last one's dual, which is zero.
             before, after = p[i - 1], p[i]
             for lane in range(WIDTH):
                 s[vertices[i, lane]] = before[lane] - after[lane]
 
 
 @kernel
-def _write_flux(queue: Queue, axis: Axis, weights: Doubles, unit: float, flux: Doubles) -> None:
+def _write_duals(queue: Queue, axis: Axis, weights: Doubles, unit: float, duals: Doubles) -> None:
     bundles, length, _ = axis.vertices.shape
-    for job in claims(queue, len(flux) * bundles):
+    for job in claims(queue, len(duals) * bundles):
         channel, bundle = divmod(job, bundles)
-        p, w, edges = axis.flux[channel, bundle], axis.weights[bundle], axis.edges[bundle]
+        p, w, edges = axis.duals[channel, bundle], axis.weights[bundle], axis.edges[bundle]
         for i in range(length):
             for lane in range(WIDTH):
                 e = edges[i, lane]
                 if e < len(weights):
                     load = p[i, lane] / w[i, lane] if w[i, lane] > 0 else 0.0
-                    flux[channel, e] = load * min(weights[e], _HEAVIEST * unit)
+                    duals[channel, e] = load * min(weights[e], _HEAVIEST * unit)

@@ -1,25 +1,22 @@
-"""What every algorithm on a graph shares: its state, and how that is measured."""
+"""The base of the algorithms on a graph: their state, and how its gap is measured."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
 
 from chaincut.compiled.jit import Doubles
+from chaincut.graphs.objective import Objective
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.variation import divergence
 
-if TYPE_CHECKING:
-    from chaincut.graphs.problem import Problem
-
 
 class Method(ABC):
-    """One solve of one problem, from a feasible `flux` that it may overwrite."""
+    """One solve of one problem, from feasible `duals` that it may overwrite."""
 
-    def __init__(self, problem: "Problem[Any]", options: GraphOptions, flux: Doubles) -> None:
+    def __init__(self, problem: Objective, options: GraphOptions, duals: Doubles) -> None:
         self.problem = problem
-        self.flux = flux
-        """The dual point, (channels, edges). It never exceeds the weights in size."""
-        self.divergence = divergence(problem.graph, flux)
-        """Dᵀ flux, at the start. A method that keeps it up to date may measure with it."""
+        self.duals = duals
+        """The dual variables, (channels, edges). They never exceed the weights in size."""
+        self.divergence = divergence(problem.graph, duals)
+        """Dᵀ duals, at the start. A method that keeps it up to date may measure with it."""
         self.solution = problem.primal(self.divergence)
         """The primal point, (channels, vertices)."""
         self.stalled = False
@@ -27,9 +24,9 @@ class Method(ABC):
 
     @abstractmethod
     def step(self) -> None:
-        """Run one iteration, and update `solution` and `flux`."""
+        """Run one iteration, and update `solution` and `duals`."""
 
     def measure_gap(self) -> float:
         """The primal-dual gap per vertex."""
         problem = self.problem
-        return problem.gap(self.solution, self.flux, divergence(problem.graph, self.flux))
+        return problem.gap(self.solution, self.duals, divergence(problem.graph, self.duals))

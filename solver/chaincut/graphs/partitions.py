@@ -22,15 +22,22 @@ def partition(graph: Graph, preconditioner: str, *, flux: ArrayLike | None = Non
     graph : Graph
     preconditioner : {"linear_forests", "nested_forests", "matroid", "active_set"}
     flux : (edges,) or (channels, edges) array, optional
-        The dual point that ``"active_set"`` adapts to. Zero by default.
+        The dual variables that ``"active_set"`` adapts to. Zero by default.
+
+    Examples
+    --------
+    >>> from chaincut.graphs import Graph, partition
+    >>> triangle = Graph(3, [(0, 1), (0, 2), (1, 2)], [3.0, 1.0, 2.0])
+    >>> partition(triangle, "nested_forests").tolist()
+    [0, 1, 0]
     """
     if preconditioner == "matroid":
         return fewest_forests(graph)
     if preconditioner == "linear_forests" and (strides := grid_strides(graph)):
         return directions(graph, strides)
     # Heavy edges are the likeliest to stay inactive, so the first forests get those.
-    if preconditioner == "active_set" and (dual := check_flux(graph.weights, flux)).any():
-        loads = np.abs(dual).max(axis=0) / graph.weights
+    if preconditioner == "active_set" and (duals := check_flux(graph.weights, flux)).any():
+        loads = np.abs(duals).max(axis=0) / graph.weights
     elif preconditioner in ("linear_forests", "nested_forests", "active_set"):
         loads = 1 - graph.weights / graph.weights.max(initial=0)
     else:

@@ -1,6 +1,6 @@
-"""What every problem on a graph shares: min G(u) + TV(u), and the loop around its methods."""
+"""The base of the problems min G(u) + TV(u) on a graph, and the loop around their methods."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -14,6 +14,7 @@ from chaincut.compiled.jit import Doubles
 from chaincut.graphs.checks import check_flux
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
+from chaincut.graphs.objective import Objective
 from chaincut.graphs.options import METHODS, SEPARABLE_METHODS, GraphOptions
 from chaincut.results import Progress
 
@@ -22,38 +23,28 @@ _Report = TypeVar("_Report", bound=Progress, covariant=True)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution(Progress):
-    """Values on a graph's vertices. The gap is per vertex.
+    """The result of a solve: values on a graph's vertices, with a gap per vertex.
 
     Attributes
     ----------
     solution
         The values.
     flux
-        The dual point that certifies the gap, of shape (channels, edges). It can start a new solve.
+        The dual variables that certify the gap, (channels, edges). They can start a new solve.
     """
 
     solution: Doubles = field(repr=False)
     flux: Doubles = field(repr=False)
 
 
-class Problem(ABC, Generic[_Report]):
-    """A convex data term G on a graph. Points are arrays of shape (channels, vertices).
-
-    A flux p has the divergence s = Dᵀp, and bounds the least energy from below by −G*(−s).
-    """
+class GraphProblem(Objective, Generic[_Report]):
+    """An objective that can be solved: it picks a method, runs it and reports its results."""
 
     methods: tuple[str, ...] = ("pdhg",)
     """The methods that apply, with the default first."""
-    convexity = 1.0
-    """The modulus of G's strong convexity."""
-    acceleration = 0.25
-    """How much of that PDHG counts on: the γ of Chambolle and Pock's Algorithm 2."""
-
-    def __init__(self, graph: Graph, channels: int) -> None:
-        self.graph, self.channels = graph, channels
 
     def solve(self, *, flux: ArrayLike | None = None, **options: Any) -> _Report:
-        """Run to the end.
+        """Solve the problem to the tolerance.
 
         Parameters
         ----------
@@ -68,7 +59,7 @@ class Problem(ABC, Generic[_Report]):
         return self.report(method, last)
 
     def iterate(self, *, flux: ArrayLike | None = None, **options: Any) -> Iterator[_Report]:
-        """As `solve`, with a result after every iteration. To cancel, stop asking for them."""
+        """Solve, with a result after every iteration. To cancel, stop asking for them."""
         method, steps = self._start(flux, GraphOptions(**options))
         return (self.report(method, progress) for progress in steps)
 
@@ -84,32 +75,16 @@ class Problem(ABC, Generic[_Report]):
         method = resolve_name(METHODS[name])(self, options, start)
         return method, _run(method, options)
 
-    def balance(self) -> float:
-        """The factor on PDHG's first primal step, which divides its dual step."""
-        return 1.0
-
     @abstractmethod
     def default_tolerance(self) -> float:
         """A gap per vertex that is small beside the data."""
-
-    @abstractmethod
-    def primal(self, divergence: Doubles) -> Doubles:
-        """The minimiser of G(u) + ⟨s, u⟩, or else any point to start from."""
-
-    @abstractmethod
-    def prox(self, point: Doubles, divergence: Doubles, steps: float | Doubles) -> Doubles:
-        """The minimiser of G(u) + ⟨s, u⟩ + Σ (u_i − point_i)² / (2 steps_i)."""
-
-    @abstractmethod
-    def gap(self, point: Doubles, flux: Doubles, divergence: Doubles) -> float:
-        """A bound on how far the energy is above its minimum, per vertex."""
 
     @abstractmethod
     def report(self, method: Method, progress: Progress) -> _Report:
         """The method's present state, as a result that later steps leave as it is."""
 
 
-class Separable(Problem[_Report]):
+class Separable(GraphProblem[_Report]):
     """A problem whose G is strongly convex and a sum over the vertices, so dual methods apply."""
 
     methods: tuple[str, ...] = SEPARABLE_METHODS
@@ -122,8 +97,8 @@ class Separable(Problem[_Report]):
     def dual_cost(self, divergence: Doubles) -> float:
         """G*(−s), up to a constant."""
 
-    def flatten(self, point: Doubles, flux: Doubles, gap: float) -> Doubles | None:
-        """A point that may be better, made flat where the flux says that the optimum is."""
+    def flatten(self, point: Doubles, duals: Doubles, gap: float) -> Doubles | None:
+        """A point that may be better, made flat where the duals say that the optimum is."""
         return None
 
 

@@ -3,26 +3,25 @@
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from chaincut.compiled.jit import Doubles
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.method import Method
-from chaincut.graphs.momentum import extrapolate, momentum
+from chaincut.graphs.momentum import extrapolate, momentum_after
+from chaincut.graphs.objective import Objective
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.partitions import grid_strides, is_forest
 from chaincut.graphs.preconditioners import EdgeSteps, Preconditioner, precondition
-from chaincut.graphs.problem import Problem
 from chaincut.graphs.variation import divergence, sum_at_vertices
 
 
 class Preconditioned(Method):
-    """Keeps the preconditioner, which ``"active_set"`` rebuilds from the flux now and then."""
+    """A method with a preconditioner, which ``"active_set"`` rebuilds now and then."""
 
-    def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
+    def __init__(self, problem: Objective, options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
         self.name = options.preconditioner or self.choose(problem.graph)
         self.age = 0
         """The iterations since the preconditioner was built."""
@@ -30,7 +29,7 @@ class Preconditioned(Method):
 
     @cached_property
     def preconditioner(self) -> Preconditioner:
-        return precondition(self.problem.graph, self.name, self.flux)
+        return precondition(self.problem.graph, self.name, self.duals)
 
     def choose(self, graph: Graph) -> str:
         """The preconditioner that is likely to be quickest."""
@@ -47,10 +46,10 @@ class Preconditioned(Method):
 
     @abstractmethod
     def advance(self) -> None:
-        """Update `flux`, `divergence` and `solution`."""
+        """Update `duals`, `divergence` and `solution`."""
 
     def measure_gap(self) -> float:
-        return self.problem.gap(self.solution, self.flux, self.divergence)
+        return self.problem.gap(self.solution, self.duals, self.divergence)
 
 
 class ProximalGradient(Preconditioned):
@@ -58,25 +57,25 @@ class ProximalGradient(Preconditioned):
 
     def advance(self) -> None:
         problem, preconditioner = self.problem, self.preconditioner
-        preconditioner.ascend(self.solution, problem.convexity / preconditioner.norm, self.flux)
-        self.divergence = divergence(problem.graph, self.flux)
+        preconditioner.ascend(self.solution, problem.convexity / preconditioner.norm, self.duals)
+        self.divergence = divergence(problem.graph, self.duals)
         self.solution = problem.primal(self.divergence)
 
 
 class Fista(ProximalGradient):
-    """The same with momentum, which rests for one step after a rebuild."""
+    """Projected gradient ascent with momentum, which rests for one step after a rebuild."""
 
-    def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
-        self._before = np.zeros(flux.shape), np.zeros(self.divergence.shape)
+    def __init__(self, problem: Objective, options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
+        self._before = np.zeros(duals.shape), np.zeros(self.divergence.shape)
         self._count = 0
 
     def advance(self) -> None:
-        lead = momentum(self._count) if self.age else 0.0
+        momentum = momentum_after(self._count) if self.age else 0.0
         self._count += 1
-        (flux, before), self._before = self._before, (self.flux, self.divergence)
-        self.flux = extrapolate(flux, self.flux, lead)
-        self.solution = self.problem.primal(extrapolate(before, self.divergence, lead))
+        (duals, before), self._before = self._before, (self.duals, self.divergence)
+        self.duals = extrapolate(duals, self.duals, momentum)
+        self.solution = self.problem.primal(extrapolate(before, self.divergence, momentum))
         super().advance()
 
 
@@ -86,12 +85,12 @@ class Pdhg(Preconditioned):
     The steps start balanced, as in the papers.
     """
 
-    def __init__(self, problem: Problem[Any], options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
+    def __init__(self, problem: Objective, options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
         self._leading = self.solution
         self._scales: float | Doubles = 1.0
         self._step = problem.balance() / math.sqrt(self.preconditioner.norm)
-        if self.name == "diagonal" and flux.size:
+        if self.name == "diagonal" and duals.size:
             # Pock and Chambolle's, with α = 1: each vertex has a step of its own, too.
             graph = problem.graph
             weights = graph.weights / graph.weights.max()
@@ -103,9 +102,9 @@ class Pdhg(Preconditioned):
     def advance(self) -> None:
         problem, before = self.problem, self.solution
         dual_step = 1 / (self._step * self.preconditioner.norm)
-        self.preconditioner.ascend(self._leading, dual_step, self.flux)
-        self.divergence = divergence(problem.graph, self.flux)
+        self.preconditioner.ascend(self._leading, dual_step, self.duals)
+        self.divergence = divergence(problem.graph, self.duals)
         self.solution = problem.prox(before, self.divergence, self._step * self._scales)
-        lead = 1 / math.sqrt(1 + 2 * problem.acceleration * self._step)
-        self._step *= lead
-        self._leading = self.solution + lead * (self.solution - before)
+        momentum = 1 / math.sqrt(1 + 2 * problem.acceleration * self._step)
+        self._step *= momentum
+        self._leading = self.solution + momentum * (self.solution - before)

@@ -12,7 +12,7 @@ from chaincut.compiled.jit import Doubles
 from chaincut.graphs.graph import Graph
 from chaincut.graphs.lasso import FusedLasso
 from chaincut.graphs.lattice import find_lattice
-from chaincut.graphs.momentum import extrapolate, momentum
+from chaincut.graphs.momentum import extrapolate, momentum_after
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.problem import Separable
 from chaincut.graphs.proximal import Preconditioned
@@ -27,14 +27,14 @@ _NEAR = 4
 class Sweeps(Preconditioned):
     problem: Separable[Any]
 
-    def __init__(self, problem: Separable[Any], options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
-        self._before = np.zeros(flux.shape), np.zeros(self.divergence.shape)
+    def __init__(self, problem: Separable[Any], options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
+        self._before = np.zeros(duals.shape), np.zeros(self.divergence.shape)
         self._count, self._cost, self._gain = 0, problem.dual_cost(self.divergence), 0.0
         self._tolerance = options.tolerance or 0.0
         self._lattice = None
         if self.name == "linear_forests" and isinstance(problem, FusedLasso):
-            self._lattice = find_lattice(problem.graph, problem.values, flux)
+            self._lattice = find_lattice(problem.graph, problem.values, duals)
 
     def choose(self, graph: Graph) -> str:
         name = super().choose(graph)
@@ -44,11 +44,11 @@ class Sweeps(Preconditioned):
         problem, was_fresh = self.problem, self._count == 0
         is_cheap = self._lattice or self.name in ("none", "diagonal")
         for _ in range(_CHEAP_SWEEPS if is_cheap else 1):
-            (self._lattice or self).sweep(momentum(self._count))
+            (self._lattice or self).sweep(momentum_after(self._count))
             self._count += 1
         if self._lattice:
-            self.flux = self._lattice.flux()
-            self.divergence = divergence(problem.graph, self.flux)
+            self.duals = self._lattice.duals()
+            self.divergence = divergence(problem.graph, self.duals)
         cost = problem.dual_cost(self.divergence)
         self._gain, self._cost = self._cost - cost, cost
         if self._gain <= 0:
@@ -58,12 +58,12 @@ class Sweeps(Preconditioned):
                 self._lattice = None
         self.solution = problem.primal(self.divergence)
 
-    def sweep(self, lead: float) -> None:
-        (flux, before), self._before = self._before, (self.flux, self.divergence)
-        self.flux = extrapolate(flux, self.flux, lead)
-        potential = self.problem.potential(extrapolate(before, self.divergence, lead))
-        self.preconditioner.sweep(potential, self.flux)
-        self.divergence = divergence(self.problem.graph, self.flux)
+    def sweep(self, momentum: float) -> None:
+        (duals, before), self._before = self._before, (self.duals, self.divergence)
+        self.duals = extrapolate(duals, self.duals, momentum)
+        potential = self.problem.potential(extrapolate(before, self.divergence, momentum))
+        self.preconditioner.sweep(potential, self.duals)
+        self.divergence = divergence(self.problem.graph, self.duals)
 
     def measure_gap(self) -> float:
         gap, problem = super().measure_gap(), self.problem
@@ -71,7 +71,7 @@ class Sweeps(Preconditioned):
         goal, n = self._tolerance, problem.graph.num_vertices
         if gap <= goal or (gap > _NEAR * goal and self._gain > goal * n):
             return gap
-        flat = problem.flatten(self.solution, self.flux, gap)
-        if flat is not None and (less := problem.gap(flat, self.flux, self.divergence)) < gap:
+        flat = problem.flatten(self.solution, self.duals, gap)
+        if flat is not None and (less := problem.gap(flat, self.duals, self.divergence)) < gap:
             self.solution, gap = flat, less
         return gap

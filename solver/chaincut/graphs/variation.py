@@ -1,6 +1,6 @@
 """The difference operator D of a graph, (Du)_e = u_j − u_i for the edge e = (i, j).
 
-Values are arrays of shape (channels, vertices), and fluxes of shape (channels, edges).
+Values are arrays of shape (channels, vertices), and duals of shape (channels, edges).
 """
 
 from typing import Any
@@ -33,10 +33,10 @@ def sum_at_vertices(graph: Graph, by_edge: Doubles) -> Doubles:
     return sums.astype(np.float64, copy=False)
 
 
-def divergence(graph: Graph, flux: Doubles) -> Doubles:
-    """``Dᵀ flux``."""
-    sums = np.zeros((len(flux), graph.num_vertices))
-    _add_divergence(unsigned_edges(graph), flux, sums)
+def divergence(graph: Graph, duals: Doubles) -> Doubles:
+    """The divergence of the dual variables at each vertex, ``Dᵀ duals``."""
+    sums = np.zeros((len(duals), graph.num_vertices))
+    _add_divergence(unsigned_edges(graph), duals, sums)
     return sums
 
 
@@ -44,9 +44,9 @@ def total_variation(graph: Graph, values: Doubles) -> float:
     return edge_gap(graph, values, np.zeros((len(values), len(graph.edges))))
 
 
-def edge_gap(graph: Graph, values: Doubles, flux: Doubles) -> float:
-    """``TV(values) − ⟨D values, flux⟩``, summed from terms that are never negative."""
-    return _edge_gap(unsigned_edges(graph), graph.weights, values, flux)
+def edge_gap(graph: Graph, values: Doubles, duals: Doubles) -> float:
+    """The edges' part of the gap, ``TV(values) − ⟨D values, duals⟩``, with no negative term."""
+    return _edge_gap(unsigned_edges(graph), graph.weights, values, duals)
 
 
 @kernel
@@ -59,19 +59,19 @@ def squared_distance(values: Doubles, others: Doubles) -> float:
 
 
 @kernel
-def _add_divergence(edges: Edges, flux: Doubles, sums: Doubles) -> None:
-    for c in range(len(flux)):
-        s, p = sums[c], flux[c]
+def _add_divergence(edges: Edges, duals: Doubles, sums: Doubles) -> None:
+    for c in range(len(duals)):
+        s, p = sums[c], duals[c]
         for e in range(len(edges)):
             s[edges[e, 0]] -= p[e]
             s[edges[e, 1]] += p[e]
 
 
 @kernel
-def _edge_gap(edges: Edges, weights: Doubles, values: Doubles, flux: Doubles) -> float:
+def _edge_gap(edges: Edges, weights: Doubles, values: Doubles, duals: Doubles) -> float:
     gap = 0.0
-    for c in range(len(flux)):
-        u, p = values[c], flux[c]
+    for c in range(len(duals)):
+        u, p = values[c], duals[c]
         for e in range(len(edges)):
             rise = u[edges[e, 1]] - u[edges[e, 0]]
             gap += weights[e] * abs(rise) - p[e] * rise

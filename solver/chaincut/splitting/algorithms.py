@@ -11,11 +11,11 @@ from scipy import sparse
 
 from chaincut.compiled.jit import Doubles
 from chaincut.momentum import advance_momentum
-from chaincut.splitting.problem import Problem, Prox
+from chaincut.splitting.problem import Prox, SplittingProblem
 
 Steps = Iterator[tuple[Doubles, Doubles]]
 
-# The share of its bound that a step size takes where the bound is strict.
+# The fraction of its bound that a step size takes where the bound is strict.
 _SAFE = 0.99
 
 # With the steps of `_forward_backward_steps`, any relaxation below 1.5 converges.
@@ -26,8 +26,8 @@ _INNER_SHRINKAGE = 1e-3
 _MOST_INNER_STEPS = 1000
 
 
-def admm(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 1, with γ = 1. The step in x is solved by accelerated proximal gradient."""
+def admm(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """ADMM (Algorithm 1), with γ = 1. The step in x is by accelerated proximal gradient."""
     y, z = problem.matrix @ x, v
 
     def gradient(point: Doubles) -> Doubles:
@@ -41,8 +41,8 @@ def admm(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield x, z
 
 
-def condat_vu(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 2."""
+def condat_vu(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """The forward-backward primal-dual method of Condat and Vũ (Algorithm 2)."""
     tau, sigma = _forward_backward_steps(problem)
     while True:
         p = problem.prox_f(x - tau * problem.slope(x, v), tau)
@@ -51,8 +51,8 @@ def condat_vu(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield p, q
 
 
-def condat_vu_rescaled(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 3, which keeps v / σ and needs no conjugate."""
+def condat_vu_rescaled(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """Condat and Vũ's method rescaled (Algorithm 3), which keeps v / σ and needs no conjugate."""
     tau, sigma = _forward_backward_steps(problem)
     v = v / sigma
     while True:
@@ -63,8 +63,8 @@ def condat_vu_rescaled(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield p, sigma * q
 
 
-def condat_vu_symmetric(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 4, which takes the dual step first."""
+def condat_vu_symmetric(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """Condat and Vũ's method with the dual step first (Algorithm 4)."""
     tau, sigma = _forward_backward_steps(problem)
     while True:
         q = problem.prox_conjugate(v + sigma * (problem.matrix @ x), sigma)
@@ -73,12 +73,18 @@ def condat_vu_symmetric(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield p, q
 
 
-def loris_verhoeven(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 5, with τ < 2 / β and τσ‖L‖² < 1. It has no f, so one becomes a part of g."""
+def loris_verhoeven(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """Loris and Verhoeven's method (Algorithm 5), with τ < 2 / β and τσ‖L‖² < 1.
+
+    It has no f, so one becomes a part of g.
+    """
     rows, f = len(v), problem.f
     if f is not None:
         terms = [(problem.g, problem.matrix), (f, sparse.eye_array(len(x)))]
-        problem, v = Problem.stacked(None, terms, problem.h), np.concatenate([v, np.zeros_like(x)])
+        problem, v = (
+            SplittingProblem.stacked(None, terms, problem.h),
+            np.concatenate([v, np.zeros_like(x)]),
+        )
     tau = 1 / max(problem.h.lipschitz, problem.norm)
     sigma = _SAFE / (tau * problem.norm**2)
     while True:
@@ -90,8 +96,8 @@ def loris_verhoeven(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield x if f is None else f(ahead[rows:] / sigma, 1 / sigma), v[:rows]
 
 
-def forward_backward_forward(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 6, with γ < 1 / (β + ‖L‖)."""
+def forward_backward_forward(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """The forward-backward-forward method (Algorithm 6), with γ < 1 / (β + ‖L‖)."""
     gamma = _SAFE / (problem.h.lipschitz + problem.norm)
     while True:
         y1, y2 = x - gamma * problem.slope(x, v), v + gamma * (problem.matrix @ x)
@@ -101,8 +107,11 @@ def forward_backward_forward(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         yield p1, p2
 
 
-def projection(problem: Problem, x: Doubles, v: Doubles) -> Steps:
-    """Algorithm 7, with γ = μ = 1. The prox of f + h is solved by accelerated proximal gradient."""
+def projection(problem: SplittingProblem, x: Doubles, v: Doubles) -> Steps:
+    """The projection method (Algorithm 7), with γ = μ = 1.
+
+    The prox of f + h is solved by accelerated proximal gradient.
+    """
     a, beta = x, problem.h.lipschitz
 
     def gradient(point: Doubles) -> Doubles:
@@ -122,7 +131,7 @@ def projection(problem: Problem, x: Doubles, v: Doubles) -> Steps:
         x, v = x - theta * s, v - theta * t
 
 
-ALGORITHMS: dict[str, Callable[[Problem, Doubles, Doubles], Steps]] = {
+ALGORITHMS: dict[str, Callable[[SplittingProblem, Doubles, Doubles], Steps]] = {
     "admm": admm,
     "condat_vu": condat_vu,
     "condat_vu_rescaled": condat_vu_rescaled,
@@ -133,7 +142,7 @@ ALGORITHMS: dict[str, Callable[[Problem, Doubles, Doubles], Steps]] = {
 }
 
 
-def _forward_backward_steps(problem: Problem) -> tuple[float, float]:
+def _forward_backward_steps(problem: SplittingProblem) -> tuple[float, float]:
     """τ and σ with 1/τ − σ‖L‖² > β, which makes the bound δ on the relaxation at least 1.5."""
     return _SAFE / (problem.h.lipschitz + problem.norm), 1 / problem.norm
 

@@ -8,22 +8,24 @@ from chaincut.graphs.method import Method
 from chaincut.graphs.options import GraphOptions
 from chaincut.graphs.variation import incidence
 from chaincut.splitting.algorithms import ALGORITHMS
-from chaincut.splitting.problem import Problem, Smooth
+from chaincut.splitting.problem import Smooth, SplittingProblem
 
 
 class Splitting(Method):
-    """The algorithm that the options name, with the distance to the values as h."""
+    """The fused lasso by a splitting algorithm, with the distance to the values as h."""
 
-    def __init__(self, problem: FusedLasso, options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
+    def __init__(self, problem: FusedLasso, options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
         values, weights = problem.values.T.copy(), problem.graph.weights[:, np.newaxis]
 
         def shrink(rises: Doubles, step: float) -> Doubles:
             shrunk: Doubles = rises - rises.clip(-step * weights, step * weights)
             return shrunk
 
-        split = Problem(None, shrink, incidence(problem.graph), Smooth(lambda x: x - values, 1.0))
-        self._steps = ALGORITHMS[str(options.method)](split, self.solution.T.copy(), flux.T.copy())
+        split = SplittingProblem(
+            None, shrink, incidence(problem.graph), Smooth(lambda x: x - values, 1.0)
+        )
+        self._steps = ALGORITHMS[str(options.method)](split, self.solution.T.copy(), duals.T.copy())
 
     def step(self) -> None:
         found = next(self._steps, None)
@@ -31,4 +33,4 @@ class Splitting(Method):
         if found is not None:
             weights = self.problem.graph.weights
             self.solution = np.ascontiguousarray(found[0].T)
-            self.flux = np.ascontiguousarray(found[1].T).clip(-weights, weights)
+            self.duals = np.ascontiguousarray(found[1].T).clip(-weights, weights)

@@ -30,8 +30,8 @@ FLAT = Smooth(np.zeros_like, 0.0)
 
 
 @dataclass(frozen=True)
-class Problem:
-    """None stands for f = 0."""
+class SplittingProblem:
+    """The problem f(x) + g(Lx) + h(x), where L is `matrix`. None stands for f = 0."""
 
     f: Prox | None
     g: Prox
@@ -39,7 +39,9 @@ class Problem:
     h: Smooth
 
     @classmethod
-    def stacked(cls, f: Prox | None, terms: Sequence[tuple[Prox, Any]], h: Smooth) -> "Problem":
+    def stacked(
+        cls, f: Prox | None, terms: Sequence[tuple[Prox, Any]], h: Smooth
+    ) -> "SplittingProblem":
         """The parallel form: one tall matrix, and a g whose parts do not depend on each other."""
         cuts = np.cumsum([matrix.shape[0] for _, matrix in terms])[:-1]
 
@@ -51,7 +53,7 @@ class Problem:
 
     @property
     def prox_f(self) -> Prox:
-        """`f`, even if it is zero."""
+        """The prox of f, which is the identity where f is zero."""
         return self.f or _unchanged
 
     def prox_conjugate(self, point: Doubles, step: float) -> Doubles:
@@ -60,7 +62,7 @@ class Problem:
 
     @cached_property
     def adjoint(self) -> Any:
-        """Lᵀ."""
+        """The adjoint Lᵀ."""
         return self.matrix.T.tocsr()
 
     @cached_property
@@ -71,7 +73,7 @@ class Problem:
         return math.sqrt(min(schur, np.square(sizes.data).sum())) or 1.0
 
     def slope(self, primal: Doubles, dual: Doubles) -> Doubles:
-        """∇h(x) + Lᵀv."""
+        """The gradient in x of the Lagrangian's smooth part, ∇h(x) + Lᵀv."""
         slope: Doubles = self.h.gradient(primal) + self.adjoint @ dual
         return slope
 

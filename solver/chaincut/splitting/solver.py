@@ -14,7 +14,7 @@ from chaincut.compiled.jit import Doubles
 from chaincut.graphs.checks import check_numbers, check_weights
 from chaincut.graphs.options import GraphOptions
 from chaincut.splitting.algorithms import ALGORITHMS
-from chaincut.splitting.problem import FLAT, Problem, Prox, Smooth
+from chaincut.splitting.problem import FLAT, Prox, Smooth, SplittingProblem
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +75,19 @@ def minimise(
     ----------
     .. [1] N. Komodakis and J.-C. Pesquet, "Playing with Duality: An Overview of Recent Primal-Dual
            Approaches for Solving Large-Scale Optimization Problems", 2015.
+
+    Examples
+    --------
+    Soft thresholding, as the minimiser of ‖x‖₁ + ½ ‖x − y‖².
+
+    >>> import numpy as np
+    >>> from chaincut.splitting import Smooth, minimise
+    >>> y = np.array([3.0, -2.0])
+    >>> def shrink(x, step):
+    ...     return x - x.clip(-step, step)
+    >>> result = minimise(y, [(shrink, np.eye(2))], h=Smooth(lambda x: x - y, 1.0))
+    >>> result.solution.round(3).tolist()
+    [2.0, -1.0]
     """
     GraphOptions(max_iterations=max_iterations)
     check_weights(tolerance, (), "tolerance")
@@ -88,7 +101,7 @@ def minimise(
     terms = [(prox, _check_matrix(matrix, len(first))) for prox, matrix in terms]
     h = FLAT if h is None else Smooth(*h)
     check_weights(h.lipschitz, (), "the Lipschitz constant of h")
-    problem = Problem.stacked(f, terms, h)
+    problem = SplittingProblem.stacked(f, terms, h)
     steps = ALGORITHMS[method](
         problem, first, np.zeros((problem.matrix.shape[0], *first.shape[1:]))
     )

@@ -9,7 +9,7 @@ from chaincut.compiled.jit import Doubles
 from chaincut.submodular.isotonic import pool, sizes_of, solve_within
 from chaincut.submodular.protocol import Blocks, Iterate, Mask, Submodular
 
-# A split must gain this share of the sizes that were summed to find it.
+# A split must gain this fraction of the sizes that were summed to find it.
 _ROUNDING = 1e-13
 
 
@@ -25,7 +25,7 @@ class ActiveSet:
         self.calls = 0
 
     def denoise(self, values: Doubles) -> Iterator[Iterate]:
-        """Yield after each call of the oracle. The last solution is exact."""
+        """Denoise, and yield after each call of the oracle. The last solution is exact."""
         asked, earlier = np.ones(len(values), bool), None
         while True:
             solution, is_changed = self._regress(values)
@@ -41,7 +41,7 @@ class ActiveSet:
                 return
 
     def project(self, values: Doubles) -> Iterate:
-        """The last iterate, whose base is the point of the base polytope nearest to `values`."""
+        """Project `values` onto the base polytope. The result is the last iterate's base."""
         return deque(self.denoise(values), maxlen=1).pop()
 
     def split(self, base: Doubles, asked: Mask, scales: Doubles) -> tuple[float, Mask]:

@@ -21,6 +21,13 @@ class GraphCut:
 
     The oracle passes messages if the graph is made of chains or trees. Otherwise it is a maximum
     flow, which starts from the one before. Use it from one thread at a time.
+
+    Examples
+    --------
+    >>> from chaincut import Graph
+    >>> from chaincut.submodular import GraphCut, denoise
+    >>> denoise(GraphCut(Graph(2, [(0, 1)], 0.25)), [0.0, 1.0]).solution.tolist()
+    [0.25, 0.75]
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -64,6 +71,14 @@ class Regions:
     concave : callable, optional
         Takes arrays of counts and of region sizes. Its value at a count of 0 is taken as zero.
         The default is |S ∩ R| · |R \\ S|.
+
+    Examples
+    --------
+    Values draw together within each region, and not between them.
+
+    >>> from chaincut.submodular import Regions, denoise
+    >>> denoise(Regions([0, 0, 1, 1]), [0.0, 1.0, 5.0, 9.0]).solution.tolist()
+    [0.5, 0.5, 6.0, 8.0]
     """
 
     def __init__(

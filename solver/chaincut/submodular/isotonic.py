@@ -33,7 +33,7 @@ def sizes_of(blocks: Blocks) -> Doubles:
 def solve_within(
     functions: Sequence[Submodular], values: Doubles, blocks: Blocks
 ) -> tuple[Doubles, Blocks]:
-    """As `pool`, the best solution that is constant on each block and falls between them."""
+    """The best solution that is constant on each block and falls between them, by `pool`."""
     sums = sums_of(blocks, values)
     for function in functions:
         sums -= function.gains(blocks, len(sums))

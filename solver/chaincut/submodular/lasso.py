@@ -9,13 +9,13 @@ from chaincut.submodular.functions import GraphCut
 
 
 class Exact(Method):
-    """An iteration is a call of each channel's oracle, but the last runs on to the end.
+    """The fused lasso by the active-set method, whose oracle's flow gives the dual variables.
 
-    The oracle's flow is the flux.
+    An iteration is a call of each channel's oracle, but the last runs on to the end.
     """
 
-    def __init__(self, problem: FusedLasso, options: GraphOptions, flux: Doubles) -> None:
-        super().__init__(problem, options, flux)
+    def __init__(self, problem: FusedLasso, options: GraphOptions, duals: Doubles) -> None:
+        super().__init__(problem, options, duals)
         self._tolerance = options.tolerance or 0
         self._cuts = [GraphCut(problem.graph) for _ in problem.values]
         self._running = {
@@ -35,7 +35,7 @@ class Exact(Method):
             found = next(steps, None)
             if found is not None:
                 self.solution[channel] = found.solution
-                self.flux[channel] = -self._cuts[channel].flow
+                self.duals[channel] = -self._cuts[channel].flow
             if found is None or found.slack == 0:
                 del self._running[channel]
         self.stalled = not self._running

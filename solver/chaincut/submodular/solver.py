@@ -1,4 +1,4 @@
-"""The public face of the submodular methods: checks arguments, measures gaps, gives results."""
+"""Submodular denoising and minimisation: checks arguments, measures gaps, gives results."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -31,13 +31,13 @@ METHODS: dict[str, Callable[[ActiveSet, ActiveSet, Doubles], Iterator[Iterate]]]
     "active_set_dykstra": partial(search_partitions, inner=accelerated_dykstra),
 }
 
-# The gap that counts as none, as a share of the size of the energy.
+# The gap that counts as none, as a fraction of the size of the energy.
 _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Denoised(Progress):
-    """A solution in the shape of the values, and how often each function's oracle was called."""
+    """The result of `denoise`: a solution shaped as the values, and each oracle's call count."""
 
     solution: Doubles = field(repr=False)
     oracle_calls: tuple[int, ...]
@@ -45,7 +45,7 @@ class Denoised(Progress):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Minimum(Progress):
-    """A subset in the shape of the values, its energy, and how often each oracle was called."""
+    """The result of `minimise`: a subset, its energy, and each oracle's call count."""
 
     subset: Mask = field(repr=False)
     energy: float
@@ -79,6 +79,13 @@ def denoise(
     ----------
     .. [1] K. S. Sesh Kumar and F. Bach, "Active-set Methods for Submodular Minimization
            Problems", JMLR 2017.
+
+    Examples
+    --------
+    >>> from chaincut import Graph
+    >>> from chaincut.submodular import GraphCut, denoise
+    >>> denoise(GraphCut(Graph.grid((3,), 0.5)), [0.0, 0.0, 2.0]).solution.tolist()
+    [0.25, 0.25, 1.5]
     """
     (result,) = denoise_path(
         functions, values, [1], method=method, tolerance=tolerance, max_iterations=max_iterations
@@ -95,7 +102,18 @@ def denoise_path(
     tolerance: float | None = None,
     max_iterations: int = 10_000,
 ) -> list[Denoised]:
-    """As `denoise`, with f times each of the `weights`, each from the partitions of the last."""
+    """Denoise at each of several `weights` on f, each starting from the one before.
+
+    Examples
+    --------
+    The other arguments are those of `denoise`.
+
+    >>> from chaincut import Graph
+    >>> from chaincut.submodular import GraphCut, denoise_path
+    >>> path = denoise_path(GraphCut(Graph.grid((2,))), [0.0, 2.0], [0.5, 4.0])
+    >>> [result.solution.tolist() for result in path]
+    [[0.5, 1.5], [1.0, 1.0]]
+    """
     sets, array = _check(functions, values, method, tolerance, max_iterations)
     factors = check_numbers(weights, "weights")
     if factors.ndim != 1 or (factors < 1e-50).any():
@@ -140,6 +158,14 @@ def minimise(
 
     A sum of two is denoised until one of the solution's level sets is proven best, which is
     usually long before the solution itself has converged.
+
+    Examples
+    --------
+    >>> from chaincut import Graph
+    >>> from chaincut.submodular import GraphCut, minimise
+    >>> best = minimise(GraphCut(Graph.grid((4,))), [3.0, -0.5, 3.0, -4.0])
+    >>> best.subset.tolist(), best.energy
+    ([True, True, True, False], -4.5)
     """
     sets, array = _check(functions, values, method, tolerance, max_iterations)
     flat, count = array.ravel(), 0

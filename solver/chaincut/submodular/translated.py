@@ -39,7 +39,7 @@ class Side:
 
     @classmethod
     def of(cls, function: Submodular, blocks: Blocks, half: Doubles, common: Blocks) -> "Side":
-        """The side of a function that is offered the share `half`."""
+        """The side of a function that is offered the part `half`."""
         sizes = sizes_of(blocks)
         levels = np.empty(len(sizes), np.intp)
         levels[blocks] = common
@@ -47,13 +47,13 @@ class Side:
         return cls(blocks, sizes, costs, levels, np.diff(levels, prepend=-1) > 0)
 
     def respond(self, sums: Doubles) -> tuple[Doubles, Blocks]:
-        """As `pool`, the best heights, given the sum of the other side's over each block."""
+        """The best heights and their pools, given the sum of the other side's over each block."""
         return pool(sums - self.costs, self.sizes, self.breaks)
 
 
 @dataclass(frozen=True)
 class Translated:
-    """The two sides."""
+    """The translated Dykstra problem, as the partitions of its two functions."""
 
     first: Side
     second: Side
@@ -66,7 +66,7 @@ class Translated:
 
 
 def accelerated_dykstra(problem: Translated, heights: Doubles, error: float) -> Doubles:
-    """The second side's heights, until the two shares miss their sum by `error` in all.
+    """Solve by accelerated Dykstra, until the two parts miss their sum by `error` in all.
 
     The sides respond to each other in turn, with the momentum of Chambolle and Pock 2015.
     """
@@ -85,7 +85,7 @@ def accelerated_dykstra(problem: Translated, heights: Doubles, error: float) -> 
 
 
 def primal_active_set(problem: Translated, heights: Doubles, error: float) -> Doubles:
-    """The second side's heights, until no multiplier is below ``−error``.
+    """Solve by a primal active set, until no multiplier is below ``−error``.
 
     The working set ties blocks to the ones before them. Every level set takes its own step in each
     round, and frees all its wrong ties at once: at least one of them stays free.

@@ -15,7 +15,7 @@ from chaincut.submodular.isotonic import sizes_of, solve_within, sums_of
 from chaincut.submodular.protocol import Blocks, Iterate
 from chaincut.submodular.translated import Side, Translated
 
-# The inner solver's error, as a share of the last slack, and at the least of the values' size.
+# The inner solver's error, as a fraction of the last slack, and at the least of the values' size.
 _INEXACTNESS = 1e-2
 _ROUNDING = 1e-13
 
@@ -35,7 +35,7 @@ def search_partitions(
     values: Doubles,
     inner: Callable[[Translated, Doubles, float], Doubles],
 ) -> Iterator[Iterate]:
-    """Yield after each call of both oracles. It ends when neither finds a split."""
+    """Denoise, and yield after each call of both oracles, until neither finds a split."""
     sets, asked = (first, second), np.ones(len(values), bool)
     copies = np.zeros_like(values)
     least = _ROUNDING * float(np.abs(values).sum())

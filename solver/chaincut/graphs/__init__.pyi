@@ -1,0 +1,11 @@
+from .conditioning import condition_number as condition_number
+from .cut import Cut as Cut
+from .cut import MinimumCut as MinimumCut
+from .deconvolution import Deconvolution as Deconvolution
+from .dimacs import read_dimacs as read_dimacs
+from .graph import Graph as Graph
+from .labelling import Labelling as Labelling
+from .lasso import FusedLasso as FusedLasso
+from .lasso import fused_lasso as fused_lasso
+from .partitions import partition as partition
+from .problem import Solution as Solution
