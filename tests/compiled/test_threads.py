@@ -17,21 +17,11 @@ def test_every_piece_is_claimed_once():
     assert (visits == 1).all()
 
 
-@pytest.mark.parametrize(
-    ("files", "limited"),
-    [
-        ({"cpu.max": "50000 100000\n"}, True),
-        ({"cpu.max": "max 100000\n"}, False),
-        ({"cpu/cpu.cfs_quota_us": "100000\n", "cpu/cpu.cfs_period_us": "100000\n"}, True),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, False),
-    ],
-)
-def test_a_container_quota_limits_the_cores(tmp_path, monkeypatch, files, limited):
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(64)), raising=False)
-    (tmp_path / "cpu").mkdir()
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    assert cores.usable_cores(tmp_path) == (1 if limited else 64)
+def test_the_threads_follow_the_cores_that_the_process_may_use(monkeypatch):
+    monkeypatch.delenv("CHAINCUT_THREADS", raising=False)
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {5}, raising=False)
+    assert cores.thread_count.__wrapped__() == 1
 
 
 def test_a_bad_thread_setting_is_named(monkeypatch):
