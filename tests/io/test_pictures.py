@@ -13,6 +13,7 @@ from PIL import Image, ImageCms, ImageOps
 
 from chaincut.io import PixelSize, read_mask, read_picture, render
 from chaincut.io.decoders import heif
+from chaincut.io.decoders.request import Request
 
 LOSSLESS = {"PNG": {}, "BMP": {}, "TIFF": {}, "PPM": {}, "JPEG2000": {}, "WEBP": {"lossless": True}}
 
@@ -107,7 +108,7 @@ def test_10_bit_avif_and_heic_keep_more_than_8_bits():
 
 
 def test_heic_pixels_outlive_their_decoder(photo):
-    first = heif.decode(BytesIO(heic(photo)), 10_000).samples
+    first = heif.decode(BytesIO(heic(photo)), Request("HEIF", 10_000, None)).samples
     assert first.flags.owndata
     assert error(first, photo) < 5
 

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from chaincut.io.limits import FileError
 from chaincut.io.text import parse_json
+from chaincut.labels import MAX_LABEL, Labels
 
-MAX_ID = 255
+MAX_ID = MAX_LABEL
 
 # Where a label file keeps its class table: a PNG text chunk, an ImageJ property or a JSON key.
 CLASS_TABLE_KEY = "chaincut"
@@ -36,8 +37,8 @@ class LabelClass:
     color: str
 
     def __post_init__(self) -> None:
-        if not isinstance(self.id, int | np.integer) or not 1 <= self.id <= MAX_ID:
-            raise ValueError(f"Expected a class id from 1 to {MAX_ID}, got {self.id!r}.")
+        if not isinstance(self.id, int | np.integer) or not 1 <= self.id <= MAX_LABEL:
+            raise ValueError(f"Expected a class id from 1 to {MAX_LABEL}, got {self.id!r}.")
         if not re.fullmatch("#[0-9a-fA-F]{6}", self.color):
             raise ValueError(f"Expected a colour such as #e69f00, got {self.color!r}.")
         object.__setattr__(self, "id", int(self.id))
@@ -64,29 +65,29 @@ def hex_colour(rgb: Iterable[Any]) -> str:
     return "#" + bytes(int(part) for part in rgb).hex()
 
 
-def ids_in(labels: NDArray[np.uint8]) -> list[int]:
+def ids_in(labels: Labels) -> list[int]:
     """The class ids that occur, in ascending order."""
     flat = labels.ravel()
     run_starts = flat[1:][flat[1:] != flat[:-1]]
     return sorted({int(flat[0]), *np.unique(run_starts).tolist()} - {0})
 
 
-def complete(classes: Iterable[LabelClass], labels: NDArray[np.uint8]) -> tuple[LabelClass, ...]:
-    """`classes` in order of id, with a default for each other id in `labels`."""
+def complete(classes: Iterable[LabelClass], labels: Labels) -> tuple[LabelClass, ...]:
+    """The classes in order of id, with a default for each other id in `labels`."""
     by_id = {id: default_class(id) for id in ids_in(labels)} | {c.id: c for c in classes}
     return tuple(by_id[id] for id in sorted(by_id))
 
 
 def palette_of(classes: Iterable[LabelClass]) -> NDArray[np.uint8]:
-    """The colour of each of the 256 ids; black where there is no class."""
-    palette = np.zeros((MAX_ID + 1, 3), np.uint8)
+    """The colour of every possible id; black where there is no class."""
+    palette = np.zeros((MAX_LABEL + 1, 3), np.uint8)
     for label_class in classes:
         palette[label_class.id] = label_class.rgb
     return palette
 
 
 def write_class_table(classes: Iterable[LabelClass]) -> str:
-    """One line of ASCII JSON, so that it fits into any format's metadata."""
+    """The classes as one line of ASCII JSON, which fits into any format's metadata."""
     table = {"version": _TABLE_VERSION, "classes": [asdict(c) for c in classes]}
     # ImageJ's properties are key=value lines.
     return json.dumps(table).replace("=", "\\u003d")

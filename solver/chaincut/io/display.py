@@ -28,6 +28,13 @@ def display_window(image: Picture | Volume) -> list[Window]:
     Eight-bit pictures are shown as they are, and so are deeper colour pictures that use their
     range. Anything else is stretched over its values, leaving out NaN and far outliers.
     A volume has one window for all its slices, so that they can be compared.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import Picture, display_window
+    >>> display_window(Picture(np.array([[100, 300, 900]], np.uint16)))
+    [(100.0, 900.0)]
     """
     planes = image.planes
     if planes.dtype in (np.uint8, np.bool_):
@@ -62,7 +69,7 @@ def render(
     window: Window | Sequence[Window] | None = None,
     max_side: int | None = None,
 ) -> NDArray[np.uint8]:
-    """Eight-bit RGB for display, or RGBA if the picture has alpha.
+    """Render a picture as 8-bit RGB for display, or as RGBA if it has alpha.
 
     Parameters
     ----------
@@ -74,6 +81,13 @@ def render(
         the picture. By default `display_window`.
     max_side
         Shrink the result so that neither side is longer.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import Picture, render
+    >>> render(Picture(np.array([[100, 300, 900]], np.uint16)), window=(100, 600)).tolist()
+    [[[0, 0, 0], [102, 102, 102], [255, 255, 255]]]
     """
     count = len(picture.channel_names)
     chosen = list(range(count) if channels is None else dict.fromkeys(channels))

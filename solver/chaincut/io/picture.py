@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chaincut.io.placement import Placement
+
 RGB_NAMES = ("Red", "Green", "Blue")
 # The unit of an image whose file gives none.
 UNCALIBRATED = "px"
@@ -41,6 +43,14 @@ class Picture:
         The kind of file, told from its content.
     notes
         Sentences for the user, such as which of several pages was opened.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import Picture, PixelSize
+    >>> picture = Picture(np.zeros((20, 30, 3)), pixel_size=PixelSize(0.5, 0.5, "mm"))
+    >>> picture.shape, picture.channel_names, picture.spacing
+    ((20, 30), ('Red', 'Green', 'Blue'), (0.5, 0.5))
     """
 
     pixels: NDArray[Any] = field(repr=False)
@@ -72,6 +82,22 @@ class Picture:
     def planes(self) -> NDArray[Any]:
         """The pixels with a channel axis, even if there is only one channel."""
         return np.atleast_3d(self.pixels)
+
+    @property
+    def spacing(self) -> tuple[float, float]:
+        """The distance between rows and between columns, in `unit`."""
+        size = self.pixel_size
+        return (size.height, size.width) if size else (1.0, 1.0)
+
+    @property
+    def unit(self) -> str:
+        """The unit of length, which is "px" unless the file is calibrated."""
+        return self.pixel_size.unit if self.pixel_size else UNCALIBRATED
+
+    @property
+    def placement(self) -> Placement:
+        """How label files lie: upright, as the picture is shown."""
+        return Placement((0, 1))
 
 
 def spell_unit(unit: str) -> str:

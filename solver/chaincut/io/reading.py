@@ -14,8 +14,9 @@ from chaincut.io.decoders.axes import check_axes, choose_axes
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.limits import MAX_PIXELS, FileError, check_size, describe_size, reporting_damage
 from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize
+from chaincut.io.placement import Placement
 from chaincut.io.slices import Files, Sources, naming, open_files, slice_numbers
-from chaincut.io.volume import NO_SPACING_NOTE, Placement, Volume
+from chaincut.io.volume import NO_SPACING_NOTE, Volume
 
 
 def read_image(
@@ -43,6 +44,17 @@ def read_image(
         If the image is too large.
     ValueError
         If the file cannot be read. The message names the cause.
+
+    Examples
+    --------
+    >>> import io
+    >>> import numpy as np
+    >>> from chaincut.io import read_image
+    >>> file = io.BytesIO()
+    >>> np.save(file, np.zeros((5, 20, 30), np.uint16))
+    >>> volume = read_image(file.getvalue(), axes="ZYX")
+    >>> volume.shape, volume.format
+    ((5, 20, 30), 'NumPy')
     """
     choose = partial(choose_axes, wanted=None if axes is None else check_axes(axes))
     with open_files(source, max_pixels) as files:
@@ -57,7 +69,15 @@ def read_image(
 
 
 def read_picture(source: Source, *, max_pixels: int = MAX_PIXELS) -> Picture:
-    """As `read_image`, but of a stack it reads only the first slice, and says so in `notes`."""
+    """Read one picture. Of a stack it reads only the first slice, and says so in `notes`.
+
+    Examples
+    --------
+    >>> from chaincut.io import read_picture
+    >>> picture = read_picture(b"P2 3 1 255 0 128 255 ")
+    >>> picture.format, picture.pixels.tolist()
+    ('PNM', [[0, 128, 255]])
+    """
     with open_source(source) as file:
         return _picture(decode(file, max_pixels))
 

@@ -11,24 +11,28 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
-from chaincut.io.decoders import Source, identify, open_source
+from chaincut.io.decoders import READERS, Source, find_reader, open_source
 from chaincut.io.limits import BYTES_PER_PIXEL, MAX_SLICES, FileError, LimitError, reporting_damage
 
 # A file, a folder, or the slices by name.
 Sources = Source | Mapping[str, Source]
 Files = dict[str, Callable[[], BinaryIO]]
 
-IMAGE_ENDINGS = (
-    *(".png", ".jpg", ".jpeg", ".jfif", ".tif", ".tiff", ".btf", ".heic", ".heif", ".avif"),
-    *(".webp", ".bmp", ".gif", ".jp2", ".j2k", ".pbm", ".pgm", ".ppm", ".pnm", ".pfm"),
-    *(".npy", ".nii", ".nii.gz"),
-)
+IMAGE_ENDINGS = tuple(ending for reader in READERS for ending in reader.endings.split())
 
 _NUMBER = re.compile(r"([0-9]{1,30})")
 
 
 def pack_slices(files: Mapping[str, bytes]) -> bytes:
-    """Several files as one ZIP archive, which reads as they do."""
+    """Pack several files into one ZIP archive, which `read_image` reads as it does the files.
+
+    Examples
+    --------
+    >>> from chaincut.io import pack_slices, read_image
+    >>> archive = pack_slices({"z10.pgm": b"P2 1 1 255 9 ", "z9.pgm": b"P2 1 1 255 7 "})
+    >>> read_image(archive).pixels.tolist()
+    [[[7]], [[9]]]
+    """
     packed = BytesIO()
     with ZipFile(packed, "w") as archive:
         for name, content in files.items():
@@ -37,7 +41,7 @@ def pack_slices(files: Mapping[str, bytes]) -> bytes:
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
-    """Sorts "slice 2" before "slice 10"."""
+    """A sort key that puts "slice 2" before "slice 10"."""
     parts = _NUMBER.split(name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
@@ -90,7 +94,7 @@ def _images(files: Files) -> Files:
         if name.lower().endswith(IMAGE_ENDINGS):
             return True
         with files[name]() as file:
-            return identify(file) is not None
+            return find_reader(file) is not None
 
     names = [name for name in files if not is_hidden(name) and is_image(name)]
     if not names:

@@ -1,52 +1,14 @@
 """A volume as the rest of the program sees it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from numpy.typing import NDArray
 
 from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize, spell_unit
+from chaincut.io.placement import Placement
 
 NO_SPACING_NOTE = "The file does not say how far apart its slices are"
-
-
-@dataclass(frozen=True)
-class Placement:
-    """How a volume's slices, rows and columns lie in its file.
-
-    Attributes
-    ----------
-    order
-        The file's axis, slowest first, that each of the three is.
-    backwards
-        Those of the three that run against the file's direction.
-    nifti_header
-        The header of a NIfTI file, which places the file's axes in the scanner.
-    slice_numbers
-        The number in each file's name, for a volume that is a set of files.
-    """
-
-    order: tuple[int, ...] = (0, 1, 2)
-    backwards: tuple[int, ...] = ()
-    nifti_header: bytes | None = field(default=None, repr=False)
-    slice_numbers: tuple[int, ...] = field(default=(), repr=False)
-
-    def upright(self, array: NDArray[Any]) -> NDArray[Any]:
-        """A view in the volume's order of an array whose first three axes are in the file's."""
-        return array.transpose(*self.order, *range(3, array.ndim))[self._flips]
-
-    def stored(self, array: NDArray[Any]) -> NDArray[Any]:
-        """The inverse of `upright`."""
-        return array[self._flips].transpose(self.reordered(range(3)) + tuple(range(3, array.ndim)))
-
-    def reordered(self, values: Sequence[Any]) -> tuple[Any, ...]:
-        """One value for each of slices, rows and columns, in the order of the file's axes."""
-        return tuple(values[self.order.index(axis)] for axis in range(3))
-
-    @property
-    def _flips(self) -> tuple[slice, ...]:
-        return tuple(slice(None, None, -1 if axis in self.backwards else 1) for axis in range(3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +27,14 @@ class Volume:
         What label files need in order to lie as the source does.
     channel_names, format, notes
         As for a `Picture`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import Volume
+    >>> volume = Volume(np.zeros((5, 20, 30))).with_spacing((50, 4, 4), "nm")
+    >>> volume.slice(0).pixel_size
+    PixelSize(height=4.0, width=4.0, unit='nm')
     """
 
     pixels: NDArray[Any] = field(repr=False)
@@ -73,7 +43,7 @@ class Volume:
     channel_names: tuple[str, ...] = ()
     format: str = ""
     notes: tuple[str, ...] = ()
-    placement: Placement = Placement()
+    placement: Placement = field(default_factory=Placement)
 
     def __post_init__(self) -> None:
         if self.pixels.ndim not in (3, 4) or self.pixels.size == 0:

@@ -14,7 +14,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from chaincut.io.limits import FileError, check_size
-from chaincut.io.volume import Placement
+from chaincut.io.placement import Placement
 
 Shape = tuple[int, ...]
 # From the axes as the file marks them to the axes as they are read, with notes for the user.

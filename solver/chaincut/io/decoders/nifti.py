@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from chaincut.io.decoders.axes import FEW_CHANNELS, Chooser, Shape, gather, kept_shape
 from chaincut.io.decoders.raster import Model, Raster, calibrated
+from chaincut.io.decoders.request import Request
 from chaincut.io.limits import BYTES_PER_PIXEL, FileError, LimitError
 from chaincut.io.picture import UNCALIBRATED
-from chaincut.io.volume import Placement
+from chaincut.io.placement import Placement
 
 # The low three bits of xyzt_units.
 UNITS = {1: "m", 2: "mm", 3: "µm"}
@@ -26,8 +27,9 @@ _CHUNK_BYTES = 1 << 24
 _THICK = 1.5
 
 
-def decode(file: BinaryIO, max_pixels: int, choose: Chooser | None) -> Raster:
+def decode(file: BinaryIO, request: Request) -> Raster:
     """The voxels in the file's order, with the turn that shows them upright."""
+    max_pixels, choose = request.max_pixels, request.choose
     if choose is None:
         raise FileError("The file is a NIfTI volume; expected a single picture.")
     gzipped = file.read(2) == b"\x1f\x8b"

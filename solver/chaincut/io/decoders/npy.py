@@ -6,15 +6,17 @@ from typing import BinaryIO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from chaincut.io.decoders.axes import FEW_CHANNELS, Chooser, Shape, gather, kept_shape, stacking
+from chaincut.io.decoders.axes import FEW_CHANNELS, Shape, gather, kept_shape, stacking
 from chaincut.io.decoders.raster import Model, Raster
+from chaincut.io.decoders.request import Request
 from chaincut.io.limits import FileError
 
 _MOST_AXES = 6
 
 
-def decode(file: BinaryIO, max_pixels: int, choose: Chooser | None) -> Raster:
-    """Without `choose`, read (rows, cols), or that with a short first or last axis of channels."""
+def decode(file: BinaryIO, request: Request) -> Raster:
+    """Decode an array. A single picture may have a short first or last axis of channels."""
+    max_pixels, choose = request.max_pixels, request.choose
     if npy_format.read_magic(file) == (1, 0):
         shape, fortran, dtype = npy_format.read_array_header_1_0(file)
     else:

@@ -13,6 +13,7 @@ from PIL import ExifTags, ImageFile
 
 from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders.raster import Model, Raster, size_from_dpi, split_alpha
+from chaincut.io.decoders.request import Request
 from chaincut.io.limits import check_size
 
 _PLUGINS = {
@@ -32,10 +33,11 @@ warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImageP
 logging.getLogger("imagecodecs").addFilter(lambda record: "Interlace" not in record.getMessage())
 
 
-def decode(file: BinaryIO, max_pixels: int, name: str) -> Raster:
-    """Decode the first frame of a file in the format `name`."""
+def decode(file: BinaryIO, request: Request) -> Raster:
+    """Decode the first frame of the file."""
+    name = request.format
     image = _open(file, name)
-    check_size((image.height, image.width), max_pixels)
+    check_size((image.height, image.width), request.max_pixels)
     file.seek(0)
     data = file.read()
     if name == "PNG":

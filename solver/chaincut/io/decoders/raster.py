@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io.picture import PixelSize
-from chaincut.io.volume import Placement
+from chaincut.io.placement import Placement
 
 Model = Literal["grey", "palette", "rgb", "cmyk", "lab", "channels"]
 

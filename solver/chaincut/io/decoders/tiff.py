@@ -15,9 +15,10 @@ from tifffile import COMPRESSION, TiffFile, TiffPageSeries
 
 from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders import tiff_metadata
-from chaincut.io.decoders.axes import FEW_CHANNELS, Chooser, gather, kept_shape, stacking
+from chaincut.io.decoders.axes import FEW_CHANNELS, gather, kept_shape, stacking
 from chaincut.io.decoders.lzw import check_lzw
 from chaincut.io.decoders.raster import Raster
+from chaincut.io.decoders.request import Request
 from chaincut.io.decoders.tiff_colour import JPEG_CODECS, interpret
 from chaincut.io.limits import FileError, check_size
 
@@ -34,8 +35,9 @@ _EMBEDDED: dict[int, Any] = {
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 
-def decode(file: BinaryIO, max_pixels: int, choose: Chooser | None) -> Raster:
+def decode(file: BinaryIO, request: Request) -> Raster:
     """Decode the first series, or without `choose` its first plane; say what else there is."""
+    max_pixels, choose = request.max_pixels, request.choose
     with _open(file) as tiff:
         if not tiff.pages:
             raise ValueError("it has no pages")
@@ -115,8 +117,8 @@ def _first_plane(series: TiffPageSeries) -> tuple[str, list[str]]:
     for axis, length in zip(axes, shape, strict=True):
         if axis not in "YXCS" and length > 1:
             noun = _AXIS_NOUNS.get(axis, "page")
-            doubt = "" if axis in _AXIS_NOUNS else ", and does not mark them as channels"
-            notes.append(f"The file holds {length} {noun}s{doubt}; {noun} 1 was opened.")
+            caveat = "" if axis in _AXIS_NOUNS else ", and does not mark them as channels"
+            notes.append(f"The file holds {length} {noun}s{caveat}; {noun} 1 was opened.")
     return "".join(axis if axis in "YXCS" else "T" for axis in axes), notes
 
 

@@ -40,6 +40,15 @@ class ExportFormat(_Format):
         Names it in a menu.
     suffix
         Follows the image's name in the name of the file.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import EXPORT_FORMATS, Picture, Segmentation, read_mask
+    >>> export = EXPORT_FORMATS["labels"]
+    >>> content = export.write(Segmentation(Picture(np.zeros((1, 3))), np.array([[1, 1, 2]])))
+    >>> export.filename("cat.jpg"), read_mask(content).labels.tolist()
+    ('cat-labels.png', [[1, 1, 2]])
     """
 
     def write(self, segmentation: Segmentation) -> bytes:
@@ -59,7 +68,20 @@ class SetWriter(Protocol):
 
 
 class SetFormat(_Format):
-    """One way to save the segmentations of many pictures, with the attributes of `ExportFormat`."""
+    """One way to save the segmentations of many pictures, with the attributes of `ExportFormat`.
+
+    Examples
+    --------
+    >>> import io, json
+    >>> import numpy as np
+    >>> from chaincut.io import SET_FORMATS, Picture, Segmentation
+    >>> writer = SET_FORMATS["coco"].begin(file := io.BytesIO())
+    >>> for name in ("a.png", "b.png"):
+    ...     writer.add(Segmentation(Picture(np.zeros((1, 2))), np.array([[1, 2]]), name=name))
+    >>> writer.finish()
+    >>> len(json.loads(file.getvalue())["annotations"])
+    4
+    """
 
     def begin(self, file: BinaryIO) -> SetWriter:
         """Start to write into `file`."""
@@ -72,37 +94,43 @@ _ZIP, _GZIP, _BINARY = "application/zip", "application/gzip", "application/octet
 _GEOJSON = "application/geo+json"
 
 # fmt: off
-ALL_FORMATS = {row[0]: ExportFormat(*row) for row in (
+_MASKS = ("masks", "One mask per class", "-masks.zip", _ZIP, "label_images:class_masks")
+_LABEL_TIFF = ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, "label_images:label_tiff")
+_PROBABILITY_TIFF = ("probabilities", "Probability TIFF", "-probabilities.tif", _TIFF,
+    "label_images:probability_tiff")
+_NPY = ("npy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array")
+_MEASUREMENTS = (
+    ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "measurements:classes_csv"),
+    ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "measurements:regions_csv"),
+)
+
+# Each table is in the order of its menu, and its first row is its default.
+EXPORT_FORMATS = {row[0]: ExportFormat(*row) for row in (
     ("labels", "Label PNG", "-labels.png", _PNG, "label_images:label_png"),
-    ("masks", "One mask per class", "-masks.zip", _ZIP, "label_images:class_masks"),
-    ("labels-tiff", "Label TIFF", "-labels.tif", _TIFF, "label_images:label_tiff"),
-    ("probabilities", "Probability TIFF", "-probabilities.tif", _TIFF,
-        "label_images:probability_tiff"),
-    ("npy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array"),
+    _MASKS,
+    _LABEL_TIFF,
+    _PROBABILITY_TIFF,
+    _NPY,
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:coco"),
     ("labelme", "LabelMe JSON", ".json", _JSON, "json_formats:labelme"),
     ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "json_formats:geojson"),
     ("overlay", "Overlay picture", "-overlay.png", _PNG, "pictures:overlay"),
     ("cutout", "Transparent cut-out", "-cutout.png", _PNG, "pictures:cutout"),
-    ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "measurements:classes_csv"),
-    ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "measurements:regions_csv"),
+    *_MEASUREMENTS,
+)}
+VOLUME_FORMATS = {row[0]: ExportFormat(*row) for row in (
+    _LABEL_TIFF,
     ("nifti", "Label NIfTI", "-labels.nii.gz", _GZIP, "nifti:label_nifti"),
+    _NPY,
+    _MASKS,
+    _PROBABILITY_TIFF,
     ("probabilities-nifti", "Probability NIfTI", "-probabilities.nii.gz", _GZIP,
         "nifti:probability_nifti"),
     ("label-slices", "A label PNG per slice", "-label-slices.zip", _ZIP,
         "slice_pictures:label_slices"),
     ("overlay-slices", "An overlay per slice", "-overlay-slices.zip", _ZIP,
         "slice_pictures:overlay_slices"),
-)}
-
-# The first of each table is its default.
-EXPORT_FORMATS = {name: ALL_FORMATS[name] for name in (
-    "labels", "masks", "labels-tiff", "probabilities", "npy", "coco", "labelme", "geojson",
-    "overlay", "cutout", "classes-csv", "regions-csv",
-)}
-VOLUME_FORMATS = {name: ALL_FORMATS[name] for name in (
-    "labels-tiff", "nifti", "npy", "masks", "probabilities", "probabilities-nifti",
-    "label-slices", "overlay-slices", "classes-csv", "regions-csv",
+    *_MEASUREMENTS,
 )}
 SET_FORMATS = {row[0]: SetFormat(*row) for row in (
     ("labels", "A label PNG per picture", "-labels.zip", _ZIP, "sets:LabelsWriter"),
@@ -111,6 +139,7 @@ SET_FORMATS = {row[0]: SetFormat(*row) for row in (
     ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "sets:region_table"),
 )}
 # fmt: on
+ALL_FORMATS = EXPORT_FORMATS | VOLUME_FORMATS
 
 _BY_EXTENSION = {
     ".png": "labels",
@@ -125,15 +154,23 @@ _BY_EXTENSION = {
 
 
 def formats_for(image: Picture | Volume) -> Mapping[str, ExportFormat]:
-    """The exports that suit an image, the default first."""
+    """The exports that suit an image, the default first.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import Volume, formats_for
+    >>> list(formats_for(Volume(np.zeros((2, 3, 4)))))[:2]
+    ['labels-tiff', 'nifti']
+    """
     return VOLUME_FORMATS if isinstance(image, Volume) else EXPORT_FORMATS
 
 
 def label_export(image: Picture | Volume) -> ExportFormat:
     """The label file that goes best with the source."""
-    if isinstance(image, Picture):
-        return EXPORT_FORMATS["labels"]
-    return VOLUME_FORMATS["nifti" if image.placement.nifti_header else "labels-tiff"]
+    if image.placement.nifti_header:
+        return ALL_FORMATS["nifti"]
+    return next(iter(formats_for(image).values()))
 
 
 def format_for_path(path: str | PathLike[str]) -> ExportFormat:

@@ -6,12 +6,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from chaincut.io import rle
 from chaincut.io.classes import LabelClass
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.sets import DistinctNames
+from chaincut.labels import Labels
 
 
 def coco(segmentation: Segmentation) -> bytes:
@@ -54,7 +54,7 @@ class CocoWriter:
         )
 
 
-def _annotations(labels: NDArray[np.uint8]) -> list[dict[str, Any]]:
+def _annotations(labels: Labels) -> list[dict[str, Any]]:
     flat = labels.ravel(order="F")
     starts = np.concatenate(([0], np.flatnonzero(flat[1:] != flat[:-1]) + 1))
     stops, values = np.append(starts[1:], flat.size), flat[starts]

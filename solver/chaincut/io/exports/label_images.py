@@ -57,9 +57,7 @@ def probability_tiff(segmentation: Segmentation) -> bytes:
 
 def label_array(segmentation: Segmentation) -> bytes:
     """Class ids as a uint8 .npy file."""
-    image, labels = segmentation.image, segmentation.labels
-    if isinstance(image, Volume):
-        labels = np.ascontiguousarray(image.placement.stored(labels))
+    labels = np.ascontiguousarray(segmentation.image.placement.stored(segmentation.labels))
     file = BytesIO()
     np.save(file, labels, allow_pickle=False)
     return file.getvalue()
@@ -71,7 +69,7 @@ def binary_png(mask: NDArray[np.bool_]) -> bytes:
 
 
 def portable_name(name: str) -> str:
-    """Without the characters that some file system forbids."""
+    """The name without the characters that some file system forbids."""
     return re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*]', "_", name)
 
 
@@ -98,18 +96,17 @@ def _png(image: Image.Image, **options: Any) -> bytes:
 
 
 def _pages(image: Picture | Volume, array: NDArray[Any]) -> NDArray[Any]:
-    return image.placement.stored(array) if isinstance(image, Volume) else array[None]
+    stored = image.placement.stored(array)
+    return stored.reshape(-1, *stored.shape[-2:])
 
 
 def _tiff(
     image: Picture | Volume, channels: list[NDArray[Any]], metadata: dict[str, Any], **options: Any
 ) -> bytes:
-    sides, unit = (1.0, 1.0), UNCALIBRATED
-    if isinstance(image, Volume):
-        spacing = image.placement.reordered(image.spacing)
-        metadata["spacing"], sides, unit = spacing[0], spacing[1:], image.unit
-    elif size := image.pixel_size:
-        sides, unit = (size.height, size.width), size.unit
+    spacing, unit = image.placement.reordered(image.spacing), image.unit
+    sides = spacing[-2:]
+    if len(spacing) > 2:
+        metadata["spacing"] = spacing[0]
     # TIFF stores a resolution as a ratio of 32-bit integers.
     if all(1e-9 < side < 1e9 for side in sides):
         options["resolution"] = (1 / sides[1], 1 / sides[0])

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from chaincut.io.exports.regions import Regions
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.tables import Cell, Table, write_csv
-from chaincut.io.picture import UNCALIBRATED, Picture
+from chaincut.io.picture import Picture
 from chaincut.io.volume import Volume
 
 Sides = tuple[float, ...]
 Step = tuple[int, ...]
 
 # By the number of axes.
-_FIGURES = {
+_COLUMNS = {
     2: ("pixels", "share", "area", "perimeter", "centroid_x", "centroid_y"),
     3: ("voxels", "share", "volume", "surface", "centroid_x", "centroid_y", "centroid_z"),
 }
@@ -28,12 +28,12 @@ _DIRECTION_SAMPLES = 20_000
 
 
 def classes_csv(segmentation: Segmentation) -> bytes:
-    """`per_class` as CSV."""
+    """The measurements of each class, as CSV."""
     return _csv(per_class(segmentation))
 
 
 def regions_csv(segmentation: Segmentation) -> bytes:
-    """`per_region` as CSV."""
+    """The measurements of each region, as CSV."""
     return _csv(per_region(segmentation))
 
 
@@ -55,31 +55,23 @@ def per_region(segmentation: Segmentation) -> Table:
     return _table(segmentation, "region", keys, _sums(segmentation.image, regions)[classed])
 
 
-def _scale(image: Picture | Volume) -> tuple[Sides, str]:
-    if isinstance(image, Volume):
-        return image.spacing, image.unit
-    size = image.pixel_size
-    return ((size.height, size.width), size.unit) if size else ((1.0, 1.0), UNCALIBRATED)
-
-
 def _sums(image: Picture | Volume, regions: Regions) -> NDArray[np.float64]:
     """For each region, what adds up over a class.
 
     The columns are the pixel count, the boundary's size and the sums of x, y and for a volume z,
     and then for each channel the sum and the count of its finite values.
     """
-    sides, _ = _scale(image)
+    sides, placement = image.spacing, image.placement
     *lines, cols = np.unravel_index(regions.starts, image.shape)
     centres: Any = [*(line + 0.5 for line in lines), cols + regions.lengths / 2]
-    if isinstance(image, Volume):
-        for axis in image.placement.backwards:
-            centres[axis] = image.shape[axis] - centres[axis]
-    moments: Any = [
-        regions.total(regions.lengths * centre) * side
-        for centre, side in zip(centres, sides, strict=True)
-    ]
-    if isinstance(image, Volume):
-        moments = image.placement.reordered(moments)
+    for axis in placement.backwards:
+        centres[axis] = image.shape[axis] - centres[axis]
+    moments = placement.reordered(
+        [
+            regions.total(regions.lengths * centre) * side
+            for centre, side in zip(centres, sides, strict=True)
+        ]
+    )
     columns = [regions.total(regions.lengths), _boundaries(regions, sides), *moments[::-1]]
     rows = image.planes.reshape(-1, *image.planes.shape[-2:])
     for channel in range(rows.shape[2]):
@@ -102,31 +94,31 @@ def _run_sums(plane: NDArray[Any], starts: NDArray[np.intp]) -> NDArray[np.float
 
 
 def _boundaries(regions: Regions, sides: Sides) -> NDArray[np.float64]:
-    """Crofton's formula, from the crossings of a region's edge with lines in several directions.
+    """Each region's perimeter or surface, by Crofton's formula for its crossings with lines.
 
     Counting pixel sides instead would make a circle 27% too long, and a ball 50% too large.
     """
     framed = regions.framed_image()
     flat = framed.ravel()
     sizes = np.zeros(len(regions))
-    for step, share in (_plane_shares if len(sides) == 2 else _space_shares)(sides).items():
+    for step, weight in (_plane_weights if len(sides) == 2 else _space_weights)(sides).items():
         ahead = int(np.dot(step, framed.strides)) // framed.itemsize
         entered = flat[ahead:][flat[ahead:] != flat[:-ahead]]
         # The length or area across the lines that each of them stands for.
         section = math.prod(sides) / math.hypot(*np.multiply(step, sides))
-        sizes += share * section * np.bincount(entered[entered >= 0], minlength=len(regions))
+        sizes += weight * section * np.bincount(entered[entered >= 0], minlength=len(regions))
     # A disc is π times as long as its shadow, and a ball four times as large.
     return sizes * (math.pi if len(sides) == 2 else 4)
 
 
-def _plane_shares(sides: Sides) -> dict[Step, float]:
-    """For each step to a neighbour, the share of all directions that are nearest to it."""
+def _plane_weights(sides: Sides) -> dict[Step, float]:
+    """For each step to a neighbour, the fraction of all directions that are nearest to it."""
     slope = math.atan2(*sides) / math.pi
     return {(0, 1): slope, (1, 0): 0.5 - slope, (1, -1): 0.25, (1, 1): 0.25}
 
 
-def _space_shares(sides: Sides) -> dict[Step, float]:
-    """As `_plane_shares`, counted on a spiral that covers a half sphere evenly."""
+def _space_weights(sides: Sides) -> dict[Step, float]:
+    """As `_plane_weights`, counted on a spiral that covers a half sphere evenly."""
     steps = [step for step in product((-1, 0, 1), repeat=3) if step > (0, 0, 0)]
     lines = np.multiply(steps, sides)
     lines /= np.linalg.norm(lines, axis=1, keepdims=True)
@@ -145,22 +137,22 @@ def _table(
     sums: NDArray[np.float64],
 ) -> Table:
     image = segmentation.image
-    sides, unit = _scale(image)
+    sides, unit = image.spacing, image.unit
     names = {c.id: c.name for c in segmentation.classes}
     pixels, boundary, moments, values = np.split(sums, (1, 2, 2 + len(sides)), axis=1)
     with np.errstate(invalid="ignore"):
         shape = (pixels * math.prod(sides), boundary, moments / pixels)
-        figures = np.hstack(
+        cells = np.hstack(
             (pixels / segmentation.labels.size, *shape, values[:, ::2] / values[:, 1::2])
         )
 
     def rows() -> Iterator[list[Cell]]:
-        for (id, number), count, row in zip(keys, sums[:, 0], figures, strict=True):
+        for (id, number), count, row in zip(keys, sums[:, 0], cells, strict=True):
             numbers = ("" if math.isnan(x) else float(f"{x:.10g}") for x in row.tolist())
             yield [segmentation.name, id, names[id], number, unit, int(count), *numbers]
 
     means = (f"mean_{name}" for name in image.channel_names)
-    header = ["image", "class_id", "class_name", counter, "unit", *_FIGURES[len(sides)], *means]
+    header = ["image", "class_id", "class_name", counter, "unit", *_COLUMNS[len(sides)], *means]
     return Table(header, rows())
 
 

@@ -9,6 +9,7 @@ from chaincut.io.classes import ids_in, palette_of
 from chaincut.io.display import Window, quick_png, render
 from chaincut.io.exports.matting import matte
 from chaincut.io.exports.segmentation import Segmentation
+from chaincut.labels import MAX_LABEL, Labels
 
 _OPACITY = 0.4
 
@@ -27,7 +28,7 @@ def overlay(segmentation: Segmentation, window: Sequence[Window] | None = None) 
     return quick_png(shown)
 
 
-def _outlines(labels: NDArray[np.uint8], width: int) -> NDArray[np.bool_]:
+def _outlines(labels: Labels, width: int) -> NDArray[np.bool_]:
     edges = np.zeros(labels.shape, bool)
     for lines, marks in ((labels, edges), (labels.T, edges.T)):
         for step in range(1, width + 1):
@@ -47,13 +48,15 @@ def cutout(segmentation: Segmentation) -> bytes:
         raise ValueError(
             f"Expected the classes to cut out to be among {known}, got {list(chosen)}."
         )
-    rgba = matte(render(segmentation.picture)[..., :3], np.isin(np.arange(256), chosen)[labels])
+    rgba = matte(
+        render(segmentation.picture)[..., :3], np.isin(np.arange(MAX_LABEL + 1), chosen)[labels]
+    )
     if segmentation.picture.alpha is not None:
         rgba[..., 3] = (rgba[..., 3].astype(np.uint16) * segmentation.picture.alpha + 127) // 255
     return quick_png(rgba)
 
 
-def _all_but_background(labels: NDArray[np.uint8]) -> list[int]:
+def _all_but_background(labels: Labels) -> list[int]:
     border = np.concatenate((labels[0], labels[-1], labels[:, 0], labels[:, -1]))
     background, present = np.bincount(border).argmax(), ids_in(labels)
     return [id for id in present if id != background] or present

@@ -7,6 +7,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from chaincut.labels import Labels
+
 
 class Regions:
     """Regions joined by pixel sides or voxel faces, numbered by class id and in reading order.
@@ -21,7 +23,7 @@ class Regions:
         The class of each region.
     """
 
-    def __init__(self, labels: NDArray[np.uint8]) -> None:
+    def __init__(self, labels: Labels) -> None:
         self.shape = labels.shape
         begins = np.ones(labels.shape, bool)
         begins[..., 1:] = labels[..., 1:] != labels[..., :-1]

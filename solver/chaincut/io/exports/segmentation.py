@@ -7,9 +7,10 @@ from pathlib import PureWindowsPath
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import MAX_ID, LabelClass, complete, ids_in
+from chaincut.io.classes import LabelClass, complete, ids_in
 from chaincut.io.picture import Picture
 from chaincut.io.volume import Volume
+from chaincut.labels import MAX_LABEL, Label, Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +30,19 @@ class Segmentation:
         formats that need it.
     chosen
         The ids that a cut-out keeps. By default, all but the class that holds most of the border.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.io import LabelClass, Picture, Segmentation
+    >>> cat = LabelClass(2, "cat", "#ff8800")
+    >>> segmentation = Segmentation(Picture(np.zeros((1, 3))), np.array([[1, 1, 2]]), [cat])
+    >>> [c.name for c in segmentation.classes]
+    ['Class 1', 'cat']
     """
 
     image: Picture | Volume
-    labels: NDArray[np.uint8] = field(repr=False)
+    labels: Labels = field(repr=False)
     classes: Sequence[LabelClass] = ()
     name: str = "image"
     probabilities: Callable[[], NDArray[np.float32]] | None = field(default=None, repr=False)
@@ -42,9 +52,9 @@ class Segmentation:
         labels = np.asarray(self.labels)
         if labels.shape != self.image.shape:
             raise ValueError(f"Expected labels of shape {self.image.shape}, got {labels.shape}.")
-        if labels.dtype.kind not in "biu" or labels.min() < 0 or labels.max() > MAX_ID:
-            raise ValueError(f"Expected labels that are integers from 0 to {MAX_ID}.")
-        object.__setattr__(self, "labels", np.ascontiguousarray(labels, np.uint8))
+        if labels.dtype.kind not in "biu" or labels.min() < 0 or labels.max() > MAX_LABEL:
+            raise ValueError(f"Expected labels that are integers from 0 to {MAX_LABEL}.")
+        object.__setattr__(self, "labels", np.ascontiguousarray(labels, Label))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         object.__setattr__(self, "name", base_name(self.name))
 
@@ -56,7 +66,7 @@ class Segmentation:
         return self.image
 
     @property
-    def flat_labels(self) -> NDArray[np.uint8]:
+    def flat_labels(self) -> Labels:
         """The labels, for a format that cannot hold a volume."""
         return self.labels.reshape(self.picture.shape)
 
@@ -68,7 +78,7 @@ class Segmentation:
         return self.image
 
     def probability_planes(self) -> list[NDArray[np.float32]]:
-        """One for each class, in order of id; zero for a class that does not occur."""
+        """A plane for each class, in order of id; zero for a class that does not occur."""
         if self.probabilities is None:
             raise ValueError("This segmentation has no probabilities to export.")
         planes, present = self.probabilities(), ids_in(self.labels)

@@ -14,7 +14,7 @@ from chaincut.io.exports.tables import JoinedTable, Table
 
 
 def folded(name: str) -> str:
-    """The same for any two names that some file system takes for one."""
+    """A key that is equal for any two names that some file system takes for one."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
@@ -25,7 +25,7 @@ class DistinctNames:
         self._taken: set[str] = set()
 
     def claim(self, name: str, ending: str | None = None) -> str:
-        """The number goes before `ending`, by default the extension."""
+        """A name not yet taken. Any number goes before `ending`, by default the extension."""
         ending = PurePosixPath(name).suffix if ending is None else ending
         stem, number = name.removesuffix(ending), 1
         while folded(name) in self._taken:

@@ -1,17 +1,53 @@
-"""Reading scribbles, and masks to refine. The readers load on first use, as they need SciPy."""
+"""The table of mask importers, which read scribbles and masks to refine."""
 
-from dataclasses import replace
-from typing import BinaryIO
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import NamedTuple
 
-from chaincut.io.decoders import decode
+from chaincut.io.decoders import any_of
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, FileError, reporting_damage
-from chaincut.io.masks.mask import Mask, check_fit
+from chaincut.io.masks.mask import Mask
+from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import Picture
-from chaincut.io.slices import Files, Sources, open_files
-from chaincut.io.text import looks_like_json, parse_json
+from chaincut.io.slices import Sources, open_files
 from chaincut.io.volume import Volume
 
-_EXPECTED = "a mask as PNG, TIFF, NumPy, LabelMe JSON or COCO JSON"
+
+class Importer(NamedTuple):
+    """One kind of mask file.
+
+    Attributes
+    ----------
+    name
+        Names it in messages.
+    function
+        As "module:name", a function from a `MaskRequest` to a `Mask`. It loads on first use, since
+        the importers need SciPy.
+    recognises
+        A test of the request, or for a kind of JSON the key that its top level has.
+    """
+
+    name: str
+    function: str
+    recognises: Callable[[MaskRequest], bool] | str
+
+    def accepts(self, request: MaskRequest) -> bool:
+        if callable(self.recognises):
+            return self.recognises(request)
+        document = request.document if request.is_json else None
+        return isinstance(document, dict) and self.recognises in document
+
+
+# The first that accepts a file reads it.
+IMPORTERS = (
+    Importer("mask", "stacked:from_stack_or_slices", lambda request: request.volume is not None),
+    Importer("LabelMe", "labelme:from_labelme", "shapes"),
+    Importer("COCO", "coco:from_coco", "annotations"),
+    Importer("mask", "painted:from_picture", lambda request: not request.is_json),
+)
+
+_JSON_KEYS = {row.name: row.recognises for row in IMPORTERS if isinstance(row.recognises, str)}
+_EXPECTED = "a mask as " + any_of(["PNG", "TIFF", "NumPy", *(f"{n} JSON" for n in _JSON_KEYS)])
 
 
 def read_mask(
@@ -43,50 +79,26 @@ def read_mask(
         If the file is over a limit.
     ValueError
         If the file cannot be read as a mask of this image. The message names the cause.
+
+    Examples
+    --------
+    >>> from chaincut.io import read_mask
+    >>> labelme = b'{"shapes": [{"label": "cat", "points": [[0, 0], [1, 0], [1, 1], [0, 1]]}]}'
+    >>> mask = read_mask(labelme, (2, 3))
+    >>> mask.labels.tolist(), mask.classes[0].name
+    ([[1, 1, 0], [1, 1, 0]], 'cat')
     """
-    with open_files(source, max_pixels) as files:
-        if isinstance(image, Volume):
-            return _for_volume(files, image, max_pixels)
-        if isinstance(files, dict):
-            raise FileError(f"The mask is a folder or a ZIP archive. Expected {_EXPECTED}.")
-        shape = image.shape if isinstance(image, Picture) else image
-        if looks_like_json(files.read(4096)):
-            files.seek(0)
-            document = parse_json(files.read(), max_depth=max_json_depth)
-            return _from_json(document, shape, max_pixels, image_name)
-        files.seek(0)
-        raster = decode(files, max_pixels, _EXPECTED)
-    from chaincut.io.masks.painted import from_raster
-
-    check_fit(raster.samples.shape, shape)
-    with reporting_damage(raster.format):
-        mask = from_raster(raster)
-    return replace(mask, notes=raster.notes + mask.notes) if raster.notes else mask
-
-
-def _for_volume(files: BinaryIO | Files, volume: Volume, max_pixels: int) -> Mask:
-    from chaincut.io.masks.stacked import from_slices, from_stack
-
-    if not isinstance(files, dict):
-        return from_stack(files, volume, max_pixels)
-    if len(files) > 1 or volume.placement.slice_numbers:
-        return from_slices(files, volume, max_pixels)
-    with next(iter(files.values()))() as file:
-        return from_stack(file, volume, max_pixels)
-
-
-def _from_json(
-    document: object, shape: tuple[int, ...] | None, max_pixels: int, image_name: str | None
-) -> Mask:
-    from chaincut.io.masks.coco import from_coco
-    from chaincut.io.masks.labelme import from_labelme
-
-    if isinstance(document, dict) and "shapes" in document:
-        with reporting_damage("LabelMe"):
-            return from_labelme(document, shape, max_pixels)
-    if isinstance(document, dict) and "annotations" in document:
-        with reporting_damage("COCO"):
-            return from_coco(document, shape, max_pixels, image_name)
-    raise FileError(
-        'The JSON file is neither LabelMe, which has "shapes", nor COCO, which has "annotations".'
-    )
+    shape = image.shape if isinstance(image, Picture | Volume) else image
+    volume = image if isinstance(image, Volume) else None
+    with open_files(source, max_pixels) as content:
+        request = MaskRequest(
+            content, shape, volume, _EXPECTED, image_name, max_pixels, max_json_depth
+        )
+        for importer in IMPORTERS:
+            if importer.accepts(request):
+                read = resolve_name(f"{__name__}.{importer.function}")
+                with reporting_damage(importer.name):
+                    mask: Mask = read(request)
+                return mask
+    kinds = ", nor ".join(f'{name}, which has "{key}"' for name, key in _JSON_KEYS.items())
+    raise FileError(f"The JSON file is neither {kinds}.")

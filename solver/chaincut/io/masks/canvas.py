@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from chaincut.io.limits import LimitError, check_size
 from chaincut.io.masks.mask import check_fit
+from chaincut.io.masks.request import MaskRequest
+from chaincut.labels import Label
 
 # A few bytes of JSON can ask for the whole picture to be filled, and can ask again and again.
 _WORK_PER_PIXEL = 50
@@ -18,9 +20,8 @@ _FARTHEST = 1e7
 class Canvas:
     """Class ids of the size that an annotation file states."""
 
-    def __init__(
-        self, rows: Any, cols: Any, expected: tuple[int, ...] | None, max_pixels: int
-    ) -> None:
+    def __init__(self, rows: Any, cols: Any, request: MaskRequest) -> None:
+        expected, max_pixels = request.shape, request.max_pixels
         if rows is None or cols is None:
             if expected is None:
                 raise ValueError("it does not give the picture's size")
@@ -28,7 +29,7 @@ class Canvas:
         self.shape = int(rows), int(cols)
         check_fit(self.shape, expected)
         check_size(self.shape, max_pixels)
-        self.labels = np.zeros(self.shape, np.uint8)
+        self.labels = np.zeros(self.shape, Label)
         self._limit = _WORK_PER_PIXEL * max_pixels
         self._spent = 0
 

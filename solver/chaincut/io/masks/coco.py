@@ -9,20 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io import rle
-from chaincut.io.classes import MAX_ID, LabelClass, default_class, hex_colour
+from chaincut.io.classes import LabelClass, default_class, hex_colour
 from chaincut.io.limits import FileError
 from chaincut.io.masks.canvas import Canvas, as_points
 from chaincut.io.masks.mask import Mask, assign_ids, check_fit
+from chaincut.io.masks.request import MaskRequest
+from chaincut.labels import MAX_LABEL
 
 _CROSSINGS_AT_ONCE = 1 << 22
 
 
-def from_coco(
-    document: dict[str, Any], shape: tuple[int, ...] | None, max_pixels: int, image_name: str | None
-) -> Mask:
+def from_coco(request: MaskRequest) -> Mask:
     """Draw the annotations of one image, with the smaller ones on top."""
-    image = _choose_image(document["images"], image_name)
-    canvas = Canvas(image.get("height"), image.get("width"), shape, max_pixels)
+    document = request.document
+    image = _choose_image(document["images"], request.image_name)
+    canvas = Canvas(image.get("height"), image.get("width"), request)
     annotations = [a for a in document["annotations"] if _key(a["image_id"]) == _key(image["id"])]
     drawn = [a for a in annotations if a.get("segmentation")]
     classes = _classes(document.get("categories") or [], {_key(a["category_id"]) for a in drawn})
@@ -42,7 +43,7 @@ def from_coco(
         )
     moved = [f"{key} is now {c.id}" for key, c in classes.items() if key != str(c.id)]
     if moved:
-        notes.append(f"Class ids run from 1 to {MAX_ID}, so category {', '.join(moved)}.")
+        notes.append(f"Class ids run from 1 to {MAX_LABEL}, so category {', '.join(moved)}.")
     return Mask(canvas.labels, tuple(classes.values()), tuple(notes))
 
 
@@ -83,7 +84,7 @@ def _classes(categories: list[dict[str, Any]], used: set[str]) -> dict[str, Labe
     """The class of each category id."""
     by_key = {_key(category["id"]): category for category in categories}
     by_key |= {key: {} for key in sorted(used - by_key.keys())}
-    if len(by_key) > MAX_ID:
+    if len(by_key) > MAX_LABEL:
         by_key = {key: category for key, category in by_key.items() if key in used}
     ids = assign_ids([int(key) if key.isdecimal() else None for key in by_key])
     classes = {}

@@ -15,15 +15,17 @@ from chaincut.io.decoders import decode
 from chaincut.io.limits import FileError
 from chaincut.io.masks.canvas import Canvas, as_points
 from chaincut.io.masks.mask import Mask, assign_ids
+from chaincut.io.masks.request import MaskRequest
 
 _LINE_WIDTH = 10
 _POINT_RADIUS = 5
 _IGNORED = "__ignore__"
 
 
-def from_labelme(document: dict[str, Any], shape: tuple[int, ...] | None, max_pixels: int) -> Mask:
+def from_labelme(request: MaskRequest) -> Mask:
     """Draw the shapes in order, with the later ones on top."""
-    canvas = Canvas(document.get("imageHeight"), document.get("imageWidth"), shape, max_pixels)
+    document, max_pixels = request.document, request.max_pixels
+    canvas = Canvas(document.get("imageHeight"), document.get("imageWidth"), request)
     table = read_class_table(document[CLASS_TABLE_KEY]) if CLASS_TABLE_KEY in document else ()
     classes = _classes(table, {_tidy(item["label"]) for item in document["shapes"]})
     names = {c.id: _tidy(c.name) for c in classes}

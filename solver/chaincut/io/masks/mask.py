@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from chaincut.io.classes import MAX_ID, LabelClass, complete
+from chaincut.io.classes import LabelClass, complete
 from chaincut.io.limits import FileError, describe_size
+from chaincut.labels import MAX_LABEL, Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Mask:
         here. The same class may then have another id in another file.
     """
 
-    labels: NDArray[np.uint8] = field(repr=False)
+    labels: Labels = field(repr=False)
     classes: tuple[LabelClass, ...] = ()
     notes: tuple[str, ...] = ()
     has_own_ids: bool = True
@@ -48,10 +48,12 @@ def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:
 
 def assign_ids(wishes: list[int | None]) -> list[int]:
     """Grant each wish for an id from 1 to 255 once; the others get the lowest free ids."""
-    if len(wishes) > MAX_ID:
-        raise FileError(f"The mask has {len(wishes):,} classes, and at most {MAX_ID} are possible.")
-    free = (id for id in range(1, MAX_ID + 1) if id not in wishes)
+    if len(wishes) > MAX_LABEL:
+        raise FileError(
+            f"The mask has {len(wishes):,} classes, and at most {MAX_LABEL} are possible."
+        )
+    free = (id for id in range(1, MAX_LABEL + 1) if id not in wishes)
     return [
-        wish if wish and 1 <= wish <= MAX_ID and wish not in wishes[:place] else next(free)
+        wish if wish and 1 <= wish <= MAX_LABEL and wish not in wishes[:place] else next(free)
         for place, wish in enumerate(wishes)
     ]

@@ -8,7 +8,6 @@ import scipy
 from numpy.typing import NDArray
 
 from chaincut.io.classes import (
-    MAX_ID,
     LabelClass,
     default_class,
     hex_colour,
@@ -16,19 +15,35 @@ from chaincut.io.classes import (
     read_class_table,
 )
 from chaincut.io.colour import to_srgb
+from chaincut.io.decoders import decode
 from chaincut.io.decoders.raster import Raster, to_bytes
-from chaincut.io.limits import FileError
+from chaincut.io.limits import FileError, reporting_damage
 from chaincut.io.masks.colours import BLACK, CLEAR, WHITE, Colours, hue_order, pack, unpack
-from chaincut.io.masks.mask import Mask, assign_ids
+from chaincut.io.masks.mask import Mask, assign_ids, check_fit
+from chaincut.io.masks.request import MaskRequest
 from chaincut.io.masks.soft_edges import harden, has_soft_edges, opaque_enough
+from chaincut.labels import MAX_LABEL, Label
 
 # Nobody paints in a grey this dark, so such values are ids.
 _DARK = 48
 _SOFT_NOTE = "The mask has soft edges; they were given to the nearest class or left unpainted."
 
 
+def from_picture(request: MaskRequest) -> Mask:
+    """Read a picture in any format that there is a reader for."""
+    raster = decode(request.file(), request.max_pixels, request.expected)
+    check_fit(raster.samples.shape, request.shape)
+    return from_raster(raster)
+
+
 def from_raster(raster: Raster) -> Mask:
-    """Read decoded samples as classes."""
+    """Read decoded samples as classes, and keep the decoder's notes."""
+    with reporting_damage(raster.format):
+        mask = _classify(raster)
+    return replace(mask, notes=raster.notes + mask.notes) if raster.notes else mask
+
+
+def _classify(raster: Raster) -> Mask:
     if raster.model == "channels":
         raise FileError(
             f"The mask has {raster.samples.shape[2]} channels; "
@@ -66,11 +81,11 @@ def _matches_table(raster: Raster, classes: tuple[LabelClass, ...]) -> bool:
 
 
 def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
-    """False for the palettes of paint programs and optimisers, whose order means nothing."""
+    """Whether the indices are class ids. In paint programs' palettes, order means nothing."""
     indices = raster.samples[..., 0]
     counts = np.bincount(indices.ravel(), minlength=len(palette))
     used, colours = np.flatnonzero(counts), pack(palette)
-    if len(palette) > MAX_ID + 1 and used[-1] > MAX_ID:
+    if len(palette) > MAX_LABEL + 1 and used[-1] > MAX_LABEL:
         return False
     if (palette[used] == palette[used, :1]).all():
         greys = palette[used, 0]
@@ -91,7 +106,7 @@ def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
 
 
 def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:
-    labels = indices.astype(np.uint8)
+    labels = indices.astype(Label)
     if (palette[ids_in(labels)] == palette[ids_in(labels), :1]).all():
         return Mask(labels)
     return Mask(labels, tuple(_coloured(id, palette[id]) for id in ids_in(labels)))
@@ -114,23 +129,23 @@ def _from_numbers(values: NDArray[Any]) -> Mask:
         raise FileError(
             f"The mask holds the value {wrong[0]:g}; expected whole class ids, and 0 for unpainted."
         )
-    if int(found[-1]) <= MAX_ID:
-        return Mask(values.astype(np.uint8))
+    if int(found[-1]) <= MAX_LABEL:
+        return Mask(values.astype(Label))
     if values.dtype == np.uint16 and not (found % 257).any():
         # This is what becomes of 8-bit ids when an editor saves them with 16 bits.
         return _from_paint((values // 257).astype(np.uint8)[..., None], None)
     numbers = [int(number) for number in found if number]
     ids = assign_ids(list(numbers))
-    table = np.array([0] * (len(found) - len(ids)) + ids, np.uint8)
+    table = np.array([0] * (len(found) - len(ids)) + ids, Label)
     classes = (
         replace(default_class(id), name=f"Class {n}") for id, n in zip(ids, numbers, strict=True)
     )
-    note = f"Values above {MAX_ID} were given free ids; the class names keep the values."
+    note = f"Values above {MAX_LABEL} were given free ids; the class names keep the values."
     return Mask(table[np.searchsorted(found, values)], tuple(classes), (note,), has_own_ids=False)
 
 
 def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
-    """Only white on black survives lossy compression without doubt."""
+    """Read white on black, which alone survives lossy compression."""
     darkest, brightest = samples.min(axis=2), samples.max(axis=2)
     white = darkest >= 128
     near_white = scipy.ndimage.maximum_filter(darkest, 7) >= 192
@@ -148,7 +163,7 @@ def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
             "values that tell its classes apart. Save it as PNG from the original."
         )
     note = f"The mask is a lossy {raster.format} file; it was read as one white class on black."
-    return Mask(white * np.uint8(MAX_ID), notes=(note,))
+    return Mask(white * Label(255), notes=(note,))
 
 
 def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> Mask:
@@ -175,17 +190,17 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
         ids = assign_ids(unpack(found)[:, 0].tolist())
         classes = []
     else:
-        if len(found) > MAX_ID:
+        if len(found) > MAX_LABEL:
             raise FileError(
-                f"The mask has {len(found):,} colours, and at most {MAX_ID} classes are possible. "
-                "Paint on an empty layer, and save that layer alone as PNG."
+                f"The mask has {len(found):,} colours, and at most {MAX_LABEL} classes are "
+                "possible. Paint on an empty layer, and save that layer alone as PNG."
             )
         found = found[hue_order(found)]
-        defaults = {default_class(id).color: id for id in range(MAX_ID, 0, -1)}
+        defaults = {default_class(id).color: id for id in range(MAX_LABEL, 0, -1)}
         wishes = [defaults.get(hex_colour(rgb)) for rgb in unpack(found)]
         ids = assign_ids(wishes)
         classes = [_coloured(id, rgb) for id, rgb in zip(ids, unpack(found), strict=True)]
-    table = np.zeros(CLEAR + 1, np.uint8)
+    table = np.zeros(CLEAR + 1, Label)
     table[found] = ids
     return Mask(table[colours], tuple(classes), tuple(dict.fromkeys(notes)), has_own_ids=is_grey)
 

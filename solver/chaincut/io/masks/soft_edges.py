@@ -127,8 +127,8 @@ def _distance(colours: Colours, other: int) -> NDArray[np.float32]:
 def _distance_to_blends(colours: Colours, start: int, end: int) -> NDArray[np.float32]:
     origin, target = unpack(np.array([start, end], np.uint32))
     offsets, line = unpack(colours) - origin, target - origin
-    share = (offsets @ line / (line @ line)).clip(0, 1)
-    return np.asarray(np.linalg.norm(offsets - share[:, None] * line, axis=1))
+    fraction = (offsets @ line / (line @ line)).clip(0, 1)
+    return np.asarray(np.linalg.norm(offsets - fraction[:, None] * line, axis=1))
 
 
 def _flat(values: Colours) -> NDArray[np.bool_]:

@@ -10,11 +10,13 @@ from chaincut.io.colour import to_srgb
 from chaincut.io.decoders import decode
 from chaincut.io.decoders.axes import Shape
 from chaincut.io.decoders.raster import Model, Raster
-from chaincut.io.limits import FileError, describe_size, reporting_damage
+from chaincut.io.limits import FileError, describe_size
 from chaincut.io.masks.mask import Mask, check_fit
 from chaincut.io.masks.painted import from_raster
+from chaincut.io.masks.request import MaskRequest
 from chaincut.io.slices import Files, naming, slice_numbers
 from chaincut.io.volume import Volume
+from chaincut.labels import Label
 
 _EXPECTED = "a volume's mask as TIFF, NIfTI, NumPy or numbered slices"
 _ELSEWHERE = (
@@ -22,35 +24,49 @@ _ELSEWHERE = (
 )
 
 
-def from_stack(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask:
+def from_stack_or_slices(request: MaskRequest) -> Mask:
+    """Read a volume's mask from one file, or from a file for each slice."""
+    content, volume, max_pixels = request.content, request.volume, request.max_pixels
+    assert volume is not None
+    if not isinstance(content, dict):
+        return _from_stack(content, volume, max_pixels)
+    if len(content) > 1 or volume.placement.slice_numbers:
+        return _from_slices(content, volume, max_pixels)
+    with next(iter(content.values()))() as file:
+        return _from_stack(file, volume, max_pixels)
+
+
+def _from_stack(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask:
     """A file whose axes lie as in the volume's own file, unless NIfTI headers say otherwise."""
     placement = volume.placement
     expected = placement.reordered(volume.shape)
     raster = decode(file, max_pixels, _EXPECTED, partial(_choose, expected=expected))
-    samples, notes = raster.samples, raster.notes
+    samples = raster.samples
     if raster.format == "NIfTI" and samples.dtype.kind == "f":
         # NIfTI writers scale ids to fill an integer type, which leaves them slightly off.
         whole = np.rint(samples)
         if np.allclose(samples, whole, rtol=0, atol=0.02):
             raster = replace(raster, samples=whole)
-    with reporting_damage(raster.format):
-        mask = from_raster(raster)
-    labels = raster.unstacked(mask.labels)
+    mask = from_raster(raster)
+    labels, notes = raster.unstacked(mask.labels), mask.notes
     if raster.placement.nifti_header and placement.nifti_header:
         from chaincut.io.decoders.nifti import align
 
         aligned = align(labels, raster.placement.nifti_header, placement.nifti_header)
-        labels, notes = (labels, (*notes, _ELSEWHERE)) if aligned is None else (aligned, notes)
+        if aligned is None:
+            notes = (*raster.notes, _ELSEWHERE, *notes[len(raster.notes) :])
+        else:
+            labels = aligned
     if labels.shape != expected:
         raise FileError(
             f"The mask is {describe_size(labels.shape)} voxels, "
             f"but the volume is {describe_size(expected)}."
         )
-    return replace(mask, labels=placement.upright(labels), notes=notes + mask.notes)
+    return replace(mask, labels=placement.upright(labels), notes=notes)
 
 
 def _choose(marks: str, shape: Shape, expected: Shape) -> tuple[str, list[str]]:
-    """Whatever a mask's pages are marked as, they can only be its slices."""
+    """Take a mask's pages for its slices, whatever they are marked as."""
     if shape == expected:
         return "ZYX", []
     pages = [i for i, mark in enumerate(marks) if mark not in "YXS" and shape[i] > 1]
@@ -61,7 +77,7 @@ def _choose(marks: str, shape: Shape, expected: Shape) -> tuple[str, list[str]]:
     ), []
 
 
-def from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
+def _from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
     """Upright pictures: one for each slice, or some that have the numbers of the volume's files."""
     painted: dict[int, Raster] = {}
     for place, (name, open_file) in zip(_places(list(files), volume), files.items(), strict=True):
@@ -73,19 +89,18 @@ def from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
             raster = raster.unstretched()
         if _is_painted(raster):
             painted[place] = raster
-    labels = np.zeros(volume.shape, np.uint8)
+    labels = np.zeros(volume.shape, Label)
     if not painted:
         return Mask(labels)
     # Read as one picture, so that a colour is the same class on every slice.
     joined = _join(list(painted.values()))
-    with reporting_damage(joined.format):
-        mask = from_raster(joined)
+    mask = from_raster(joined)
     labels[list(painted)] = joined.unstacked(mask.labels)
-    return replace(mask, labels=labels, notes=joined.notes + mask.notes)
+    return replace(mask, labels=labels)
 
 
 def _is_painted(raster: Raster) -> bool:
-    """Programs save an empty slice in whatever way is smallest, with black at any index."""
+    """Whether a slice holds paint. Programs save an empty one with black at any index."""
     if raster.alpha is not None:
         return bool(raster.alpha.any())
     # In our own files an index is an id, even that of a black class.
