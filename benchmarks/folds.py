@@ -7,7 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 from benchmarks.cases import Case
-from chaincut.segmentation import objects
+from chaincut.segmentation.unaries import objects
 
 FOLDS = 5
 

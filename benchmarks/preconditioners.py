@@ -26,9 +26,9 @@ METHODS = ("pdhg", "pdhg_diagonal", "pdhg_chains")
 
 def least_energy(costs: Floats, weights: list[Floats]) -> float:
     """Per pixel, to within 0.01."""
-    shares = chaincut.solve_grid(costs, weights, tolerance=1e-2).probabilities.astype(float)
-    variation = sum((w * np.abs(np.diff(shares, axis=a + 1))).sum() for a, w in enumerate(weights))
-    return float((shares * costs + xlogy(shares, shares)).sum() + variation) / costs[0].size
+    u = chaincut.solve_grid(costs, weights, tolerance=1e-2).probabilities.astype(float)
+    variation = sum((w * np.abs(np.diff(u, axis=a + 1))).sum() for a, w in enumerate(weights))
+    return float((u * costs + xlogy(u, u)).sum() + variation) / costs[0].size
 
 
 def main() -> None:

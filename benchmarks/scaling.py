@@ -77,8 +77,8 @@ def iteration_and_copy(
     method = METHODS["chains"](pack(costs, weights, float(weights[0].max()), 1.0), None)
     primal, duals = method.primal, method.duals
     method.step(1e-2)
-    live = [array[: duals.used[0]] for array in (duals.flux, duals.mean, duals.signs)]
-    arrays = [costs, *weights, primal.shares, primal.multipliers, *live]
+    live = [array[: duals.used[0]] for array in (duals.edges, duals.mean, duals.signs)]
+    arrays = [costs, *weights, primal.probabilities, primal.multipliers, *live]
     targets = [array.copy() for array in arrays]
     return partial(method.step, 1e-2), lambda: deque(map(np.copyto, targets, arrays), 0)
 

@@ -1,4 +1,4 @@
-"""What each group of cues contributes: the first look, fitted again without it, on held-out folds.
+"""What each group of cues contributes: the coarse stage is fitted again without it.
 
 python -m training.ablation FOLDER... --held-out DIR
 """
@@ -11,10 +11,10 @@ import numpy as np
 
 from benchmarks.cases import Case
 from benchmarks.folds import FOLDS, fold_of
-from chaincut.segmentation.combiner import Evidence, Network
-from chaincut.segmentation.cues import FIRST_CUES, first_look
+from chaincut.segmentation.unaries.combiner import Evidence, Network
+from chaincut.segmentation.unaries.cues import COARSE, coarse_cues
 from training.descent import fit
-from training.recipe import Drawn, Source, draw_first, gather, prepare, sketch_labels, spread
+from training.recipe import Drawn, Source, coarse_labels, draw_first, gather, prepare, spread
 
 GROUPS = {
     "nothing": (),
@@ -26,14 +26,14 @@ GROUPS = {
     "paths through the appearance": ("smoothed_look", "look_path", "look_steps"),
     "layout of the strokes": ("straight", "surround", "ellipse", "territory_path"),
     "context": ("context",),
-    "figures": ("figures",),
+    "global_features": ("global_features",),
 }
 
 
 def inputs_left(dropped: tuple[str, ...], evidence: Evidence) -> np.ndarray:
     """1 for each of the network's inputs that stays, and 0 for the others."""
-    names = [*FIRST_CUES] * 2 + ["context"] * len(evidence.context)
-    names += ["figures"] * 2 * len(evidence.figures)
+    names = [*COARSE.cues] * 2 + ["context"] * len(evidence.context)
+    names += ["global_features"] * 2 * len(evidence.global_features)
     return np.array([name not in dropped for name in names], np.float16)
 
 
@@ -44,14 +44,16 @@ def fit_without(drawn: list[Drawn], evidence: Evidence, group: int) -> list[Netw
     for fold in range(FOLDS):
         own = [d.samples for d in drawn if fold in d.users]
         samples = [s._replace(inputs=s.inputs[:250] * left, answers=s.answers[:250]) for s in own]
-        network = fit(samples, (16, 8), 2 * drawn[0].figures, 3, np.random.default_rng(fold))
+        network = fit(
+            samples, (16, 8), 2 * drawn[0].global_features, 3, np.random.default_rng(fold)
+        )
         networks.append(network._replace(first=network.first * left[:, np.newaxis]))
     return networks
 
 
 def look_at(case: Case) -> Evidence:
     model, paint = prepare(case, 0)
-    return first_look(model.coarse, paint.seeds(model.coarse.level))
+    return coarse_cues(model.coarse, paint.seeds(model.coarse.level))
 
 
 def main() -> None:
@@ -66,7 +68,7 @@ def main() -> None:
     fitted = spread(partial(fit_without, drawn, look_at(cases[0])), range(len(GROUPS)))
     scores = np.array(
         [
-            [case.dice(sketch_labels(case, nets[fold_of(case)], evidence)) for nets in fitted]
+            [case.dice(coarse_labels(case, nets[fold_of(case)], evidence)) for nets in fitted]
             for case, evidence in zip(cases, map(look_at, cases), strict=True)
         ]
     )

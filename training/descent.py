@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from chaincut.compiled.jit import Floats
-from chaincut.segmentation.combiner import Network
+from chaincut.segmentation.unaries.combiner import Network
 from training.samples import Samples
 
 _BATCH_ROWS = 2048
@@ -18,11 +18,11 @@ _JITTER = 0.3
 def fit(
     samples: list[Samples],
     units: tuple[int, int],
-    figures: int,
+    global_features: int,
     epochs: int,
     random: Generator,
 ) -> Network:
-    """The last `figures` inputs are per picture. Noise on them keeps it from rote learning."""
+    """The last `global_features` inputs are per picture. Noise on them prevents rote learning."""
     by_classes = defaultdict(list)
     for sample in samples:
         by_classes[sample.inputs.shape[1]].append(sample)
@@ -36,7 +36,9 @@ def fit(
         order = random.permutation(sum(len(sample.answers) for sample in group))
         groups.append(tuple(np.concatenate(part)[order] for part in zip(*group, strict=True)))
     batches = sum(inputs[..., 0].size for inputs, _ in groups) // _BATCH_ROWS + 1
-    noise = random.standard_normal((16 * _BATCH_ROWS, figures), np.float32) * np.float32(_JITTER)
+    noise = random.standard_normal((16 * _BATCH_ROWS, global_features), np.float32) * np.float32(
+        _JITTER
+    )
 
     def start(*shape: int) -> Floats:
         return random.standard_normal(shape, np.float32) / np.float32(np.sqrt(shape[0]))
@@ -60,7 +62,7 @@ def fit(
         inputs -= mean
         inputs *= scale
         offset = random.integers(len(noise) - len(inputs))
-        inputs[:, -figures:] += noise[offset : offset + len(inputs)]
+        inputs[:, -global_features:] += noise[offset : offset + len(inputs)]
         answers = [(a[cut], x.shape[1]) for (x, a), cut in zip(groups, cuts, strict=True)]
         rate = _RATE * min((step + 1) / 100, 1 - step / steps)
         slopes = gradient(network, inputs, answers)
@@ -80,8 +82,8 @@ def gradient(network: Network, inputs: Floats, answers: list[tuple[np.ndarray, i
     start = 0
     for truth, classes in answers:
         logits = errors[start : start + len(truth) * classes].reshape(-1, classes)
-        shares = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -25))
-        logits[:] = shares / shares.sum(axis=1, keepdims=True)
+        probabilities = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -25))
+        logits[:] = probabilities / probabilities.sum(axis=1, keepdims=True)
         logits[np.arange(len(truth)), truth] -= 1
         start += logits.size
     errors /= sum(len(truth) for truth, _ in answers)

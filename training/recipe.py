@@ -1,7 +1,6 @@
 """The steps and settings that give the shipped combiner."""
 
 import argparse
-import json
 import pickle
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -16,12 +15,13 @@ from benchmarks.cases import Case, Labels, read_cases
 from benchmarks.folds import FOLDS, fold_of
 from benchmarks.strokes import correct
 from chaincut.compiled.cores import usable_cores
-from chaincut.segmentation import objects
-from chaincut.segmentation.colour import check_image
-from chaincut.segmentation.combiner import Evidence, Network, combine
-from chaincut.segmentation.cues import first_look, second_look
-from chaincut.segmentation.pyramid import build_pyramid
-from chaincut.segmentation.scribbles import Paint, check_scribbles
+from chaincut.segmentation.features.colour import check_image
+from chaincut.segmentation.features.pyramid import Pyramid
+from chaincut.segmentation.unaries import objects
+from chaincut.segmentation.unaries.combiner import Evidence, Network, combine
+from chaincut.segmentation.unaries.combiner_file import write_combiner
+from chaincut.segmentation.unaries.cues import coarse_cues, fine_cues
+from chaincut.segmentation.unaries.paint import Paint, check_scribbles
 from training.descent import fit
 from training.samples import Samples, draw
 from training.synthetic import generate
@@ -44,7 +44,7 @@ class Drawn(NamedTuple):
     """Samples, and the models that may be fitted on them."""
 
     samples: Samples
-    figures: int
+    global_features: int
     users: set[int]
 
 
@@ -54,7 +54,7 @@ class Source(NamedTuple):
     folders: tuple[Path, ...]
     store: Path
     drafts: tuple[Network, ...] = ()
-    """A first look without each fold, for the corrected variants."""
+    """A coarse stage without each fold, for the corrected variants."""
 
     def variant(self, number: int) -> list[Case]:
         """One variant of every case that still has two painted classes."""
@@ -88,12 +88,12 @@ def _read(folders: tuple[Path, ...]) -> list[Case]:
 
 def prepare(case: Case, seed: int) -> tuple[objects.Objects, Paint]:
     """The features and paint of a variant."""
-    levels = build_pyramid(check_image(case.image))
-    return objects.Objects(levels, seed), check_scribbles(case.scribbles, levels[0].shape)
+    pyramid = Pyramid(check_image(case.image))
+    return objects.Objects(pyramid, seed), check_scribbles(case.scribbles, case.truth.shape)
 
 
-def sketch_labels(case: Case, network: Network, evidence: Evidence) -> Labels:
-    """The first look's labels, at the case's size."""
+def coarse_labels(case: Case, network: Network, evidence: Evidence) -> Labels:
+    """The coarse stage's labels, at the case's size."""
     labels = np.unique(case.scribbles)[1:][combine(network, evidence).argmax(axis=0)]
     return labels.repeat(2, axis=0).repeat(2, axis=1)[: len(case.truth), : case.truth.shape[1]]
 
@@ -103,7 +103,7 @@ def _correct(case: Case, draft: Network, random: np.random.Generator) -> Case:
     scene = prepare(case, 0)[0].coarse
     for _ in range(min(random.geometric(0.45), 6)):
         seeds = check_scribbles(case.scribbles, case.truth.shape).seeds(scene.level)
-        labels = sketch_labels(case, draft, first_look(scene, seeds))
+        labels = coarse_labels(case, draft, coarse_cues(scene, seeds))
         case = replace(case, scribbles=correct(case.scribbles, labels, case.truth, 1))
     return case
 
@@ -113,29 +113,31 @@ def _rows(number: int) -> int:
 
 
 def draw_first(source: Source, number: int) -> list[Drawn]:
-    """Samples of the first look, for every model that may see the case."""
+    """Samples of the coarse stage, for every model that may see the case."""
     random, drawn = np.random.default_rng(number), []
     for case in source.variant(number):
         model, paint = prepare(case, 4 * number)
-        evidence = first_look(model.coarse, paint.seeds(model.coarse.level))
+        evidence = coarse_cues(model.coarse, paint.seeds(model.coarse.level))
         samples = draw(case, evidence, 2, _rows(number), random)
-        drawn.append(Drawn(samples, len(evidence.figures), {*range(ALL + 1)} - {fold_of(case)}))
+        drawn.append(
+            Drawn(samples, len(evidence.global_features), {*range(ALL + 1)} - {fold_of(case)})
+        )
     return drawn
 
 
 def draw_second(source: Source, firsts: list[Network], number: int) -> list[Drawn]:
-    """Samples of the second look. A fold's come through its own first network, so nothing leaks."""
+    """Samples of the fine stage. A fold's come through its own first network, so nothing leaks."""
     random, drawn = np.random.default_rng(number), []
     for case in source.variant(number):
         model, paint = prepare(case, 4 * number)
-        first = first_look(model.coarse, paint.seeds(model.coarse.level))
+        first = coarse_cues(model.coarse, paint.seeds(model.coarse.level))
         seeds = paint.seeds(model.fine.level)
         for fold in random.permutation([f for f in range(FOLDS) if f != fold_of(case)])[:2]:
-            evidence = second_look(model.fine, model.coarse, seeds, combine(firsts[fold], first))
+            evidence = fine_cues(model.fine, model.coarse, seeds, combine(firsts[fold], first))
             drawn.append(
                 Drawn(
                     draw(case, evidence, 1, _rows(number) // 2 + 200, random),
-                    len(evidence.figures),
+                    len(evidence.global_features),
                     {fold},
                 )
             )
@@ -147,7 +149,7 @@ def fit_fold(look: str, drawn: list[Drawn], fold: int) -> Network:
     """One look's network without one fold."""
     units, epochs = SHAPES[look]
     samples = [entry.samples for entry in drawn if fold in entry.users]
-    return fit(samples, units, 2 * drawn[0].figures, epochs, np.random.default_rng(fold))
+    return fit(samples, units, 2 * drawn[0].global_features, epochs, np.random.default_rng(fold))
 
 
 def spread(task: Callable[[int], Any], numbers: Iterable[int]) -> list[Any]:
@@ -159,17 +161,6 @@ def spread(task: Callable[[int], Any], numbers: Iterable[int]) -> list[Any]:
 def gather(task: Callable[[int], list[Drawn]], variants: Iterable[int]) -> list[Drawn]:
     """The samples of several variants."""
     return [drawn for part in spread(task, variants) for drawn in part]
-
-
-def save(path: Path, looks: Iterable[Network], sets: list[str]) -> None:
-    """Write networks as plain JSON, to five digits."""
-    digits = np.vectorize(lambda value: float(f"{value:.5g}"))
-    stored = {
-        "version": 1,
-        "fitted_on": f"The sets {', '.join(sets)}, and generated pictures. See docs/model.md.",
-        "looks": [{k: digits(v).tolist() for k, v in look._asdict().items()} for look in looks],
-    }
-    path.write_text(json.dumps(stored, separators=(",", ":")) + "\n", "utf-8")
 
 
 def main() -> None:
@@ -191,4 +182,5 @@ def main() -> None:
     seconds = spread(partial(fit_fold, "second", drawn), range(ALL + 1))
     paths = [arguments.held_out / f"without-{fold}.json" for fold in range(FOLDS)]
     for path, *looks in zip([*paths, objects.COMBINER], firsts, seconds, strict=True):
-        save(path, looks, [folder.name for folder in arguments.folders])
+        sets = ", ".join(folder.name for folder in arguments.folders)
+        write_combiner(path, looks, f"The sets {sets}, and generated pictures. See docs/model.md.")

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from benchmarks.cases import Case
 from chaincut.compiled.jit import Floats
-from chaincut.segmentation.combiner import Evidence, with_leads
+from chaincut.segmentation.unaries.combiner import Evidence, with_leads
 
 
 class Samples(NamedTuple):
@@ -35,7 +35,7 @@ def importance(case: Case, scale: int) -> Floats:
 
 def draw(case: Case, evidence: Evidence, scale: int, rows: int, random: Generator) -> Samples:
     """About `rows` rows, in the order of the network's inputs."""
-    cues, context, figures = evidence
+    cues, context, global_features = evidence
     classes = np.unique(case.scribbles)[1:]
     weights = importance(case, scale).astype(float)
     count = int(rows / np.sqrt(2 * len(classes)))
@@ -46,7 +46,9 @@ def draw(case: Case, evidence: Evidence, scale: int, rows: int, random: Generato
     parts = [
         with_leads(cues[:, :, y, x]),
         np.broadcast_to(context[:, np.newaxis, y, x], (len(context), *shape)),
-        np.broadcast_to(with_leads(figures)[..., np.newaxis], (2 * len(figures), *shape)),
+        np.broadcast_to(
+            with_leads(global_features)[..., np.newaxis], (2 * len(global_features), *shape)
+        ),
     ]
     truth = case.truth[y * scale + scale // 2, x * scale + scale // 2]
     inputs = np.concatenate(parts).T.astype(np.float16, order="C")

@@ -10,8 +10,8 @@ from skimage.segmentation import watershed
 
 from benchmarks.cases import Case, Labels
 from benchmarks.strokes import correct
-from chaincut.segmentation.colour import check_image
-from chaincut.segmentation.pyramid import build_pyramid
+from chaincut.segmentation.features.colour import check_image
+from chaincut.segmentation.features.pyramid import build_pyramid
 from training.styles import STYLES
 
 

@@ -21,9 +21,9 @@ from chaincut.discrete.potts import Potts
 from chaincut.graphs.graph import Graph
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
-from chaincut.grid.problem import Problem, pack
+from chaincut.grid.problem import GridProblem, pack
 from chaincut.options import Options
-from chaincut.segmentation.polish import improve
+from chaincut.segmentation.refine.polish import improve
 
 
 def cut(potts: Potts) -> NDArray[np.bool_]:
@@ -33,7 +33,7 @@ def cut(potts: Potts) -> NDArray[np.bool_]:
     return maximise_flow(network, np.zeros(len(potts.edges)), potts.costs[0] - potts.costs[1])
 
 
-def solve(costs: Floats, weights: list[Floats]) -> tuple[Problem, Method]:
+def solve(costs: Floats, weights: list[Floats]) -> tuple[GridProblem, Method]:
     """Our own solution, as `solve_grid` leaves it."""
     problem = pack(costs, weights, max(float(along.max()) for along in weights), 1.0)
     method = METHODS["chains"](problem, None)
@@ -41,7 +41,7 @@ def solve(costs: Floats, weights: list[Floats]) -> tuple[Problem, Method]:
     return problem, method
 
 
-def polish(problem: Problem, method: Method) -> None:
+def polish(problem: GridProblem, method: Method) -> None:
     """Moves and bound, with the building of their graph."""
     deque(improve(problem, method), maxlen=0)
 

@@ -5,7 +5,8 @@ The names that need Numba load on first use, so that importing the package is qu
 
 from typing import TYPE_CHECKING
 
-from chaincut.lazy import load_on_use
+import lazy_loader
+
 from chaincut.results import Certificate, Doubt, Frame, Progress, Result, Sample, Stage
 
 if TYPE_CHECKING:
@@ -32,16 +33,16 @@ __all__ = [
     "solve_grid",
 ]
 
-_HOMES = {
-    "Graph": "graphs.graph",
-    "fused_lasso": "graphs.lasso",
-    "GridSolver": "grid.solver",
-    "solve_grid": "grid.solver",
-    "Model": "segmentation.model",
-    "Segmenter": "segmentation.segmenter",
-    "segment": "segmentation.segmenter",
-}
-__getattr__ = load_on_use(__name__, _HOMES)
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "graphs.graph": ["Graph"],
+        "graphs.lasso": ["fused_lasso"],
+        "grid.solver": ["GridSolver", "solve_grid"],
+        "segmentation.model": ["Model"],
+        "segmentation.segmenter": ["Segmenter", "segment"],
+    },
+)
 
 
 def __dir__() -> list[str]:

@@ -9,13 +9,13 @@ exact = numba.njit(lambda y, w, g, p, work: exact_prox(y, w, g, p, work))
 step = numba.njit(lambda y, w, g, p, counts: active_set_step(y, w, g, p, counts))
 
 
-def slow_flux(y, w):
+def slow_duals(y, w):
     """The dual of the prox, as bounded least squares."""
-    flux, free = np.zeros(len(y) - 1), w[:-1] > 0
+    duals, free = np.zeros(len(y) - 1), w[:-1] > 0
     if free.any():
         differences, bound = np.diff(np.eye(len(y)), axis=0)[free], w[:-1][free].astype(float)
-        flux[free] = lsq_linear(differences.T, y.astype(float), (-bound, bound), "bvls").x
-    return flux
+        duals[free] = lsq_linear(differences.T, y.astype(float), (-bound, bound), "bvls").x
+    return duals
 
 
 def chains(length, strength):
@@ -32,7 +32,7 @@ def test_exact_prox_matches_least_squares(length, strength):
     y, w, g, p = chains(length, strength)
     exact(y, w, g, p, np.empty(6 * length))
     for lane in range(16):
-        np.testing.assert_allclose(p[:-1, lane], slow_flux(y[:, lane], w[:, lane]), atol=1e-4)
+        np.testing.assert_allclose(p[:-1, lane], slow_duals(y[:, lane], w[:, lane]), atol=1e-4)
 
 
 @pytest.mark.parametrize("strength", [0, 0.3, 5, 1e3])
@@ -43,7 +43,7 @@ def test_active_set_steps_stay_feasible_and_reach_the_prox(length, strength):
         step(y, w, g, p, np.empty_like(y))
         assert (np.abs(p) <= w).all()
     for lane in range(16):
-        np.testing.assert_allclose(p[:-1, lane], slow_flux(y[:, lane], w[:, lane]), atol=1e-3)
+        np.testing.assert_allclose(p[:-1, lane], slow_duals(y[:, lane], w[:, lane]), atol=1e-3)
 
 
 def test_the_exact_signs_need_no_correction():

@@ -30,8 +30,8 @@ def edges(shape):
     return [np.concatenate(end) for end in ends]
 
 
-def energy(shares, costs, weights, entropy):
-    u = shares.astype(float)
+def energy(probabilities, costs, weights, entropy):
+    u = probabilities.astype(float)
     variation = sum((w * np.abs(np.diff(u, axis=a + 1))).sum() for a, w in enumerate(weights))
     return ((u * costs).sum() + entropy * xlogy(u, u).sum() + variation) / u[0].size
 
@@ -68,12 +68,12 @@ CASES = [((37,), 3, 1.0), ((18, 19), 3, 1.0), ((5, 20), 2, 0.5), ((3, 4, 17), 4,
 @pytest.mark.parametrize(("shape", "classes", "entropy"), CASES)
 def test_reaches_the_optimum_of_a_convex_solver(shape, classes, entropy, method):
     costs, weights = problem(shape, classes)
-    best, shares = optimum(shape, classes, entropy)
+    best, probabilities = optimum(shape, classes, entropy)
     result = solve_grid(costs, weights, entropy, 1e-5, method)
     assert result.converged
     assert result.gap <= 1e-5
     assert energy(result.probabilities, costs, weights, entropy) == pytest.approx(best, abs=1.2e-5)
-    np.testing.assert_allclose(result.probabilities, shares, atol=0.02)
+    np.testing.assert_allclose(result.probabilities, probabilities, atol=0.02)
     np.testing.assert_array_equal(result.labels, result.probabilities.argmax(axis=0))
 
 

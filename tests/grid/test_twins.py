@@ -6,7 +6,7 @@ from scipy.special import logsumexp, softmax
 
 from chaincut import solve_grid
 from chaincut.grid import log_domain
-from tests.grid.test_chains import slow_flux
+from tests.grid.test_chains import slow_duals
 from tests.grid.test_solver import energy, problem
 
 
@@ -15,8 +15,8 @@ def slow_flow(targets, weights, axis):
     chains, links = np.moveaxis(targets, axis, -1), np.moveaxis(weights, axis, -1)
     flow = np.empty(chains.shape)
     for place in np.ndindex(chains.shape[:-1]):
-        flux = slow_flux(chains[place], np.append(links[place], 0))
-        flow[place] = np.diff(flux, prepend=0, append=0)
+        duals = slow_duals(chains[place], np.append(links[place], 0))
+        flow[place] = np.diff(duals, prepend=0, append=0)
     return np.moveaxis(flow, -1, axis)
 
 
@@ -25,8 +25,11 @@ def slow_flatten(logits, flows, weights):
     for axis in (-2, -1):
         links = np.moveaxis(weights[axis], axis, -1)
         for plane, flow in zip(logits, flows[axis], strict=True):
-            chains, flux = np.moveaxis(plane, axis, -1), np.moveaxis(flow, axis, -1).cumsum(axis=-1)
-            cuts = np.abs(flux[..., :-1]) > links - 1e-7
+            chains, duals = (
+                np.moveaxis(plane, axis, -1),
+                np.moveaxis(flow, axis, -1).cumsum(axis=-1),
+            )
+            cuts = np.abs(duals[..., :-1]) > links - 1e-7
             cuts[..., 15::16] = True
             for place in np.ndindex(chains.shape[:-1]):
                 for run in np.split(chains[place], 1 + np.flatnonzero(cuts[place])):
@@ -35,7 +38,7 @@ def slow_flatten(logits, flows, weights):
 
 
 def slow_iterations(costs, weights, entropy):
-    """Yield the shares and the dual value."""
+    """Yield the probabilities and the dual value."""
     flows, mean = np.zeros((len(weights), *costs.shape)), -costs
     for inertia in (0, 2, 4):
         score = flows.sum(axis=0) - costs
@@ -58,7 +61,9 @@ def slow_iterations(costs, weights, entropy):
 def test_the_first_iterations_and_their_gaps(shape, classes, monkeypatch):
     monkeypatch.setattr(log_domain, "_FIRST_STEPS", log_domain.EXACT)
     costs, weights = problem(shape, classes)
-    for count, (shares, bound) in enumerate(slow_iterations(costs, weights, 0.7), start=1):
+    for count, (probabilities, bound) in enumerate(slow_iterations(costs, weights, 0.7), start=1):
         result = solve_grid(costs, weights, 0.7, 0, max_iterations=count)
-        np.testing.assert_allclose(result.probabilities, shares, atol=1e-4)
-        assert result.gap == pytest.approx(energy(shares, costs, weights, 0.7) - bound, abs=1e-5)
+        np.testing.assert_allclose(result.probabilities, probabilities, atol=1e-4)
+        assert result.gap == pytest.approx(
+            energy(probabilities, costs, weights, 0.7) - bound, abs=1e-5
+        )

@@ -5,10 +5,11 @@ from scipy import ndimage
 from chaincut import solve_grid
 from chaincut.grid.iteration import METHODS, run
 from chaincut.options import Options
-from chaincut.segmentation import band
-from chaincut.segmentation.energy import Belief, whole_problem
-from chaincut.segmentation.pyramid import build_pyramid
-from chaincut.segmentation.scribbles import check_scribbles
+from chaincut.segmentation.features.pyramid import build_pyramid
+from chaincut.segmentation.multiscale import band
+from chaincut.segmentation.multiscale.whole import whole_problem
+from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 SHAPE = (150, 171)
 
@@ -25,10 +26,10 @@ def scene():
     ids[5, 5], ids[140, 5], ids[80, 160] = 1, 2, 3
     paint = check_scribbles(ids, SHAPE)
     logs = -4 * np.square(coarse.colour - np.reshape([0.2, 0.5, 0.8], (3, 1, 1))).astype(np.float32)
-    belief = Belief(coarse, 3 * logs, paint.seeds(coarse), 1.0)
-    above = whole_problem(belief, paint.classes, 1.0)
+    unary = UnaryCosts(coarse, 3 * logs, paint.seeds(coarse), 1.0)
+    above = whole_problem(unary, paint.classes, 1.0)
     solve(above)
-    return fine, above, belief, band.band_problem(fine, coarse, above.labels, belief, paint, 1.0)
+    return fine, above, unary, band.band_problem(fine, coarse, above.labels, unary, paint, 1.0)
 
 
 def solve(problem):
@@ -54,21 +55,21 @@ def test_the_band_has_the_optimum_of_the_whole_grid_with_the_missing_classes_for
     costs[(costs == 0) & ~fixed] = 1e4
     whole = solve_grid(costs, slow_weights(fine, band._WEIGHT), tolerance=1e-5)
 
-    shares = fixed.astype(np.float32)
-    problem.scatter(solve(problem).primal.shares, shares)
-    np.testing.assert_allclose(shares, whole.probabilities, atol=0.03)
+    probabilities = fixed.astype(np.float32)
+    problem.scatter(solve(problem).primal.probabilities, probabilities)
+    np.testing.assert_allclose(probabilities, whole.probabilities, atol=0.03)
 
 
 def test_costs_are_the_enlarged_belief_and_a_vote_of_like_colours(scene):
-    fine, above, belief, problem = scene
-    enlarged = ndimage.zoom(belief.logs, (1, 2, 2), order=1, mode="nearest", grid_mode=True)
+    fine, above, unary, problem = scene
+    enlarged = ndimage.zoom(unary.logs, (1, 2, 2), order=1, mode="nearest", grid_mode=True)
     layout, checked = problem.layout, 0
     for cell in range(0, len(layout.classes), 3):
         label, (_, top, left) = layout.classes[cell], layout.corners[layout.tiles[cell]]
         y, x = top + 6, left + 9
         near = np.s_[y // 2 - 2 : y // 2 + 3, x // 2 - 2 : x // 2 + 3]
         apart = np.square(np.mgrid[near] + 0.25 - np.reshape([y, x], (2, 1, 1)) / 2).sum(axis=0)
-        unlike = np.square(belief.level.colour[0][near] - fine.colour[0, y, x]) / fine.contrast
+        unlike = np.square(unary.level.colour[0][near] - fine.colour[0, y, x]) / fine.contrast
         say = np.exp(-apart / (2 * band._SIGMA**2)) / (1 + band._SHARPNESS * unlike) ** 2
         support = say[above.labels[0][near] == label].sum() / say.sum()
         expected = -band._TRUST * enlarged[label - 1, y, x] - band._VOTE * np.log(support + 0.01)

@@ -6,7 +6,7 @@ import pytest
 
 import chaincut
 from chaincut.options import OPTIONS
-from chaincut.segmentation import comparison
+from chaincut.segmentation.multiscale import comparison
 
 IMAGE = (np.arange(50) > 24) + np.random.default_rng(0).normal(size=(40, 50)) / 2
 SCRIBBLES = np.zeros(IMAGE.shape, np.uint8)

@@ -7,12 +7,16 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.special import log_softmax, logsumexp, softmax
 
-from chaincut.segmentation import density, ferns, planes, regression, ridges, summaries
-from chaincut.segmentation.colour import colour_planes, halve
-from chaincut.segmentation.combiner import LEAST_LOG, Evidence, Network, combine
-from chaincut.segmentation.geodesic import measure, nearness
-from chaincut.segmentation.pyramid import build_pyramid
-from chaincut.segmentation.scribbles import check_scribbles
+from chaincut.segmentation.features import ferns, planes, ridges
+from chaincut.segmentation.features.colour import colour_planes, halve
+from chaincut.segmentation.features.geodesic import measure, nearness
+from chaincut.segmentation.features.pyramid import Pyramid, build_pyramid
+from chaincut.segmentation.unaries import class_statistics, density, regression
+from chaincut.segmentation.unaries.combiner import Evidence, Network, combine
+from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.protocol import Query
+from chaincut.segmentation.unaries.softmax import LEAST_LOG
+from chaincut.segmentation.unaries.softmax import softmax as fused_softmax
 
 SHAPE = (32, 48)
 
@@ -105,11 +109,11 @@ def step_graph(field, toll):
 
 
 def distances(minimax):
-    field, tolls = noise(1, *SHAPE), noise(1, *SHAPE, seed=1)
+    field, step_costs = noise(1, *SHAPE), noise(1, *SHAPE, seed=1)
     seeds = np.zeros_like(field)
     seeds[0, 20, 47] = 1
-    found = nearness(seeds, measure(field, tolls, 0.1), 1.0, rounds=60, minimax=minimax)
-    return np.expm1(-found).ravel(), step_graph(field[0], tolls[0]), seeds.argmax()
+    found = nearness(seeds, measure(field, step_costs, 0.1), 1.0, rounds=60, minimax=minimax)
+    return np.expm1(-found).ravel(), step_graph(field[0], step_costs[0]), seeds.argmax()
 
 
 def test_sweeps_converge_to_dijkstra():
@@ -157,48 +161,54 @@ def test_likeness_is_a_ratio_of_counts_that_borrows_from_parents():
 
 
 def test_combine_is_a_network_on_cues_and_their_leads():
-    cues, context, figures = noise(2, 3, *SHAPE), noise(1, *SHAPE, seed=1), noise(2, 3, seed=2)
+    cues, context, global_features = (
+        noise(2, 3, *SHAPE),
+        noise(1, *SHAPE, seed=1),
+        noise(2, 3, seed=2),
+    )
     shapes = [(9, 8), (8,), (8, 4), (4,), (4,)]
     network = Network(*(4 * noise(*shape, seed=3) - 2 for shape in shapes))
     logits = []
     for label in range(3):
         own, rival = cues[:, label], np.delete(cues, label, 1).max(axis=1)
-        lead = figures[:, label] - np.delete(figures, label, 1).max(axis=1)
-        constants = np.r_[figures[:, label], lead].reshape(-1, 1, 1) * np.ones(SHAPE)
+        lead = global_features[:, label] - np.delete(global_features, label, 1).max(axis=1)
+        constants = np.r_[global_features[:, label], lead].reshape(-1, 1, 1) * np.ones(SHAPE)
         inputs = np.concatenate([own, own - rival, context, constants]).transpose(1, 2, 0)
         hidden = np.maximum(inputs @ network.first + network.first_bias, 0)
         logits.append(np.maximum(hidden @ network.second + network.second_bias, 0) @ network.last)
     expected = np.maximum(log_softmax(logits, axis=0), LEAST_LOG)
     np.testing.assert_allclose(
-        combine(network, Evidence(cues, context, figures)), expected, atol=1e-3
+        combine(network, Evidence(cues, context, global_features)), expected, atol=1e-3
     )
 
 
 def test_combine_lets_a_sure_first_cue_stand_for_whole_runs_of_pixels():
-    cues, context, figures = noise(2, 3, 32, 64), noise(1, 32, 64, seed=1), noise(2, 3, seed=2)
+    cues, context, global_features = (
+        noise(2, 3, 32, 64),
+        noise(1, 32, 64, seed=1),
+        noise(2, 3, seed=2),
+    )
     cues[0, 0, :10, :40] += 9
     cues[0] = log_softmax(cues[0], axis=0)
     shapes = [(9, 8), (8,), (8, 4), (4,), (4,)]
     network = Network(*(4 * noise(*shape, seed=3) - 2 for shape in shapes))
-    expected = combine(network, Evidence(cues, context, figures))
+    expected = combine(network, Evidence(cues, context, global_features))
     expected[:, :10, :32] = cues[0, :, :10, :32]
-    found = combine(network, Evidence(cues, context, figures), sure=-4)
+    found = combine(network, Evidence(cues, context, global_features), sure=-4)
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 def test_softmax_and_mean():
     a, b = noise(3, *SHAPE), noise(3, *SHAPE, seed=1)
-    np.testing.assert_allclose(
-        summaries.softmax(a, 2.0, b, 3.0), softmax(2 * a + 3 * b, 0), atol=1e-5
-    )
+    np.testing.assert_allclose(fused_softmax(a, 2.0, b, 3.0), softmax(2 * a + 3 * b, 0), atol=1e-5)
     expected = (a[0] * b).sum(axis=(1, 2)) / b.sum(axis=(1, 2))
-    np.testing.assert_allclose(summaries.mean(a[:1], b), expected, rtol=1e-5)
+    np.testing.assert_allclose(class_statistics.mean(a[:1], b), expected, rtol=1e-5)
 
 
 def test_nearby_colour_compares_with_a_weighted_local_mean():
     members, colour = noise(1, *SHAPE), noise(2, *SHAPE, seed=1)
     reach, match = np.empty((2, 1, *SHAPE), np.float32)
-    summaries.nearby_colour(members, colour, 0.5, planes.link(colour, 5, 0.7), reach, match)
+    class_statistics.nearby_colour(members, colour, 0.5, planes.link(colour, 5, 0.7), reach, match)
     mass = slow_smooth(members[0], colour, 5, 0.7)
     local = [slow_smooth(members[0] * plane, colour, 5, 0.7) / mass for plane in colour]
     np.testing.assert_allclose(reach[0], np.log(mass) / 2, atol=1e-4)
@@ -211,7 +221,7 @@ def test_ellipses_give_a_mahalanobis_distance():
     position = np.indices(SHAPE, np.float32) / 40
     members = (np.abs(position[0] - position[1]) < 0.2).astype(np.float32)[np.newaxis]
     found = np.empty_like(members)
-    sizes = summaries.ellipses(members, position, found)
+    sizes = class_statistics.ellipses(members, position, found)
     points = position[:, members[0] > 0]
     spread = np.cov(points, bias=True)
     spread += (0.05 * spread.trace() + 2e-4) * np.eye(2)
@@ -239,10 +249,11 @@ def test_regression_separates_what_no_line_can():
 
 
 def test_density_is_a_kernel_estimate_that_widens_with_distance():
-    levels = build_pyramid(0.1 * noise(*SHAPE, 1))
+    pyramid = Pyramid(0.1 * noise(*SHAPE, 1))
+    levels = pyramid.levels
     ids = np.zeros(SHAPE, np.uint8)
     ids[3, 4:14], ids[20:28, 40] = 1, 2
-    (belief,) = density.Density(levels).beliefs(check_scribbles(ids, SHAPE))
+    (unary,) = density.Density(pyramid).costs(Query(check_scribbles(ids, SHAPE)))
     grey, (y, x), logits = levels[0].colour[0], np.indices(SHAPE)[..., np.newaxis], []
     for painted in (ids == 1, ids == 2):
         apart = (y - y[painted, 0]) ** 2 + (x - x[painted, 0]) ** 2
@@ -250,7 +261,7 @@ def test_density_is_a_kernel_estimate_that_widens_with_distance():
         unlike = np.square((grey[..., np.newaxis] - grey[painted]) / 0.03)
         terms = -(apart / variance + unlike) / 2 - np.log(variance * painted.sum())
         logits.append(logsumexp(terms, axis=2))
-    np.testing.assert_allclose(belief.logs, log_softmax(logits, 0).clip(LEAST_LOG), atol=2e-3)
+    np.testing.assert_allclose(unary.logs, log_softmax(logits, 0).clip(LEAST_LOG), atol=2e-3)
 
 
 def test_curvatures_are_twice_the_hessians_eigenvalues():

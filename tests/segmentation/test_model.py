@@ -8,8 +8,8 @@ from scipy import ndimage
 
 import chaincut
 from chaincut import Model
-from chaincut.segmentation import features
-from chaincut.segmentation.pyramid import build_pyramid
+from chaincut.segmentation.features import filter_bank
+from chaincut.segmentation.features.pyramid import build_pyramid
 
 
 def grains(seed, shape=(90, 120), channels=()):
@@ -161,7 +161,7 @@ def test_volumes_have_models_too():
 
 
 def test_a_model_keeps_the_pixel_size_that_it_learnt_at(monkeypatch):
-    monkeypatch.setitem(features.MOST_PIXELS, 2, 6000)
+    monkeypatch.setitem(filter_bank.MOST_PIXELS, 2, 6000)
     model = Model.learn([grains(0)[:2]])
     assert json.loads(model.to_json())["scale"] == 2
     image, _, truth = grains(1, (200, 220))
@@ -171,9 +171,9 @@ def test_a_model_keeps_the_pixel_size_that_it_learnt_at(monkeypatch):
 def test_strips_have_the_features_of_the_whole(monkeypatch):
     level = build_pyramid(grains(0, (300, 64), (3,))[0])[0]
     places = np.arange(level.area)
-    whole = features.Features(level).at(places)
-    monkeypatch.setitem(features.MOST_PIXELS, 2, 5000)
-    strips = features.Features(level)
+    whole = filter_bank.FilterBank(level).at(places)
+    monkeypatch.setitem(filter_bank.MOST_PIXELS, 2, 5000)
+    strips = filter_bank.FilterBank(level)
     assert len(strips.pieces) == 4
     np.testing.assert_allclose(strips.at(places), whole, atol=2e-4)
 

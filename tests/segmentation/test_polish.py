@@ -10,7 +10,7 @@ import chaincut
 from chaincut.graphs.graph import Graph
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.problem import pack
-from chaincut.segmentation import polish as polishing
+from chaincut.segmentation.refine import polish as polishing
 
 
 def random_grid(shape, classes, seed=0):
@@ -47,7 +47,7 @@ def peer_cut(costs, weights):
 
 
 def relaxed_optimum(costs, weights):
-    """The linear programme, which no true bound from a flux can exceed."""
+    """The linear programme, which no true bound from a dual can exceed."""
     graph, classes = Graph.grid(costs.shape[1:], weights), len(costs)
     one = sparse.eye_array(graph.num_vertices, format="csr")
     rises = sparse.block_diag([one[graph.edges[:, 0]] - one[graph.edges[:, 1]]] * classes)
@@ -62,9 +62,9 @@ def relaxed_optimum(costs, weights):
     ).fun
 
 
-@pytest.fixture(params=["whole", "slabs"])
+@pytest.fixture(params=["whole", "subproblems"])
 def is_whole(request, monkeypatch):
-    if request.param == "slabs":
+    if request.param == "subproblems":
         monkeypatch.setattr(polishing, "_SLAB_BYTES", {2: 4e5, 3: 8e5})
     return request.param == "whole"
 
@@ -127,7 +127,7 @@ def test_polish_starts_from_the_labels_of_the_result(ids):
     image, scribbles = scene((200, 220), ids)
     segmenter = chaincut.Segmenter(image)
     labels = segmenter.segment(scribbles).labels
-    solved = segmenter._solves[1]
+    solved = segmenter._cascade.solves[1]
     again = replace(solved.problem, labels=np.zeros_like(solved.problem.labels))
     LogDomainChains(again, solved)
     np.testing.assert_array_equal(again.cropped_labels(), labels)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from chaincut.segmentation.band import band_problem
-from chaincut.segmentation.energy import Belief, whole_problem
-from chaincut.segmentation.pyramid import Level
-from chaincut.segmentation.scribbles import check_scribbles
+from chaincut.segmentation.features.pyramid import Level
+from chaincut.segmentation.multiscale.band import band_problem
+from chaincut.segmentation.multiscale.whole import whole_problem
+from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 SHAPE = (256, 384)
 CLASSES = (2, 5, 9)
@@ -15,7 +16,7 @@ CLASSES = (2, 5, 9)
 
 @pytest.fixture(scope="module")
 def scene():
-    """Four levels of noise, three dabs, and a random belief on the coarsest level."""
+    """Four levels of noise, three dabs, and a random unary on the coarsest level."""
     random = np.random.default_rng(0)
     levels = [Level(1, SHAPE, random.random((2, *SHAPE), np.float32))]
     for _ in range(3):
@@ -24,7 +25,7 @@ def scene():
     ids[3, 4], ids[70, 100:103], ids[120, 20] = CLASSES
     paint = check_scribbles(ids, SHAPE)
     logs = -5 * random.random((3, *levels[3].shape), np.float32)
-    return levels, paint, Belief(levels[3], logs, paint.seeds(levels[3]), 3.0)
+    return levels, paint, UnaryCosts(levels[3], logs, paint.seeds(levels[3]), 3.0)
 
 
 def untiled(problem):
@@ -42,7 +43,7 @@ def halves(level):
     return np.where(3 * x + y > 2 * level.shape[1], 5, 2).astype(np.uint8)
 
 
-def slow_band_costs(level, coarser, labels, belief, reach):
+def slow_band_costs(level, coarser, labels, unary, reach):
     y, x = np.indices(level.shape)
     votes = np.zeros((len(CLASSES), *level.shape))
     for down, across in np.subtract(list(np.ndindex(2 * reach + 1, 2 * reach + 1)), reach):
@@ -52,17 +53,17 @@ def slow_band_costs(level, coarser, labels, belief, reach):
         unlike = np.square(level.colour - coarser.colour[:, *voter]).sum(axis=0) / level.contrast
         say = np.exp(-apart / (2 * 1.5**2)) / (1 + unlike) ** 2
         votes += say * np.equal.outer(CLASSES, labels[voter])
-    zoom = belief.level.scale // level.scale
-    logs = ndimage.zoom(belief.logs, (1, zoom, zoom), order=1, mode="nearest", grid_mode=True)
+    zoom = unary.level.scale // level.scale
+    logs = ndimage.zoom(unary.logs, (1, zoom, zoom), order=1, mode="nearest", grid_mode=True)
     return -2 / zoom * logs - 2 * np.log(votes / votes.sum(axis=0) + 0.01)
 
 
 def test_a_whole_problem_has_the_belief_as_costs_and_weights_from_colour(scene):
-    (*_, level), _, belief = scene
-    problem = whole_problem(belief, CLASSES, 2.0)
-    costs, painted = untiled(problem), belief.seeds.any(axis=0)
-    np.testing.assert_array_equal(costs[:, ~painted], -belief.logs[:, ~painted])
-    np.testing.assert_array_equal(costs[:, painted] == 0, belief.seeds[:, painted] > 0)
+    (*_, level), _, unary = scene
+    problem = whole_problem(unary, CLASSES, 2.0)
+    costs, painted = untiled(problem), unary.seeds.any(axis=0)
+    np.testing.assert_array_equal(costs[:, ~painted], -unary.logs[:, ~painted])
+    np.testing.assert_array_equal(costs[:, painted] == 0, unary.seeds[:, painted] > 0)
     weights = problem.weights[:-1].reshape(2, 3, 2, 16, 16).transpose(2, 0, 3, 1, 4)
     for axis, found in enumerate(weights.reshape(2, *level.shape)):
         unlike = np.square(np.diff(level.colour, axis=axis + 1)).sum(axis=0) / level.contrast
@@ -71,21 +72,21 @@ def test_a_whole_problem_has_the_belief_as_costs_and_weights_from_colour(scene):
 
 
 def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
-    (*_, level, coarser), paint, belief = scene
+    (*_, level, coarser), paint, unary = scene
     labels = halves(coarser)
-    problem = band_problem(level, coarser, labels[np.newaxis], belief, paint, 1.0)
+    problem = band_problem(level, coarser, labels[np.newaxis], unary, paint, 1.0)
     costs = untiled(problem)
     has_cell = ~np.isnan(costs)
-    expected = slow_band_costs(level, coarser, labels, belief, 1)
+    expected = slow_band_costs(level, coarser, labels, unary, 1)
     np.testing.assert_allclose(costs[has_cell], expected[has_cell], atol=1e-4)
     assert has_cell.any()
     assert not problem.weights.any()
 
 
 def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(scene):
-    (level, coarser, *_), paint, belief = scene
+    (level, coarser, *_), paint, unary = scene
     labels = halves(coarser)
-    problem = band_problem(level, coarser, labels[np.newaxis], belief, paint, 1.0)
+    problem = band_problem(level, coarser, labels[np.newaxis], unary, paint, 1.0)
     costs, enlarged = untiled(problem), labels.repeat(2, axis=0).repeat(2, axis=1)
     np.testing.assert_array_equal(problem.labels[0], enlarged)
 
@@ -98,7 +99,7 @@ def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(sc
         assert np.sort(costs[:, *place])[1] > 50
 
     free = (costs < 50) & (paint.ids == 0)
-    expected = slow_band_costs(level, coarser, labels, belief, 2)
+    expected = slow_band_costs(level, coarser, labels, unary, 2)
     np.testing.assert_allclose(costs[free], expected[free], atol=1e-4)
     # Where a class's cells end, it is barred from the last pixel, unless that is its own.
     for plane, label in zip(costs, CLASSES, strict=True):

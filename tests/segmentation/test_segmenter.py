@@ -54,7 +54,7 @@ def test_a_large_picture_shows_its_larger_levels_and_has_probabilities_to_match(
     image, scribbles, truth = discs((1501, 2003))
     segmenter = Segmenter(image)
     assert {frame.scale for frame in segmenter.iterate(scribbles)} == {16, 8, 2, 1}
-    monkeypatch.setattr("chaincut.segmentation.segmenter._WORTH_SHOWING", 100_000)
+    monkeypatch.setattr("chaincut.segmentation.multiscale.cascade._WORTH_SHOWING", 100_000)
     frames = {frame.scale: frame for frame in segmenter.iterate(scribbles)}
     assert list(frames) == [16, 8, 4, 2, 1]
     assert frames[4].gap == frames[8].gap

@@ -7,9 +7,12 @@ import chaincut
 from chaincut.compiled.jit import aligned
 from chaincut.grid.iteration import METHODS, run
 from chaincut.options import Options
-from chaincut.segmentation import band, features, materials, pyramid, volume_paths
-from chaincut.segmentation.energy import Belief, whole_problem
-from chaincut.segmentation.scribbles import check_scribbles
+from chaincut.segmentation.features import filter_bank, geodesic_3d, pyramid
+from chaincut.segmentation.multiscale import band
+from chaincut.segmentation.multiscale.whole import whole_problem
+from chaincut.segmentation.unaries import materials
+from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 
 def balls(shape=(30, 50, 70), spacing=(1, 1, 1), noise=0.25):
@@ -61,7 +64,7 @@ def test_the_density_term_reaches_other_slices():
 @pytest.mark.parametrize("mode", ["objects", "materials"])
 def test_a_large_volume_is_solved_coarse_to_fine(monkeypatch, mode):
     monkeypatch.setitem(pyramid.WORKING_SIZES, 3, 20_000)
-    monkeypatch.setitem(features.MOST_PIXELS, 3, 100_000)
+    monkeypatch.setitem(filter_bank.MOST_PIXELS, 3, 100_000)
     volume, scribbles, truth, _ = balls((51, 75, 101))
     segmenter = chaincut.Segmenter(volume, spacing=(1, 1, 1))
     frames = list(segmenter.iterate(scribbles, mode=mode))
@@ -142,9 +145,9 @@ def test_the_band_has_the_optimum_of_the_whole_grid_with_spacing_in_its_weights(
     fine, coarse = pyramid.build_pyramid(volume[..., None], spacing)
     paint = check_scribbles(scribbles, volume.shape)
     logs = -30 * np.square(coarse.colour - np.float32([0.5, 0.8, 0.2]).reshape(3, 1, 1, 1))
-    belief = Belief(coarse, logs, paint.seeds(coarse), 1.0)
-    above = solve(whole_problem(belief, paint.classes, 1.0)).problem
-    problem = band.band_problem(fine, coarse, above.labels, belief, paint, 1.0)
+    unary = UnaryCosts(coarse, logs, paint.seeds(coarse), 1.0)
+    above = solve(whole_problem(unary, paint.classes, 1.0)).problem
+    problem = band.band_problem(fine, coarse, above.labels, unary, paint, 1.0)
     assert len(problem.layout.corners) < 21 * 5 * 7
 
     costs = np.zeros((3, *volume.shape), np.float32)
@@ -161,16 +164,16 @@ def test_the_band_has_the_optimum_of_the_whole_grid_with_spacing_in_its_weights(
         for axis, (side, contrast) in enumerate(zip(spacing, contrasts, strict=True))
     ]
     whole = chaincut.solve_grid(costs, weights, tolerance=1e-5)
-    shares = fixed.astype(np.float32)
-    problem.scatter(solve(problem).primal.shares, shares)
-    np.testing.assert_allclose(shares, whole.probabilities, atol=0.1)
+    probabilities = fixed.astype(np.float32)
+    problem.scatter(solve(problem).primal.probabilities, probabilities)
+    np.testing.assert_allclose(probabilities, whole.probabilities, atol=0.1)
 
 
 def test_paths_are_nearly_dijkstras():
     shape, spacing = (5, 16, 32), (2.0, 1.0, 1.0)
     fields = aligned(2, *shape)
     fields[:] = ndimage.gaussian_filter(np.random.default_rng(0).random(fields.shape), (0, 1, 2, 2))
-    steps = volume_paths.measure(fields, spacing)
+    steps = geodesic_3d.measure(fields, spacing)
     numbers = np.arange(np.prod(shape)).reshape(shape)
     graph = sparse.lil_array((numbers.size,) * 2)
     for axis, lengths in enumerate([steps.deeper, steps.down, steps.across.swapaxes(1, 2)]):
@@ -180,7 +183,7 @@ def test_paths_are_nearly_dijkstras():
         assert np.corrcoef(squares, np.delete(lengths, 0, axis).ravel())[0, 1] > 0.95
     seeds, found = np.zeros((2, 1, *shape), np.float32)
     seeds[0, 2, 8, 9] = 1
-    volume_paths.nearness(seeds, steps, found)
+    geodesic_3d.nearness(seeds, steps, found)
     exact = dijkstra(graph, directed=False, indices=numbers[2, 8, 9])
     excess = (np.expm1(-found.ravel()) + 0.01) / (exact + 0.01)
     assert excess.min() > 0.99

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.special import log_softmax
 
-from chaincut.segmentation.combiner import Network
+from chaincut.segmentation.unaries.combiner import Network
 from training.descent import fit, gradient
 from training.samples import Samples
 

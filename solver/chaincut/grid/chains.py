@@ -1,7 +1,7 @@
 """The weighted total-variation prox on chains: min_x ½ Σ (x_i − y_i)² + Σ w_i |x_(i+1) − x_i|.
 
 Both kernels take sixteen chains side by side, as arrays of shape (n, 16) with ``w[n − 1] = 0``.
-They write the flux p_i = Σ_(j≤i) (x_j − y_j), which lies in [−w_i, w_i] and has the sign of the
+They write the dual p_i = Σ_(j≤i) (x_j − y_j), which lies in [−w_i, w_i] and has the sign of the
 jump wherever x jumps, and those signs g. The solution is x_i = y_i + p_i − p_(i−1).
 """
 
@@ -25,7 +25,7 @@ from chaincut.compiled.lanes import (
 def active_set_step(y: Floats, w: Floats, g: Floats, p: Floats, counts: Floats) -> bool:
     """Solve as if x jumped just where `g` says, then correct `g`. True if `g` was right.
 
-    No branch depends on the data. The flux is feasible even while `g` is wrong.
+    No branch depends on the data. The duals are feasible even while `g` is wrong.
     """
     n = len(y)
     store(g, (n - 1,), spread(1))
@@ -48,15 +48,15 @@ def active_set_step(y: Floats, w: Floats, g: Floats, p: Floats, counts: Floats) 
         sign, weight = load(g, (i,)), load(w, (i,))
         running, count = load(p, (i,)), load(counts, (i,))
         value = where(sign != 0.0, (running + sign * weight) / count, x)
-        flux = where(sign != 0.0, sign * weight, count * value - running)
-        store(p, (i,), maximum(minimum(flux, weight), 0.0 - weight))
+        dual = where(sign != 0.0, sign * weight, count * value - running)
+        store(p, (i,), maximum(minimum(dual, weight), 0.0 - weight))
 
-        nearer = absolute(flux) - weight
+        nearer = absolute(dual) - weight
         store(g, (i + 1,), where(excess > maximum(maximum(nearer, beyond), 0.0), proposal, kept))
         rise = sign * (x - value)
         # A jump against its sign that is too large for the edge to close just turns round.
         kept = where(rise < 0.0, where(rise < -4.0 * weight, 0.0 - sign, 0.0), sign)
-        proposal = where(flux > 0.0, 1.0, -1.0)
+        proposal = where(dual > 0.0, 1.0, -1.0)
         wrong = maximum(wrong, maximum(nearer, 0.0 - rise))
         # The slight discount breaks ties, so that a plateau of excess still gets one cut.
         x, excess, beyond = value, nearer, excess * 0.999
@@ -76,7 +76,7 @@ def exact_prox(y: Floats, w: Floats, g: Floats, p: Floats, work: Doubles) -> Non
     knots, slopes = work[: 2 * n], work[2 * n : 4 * n]
     lows, highs = work[4 * n : 5 * n], work[5 * n : 6 * n]
     for lane in range(WIDTH):
-        # A flux cannot exceed this, and a far larger weight would swamp the knots' digits.
+        # A dual cannot exceed this, and a far larger weight would swamp the knots' digits.
         reach = 0.0
         for i in range(n):
             reach += 2.0 * abs(y[i, lane] - y[0, lane])
@@ -99,10 +99,10 @@ def exact_prox(y: Floats, w: Floats, g: Floats, p: Floats, work: Doubles) -> Non
             tail += 1
             entering = weight
 
-        x, flux = lows[n - 1], 0.0
+        x, dual = lows[n - 1], 0.0
         p[n - 1, lane] = 0
         for i in range(n - 2, -1, -1):
-            flux = min(max(flux - x + y[i + 1, lane], -w[i, lane]), w[i, lane])
-            p[i, lane] = flux
+            dual = min(max(dual - x + y[i + 1, lane], -w[i, lane]), w[i, lane])
+            p[i, lane] = dual
             g[i, lane] = (x > highs[i]) - (x < lows[i])
             x = min(max(x, lows[i]), highs[i])

@@ -1,11 +1,11 @@
-"""The duality gap between the shares and the flux.
+"""The duality gap between the probabilities and the duals.
 
-For any shares u and feasible flux p the gap is a sum of terms that are never negative:
+For any probabilities u and feasible duals p the gap is a sum of terms that are never negative:
 
     Σ_edges (w |Du| − p Du)  +  ε Σ_pixels KL(u ‖ softmax(−(ρ + Dᵀp) / ε))
 
 so it is summed without cancellation, and shows where work is left to do. The first sum is taken
-here, and the second along with the shares.
+here, and the second along with the probabilities.
 """
 
 from chaincut.compiled.jit import Floats, inline, kernel
@@ -17,15 +17,17 @@ from chaincut.grid.tiles import TILE, Layout
 
 
 @inline
-def difference(shares: Floats, axes: int, axis: int, cell: int, after: int, row: int) -> Lanes:
+def difference(
+    probabilities: Floats, axes: int, axis: int, cell: int, after: int, row: int
+) -> Lanes:
     """One row of Du along an axis. Past the last cell it is arbitrary, but finite."""
-    after = min(after, len(shares) - 1)
-    here = load(shares, (cell, row))
+    after = min(after, len(probabilities) - 1)
+    here = load(probabilities, (cell, row))
     if axis == axes - 1:
-        return following(here, load(shares, (after, row))) - here
+        return following(here, load(probabilities, (after, row))) - here
     if axis < axes - 2:
-        return load(shares, (after, row)) - here
-    return load(shares, (cell if row < TILE - 1 else after, (row + 1) % TILE)) - here
+        return load(probabilities, (after, row)) - here
+    return load(probabilities, (cell if row < TILE - 1 else after, (row + 1) % TILE)) - here
 
 
 @kernel
@@ -48,8 +50,8 @@ def measure_edges(
                 after = layout.after[axis, cell]
                 rest = last = spread(0)
                 for row in range(TILE):
-                    jump = difference(primal.shares, axes, axis, cell, after, row)
-                    p = load(duals.flux, (slot, axis, row))
+                    jump = difference(primal.probabilities, axes, axis, cell, after, row)
+                    p = load(duals.edges, (slot, axis, row))
                     slack = load(weights, (tile, axis, row)) - where(jump > 0.0, p, 0.0 - p)
                     rest += last
                     last = slack * absolute(jump)

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.method import Method
 from chaincut.grid.pdhg import ChainPdhg, DiagonalPdhg, Pdhg
-from chaincut.grid.problem import Problem
+from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE
 from chaincut.options import Options
 from chaincut.results import Progress
 
-METHODS: dict[str, Callable[[Problem, Method | None], Method]] = {
+METHODS: dict[str, Callable[[GridProblem, Method | None], Method]] = {
     "chains": LogDomainChains,
     "pdhg_chains": ChainPdhg,
     "pdhg_diagonal": DiagonalPdhg,
@@ -26,7 +26,7 @@ _TIED_AFTER = 100
 _TIED_SHARE = 0.01
 
 
-def solve_unsmoothed(problem: Problem) -> Method:
+def solve_unsmoothed(problem: GridProblem) -> Method:
     """A problem with no weights needs no iteration: every method starts at its solution."""
     return LogDomainChains(problem, None)
 

@@ -1,4 +1,4 @@
-"""Solves the chains through one run of live cells: gathers their weights, and scatters their flux.
+"""Solves the chains through one run of live cells: gathers their weights, and scatters their duals.
 
 Chains run down the rows of the gathered arrays, so tiles are transposed for the last axis.
 """
@@ -43,7 +43,7 @@ def solve_run(
     steps: int,
     scratch: Floats,
 ) -> None:
-    """Set the flux along `axis` to that of the TV prox of the targets at the start of `scratch`.
+    """Set the duals along `axis` to that of the TV prox of the targets at the start of `scratch`.
 
     These are `chain_depth` rows from `top` of each live cell from `head` on, one after another.
     """
@@ -77,7 +77,7 @@ def solve_run(
         for i in range(depth):
             store(duals.signs, (slot, axis, top + i), load(g, (start + i,)))
         if across:
-            transpose(p, (start,), duals.flux, (slot, axis, 0))
+            transpose(p, (start,), duals.edges, (slot, axis, 0))
         for i in range(0 if across else depth):
-            store(duals.flux, (slot, axis, top + i), load(p, (start + i,)))
+            store(duals.edges, (slot, axis, top + i), load(p, (start + i,)))
         cell = layout.after[axis, cell]

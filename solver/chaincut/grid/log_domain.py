@@ -1,9 +1,9 @@
-"""The default method: proximal steps on the shares, each by one pass of chains along every axis.
+"""The default method: entropic proximal steps, each by one pass of chains along every axis.
 
-A step adds a KL term that holds the shares near the last ones, with `inertia` times their entropy.
+A step adds a KL term, `inertia` times the entropy, that holds the probabilities near the last ones.
 That is the same kind of problem again, and its logits are a running mean of the scores. Fix the
 multiplier λ of each pixel's simplex. The classes then separate, and the entropic problem on a chain
-has the same level sets as the quadratic TV prox of its logits. So that prox gives the best flux
+has the same level sets as the quadratic TV prox of its logits. So that prox gives the best duals
 along one axis, with no step size. Two mirrored classes need no λ at all, and the sign of their mean
 score tends to the minimum cut.
 """
@@ -20,7 +20,7 @@ from chaincut.grid.duals import Duals, enliven, outflow
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
 from chaincut.grid.primal import Primal
-from chaincut.grid.problem import Problem
+from chaincut.grid.problem import GridProblem
 from chaincut.grid.recovery import Blend, blend_rows, recover_line
 from chaincut.grid.tiles import TILE, Layout
 
@@ -28,7 +28,7 @@ _FIRST_STEPS = 6
 _STEPS = 2
 _NO_CHAINS = -1
 
-# More inertia carries the flux further in one pass, but moves the labels more slowly. So it grows
+# More inertia carries the duals further in one pass, but moves the labels more slowly. So it grows
 # by this much at first, and later with the root of the iteration count. Each step overshoots.
 _INERTIA_GROWTH = 2.0
 _INERTIA_PER_ROOT = 2.2
@@ -42,7 +42,7 @@ _FLATTENED = 12
 # to keep the gap from falling to the goal.
 _WAKING_SHARE = 0.5
 
-# λ crawls when the entropy is tiny beside costs and weights. So the shares start at this share of
+# λ crawls when the entropy is tiny beside costs and weights. So u starts at this share of
 # their scale, and each step cools them towards the entropy asked for.
 _FIRST_SOFTNESS = 0.1
 
@@ -55,7 +55,7 @@ _EXACT_PATIENCE = 500
 class LogDomainChains(Method):
     """Log-domain chains with active-set steps. The first iteration is plain block ascent."""
 
-    def __init__(self, problem: Problem, warm: Method | None) -> None:
+    def __init__(self, problem: GridProblem, warm: Method | None) -> None:
         problem = problem.mirror()
         scale = 0.0 if problem.mirrored else min(problem.typical_weight, problem.typical_cost)
         super().__init__(problem, warm)
@@ -84,14 +84,14 @@ class LogDomainChains(Method):
         self._watch_progress()
 
     def _advance_schedule(self) -> None:
-        """Set the softness of this step's shares, and the inertia of the next step."""
+        """Set the softness of this step's probabilities, and the inertia of the next step."""
         entropy = self.problem.entropy
         if self._softness > entropy:
             cooler = self._softness - (self._softness - entropy) / (2 + self._inertia)
             self._softness = cooler if cooler > 1.01 * entropy else entropy
             self.primal.awake[:-1] = True
         self._count += 1
-        # The KL term weighs inertia × softness, so cooler shares may have more inertia.
+        # The KL term weighs inertia × softness, so cooler probabilities may have more inertia.
         cooling = self._first_softness / self._softness
         most = _INERTIA_PER_ROOT * math.sqrt(_HEAD_START + self._count) * cooling
         self._inertia = min(self._inertia + _INERTIA_GROWTH, most)
@@ -114,7 +114,7 @@ class LogDomainChains(Method):
 
 
 def start_shares(method: Method, blend: Blend) -> None:
-    """Set any method's first shares and labels from the duals that it starts with.
+    """Set any method's first probabilities and labels from the duals that it starts with.
 
     This is a sweep that solves no chains: a kernel of its own would lengthen the first start.
     """
@@ -172,7 +172,7 @@ def _write_targets(
     for other in range(len(layout.before)):
         before = duals.slots[layout.before[other, cell]]
         for i in range(0 if other == axis else depth):
-            flow = outflow(duals.flux, slot, before, other, top + i)
+            flow = outflow(duals.edges, slot, before, other, top + i)
             store(targets, (i,), load(targets, (i,)) + flow)
 
 
@@ -185,8 +185,8 @@ def _prefetch_cell(
     for row in range(top, top + chain_depth(layout, axis) if slot > 0 else top):
         prefetch(costs, (cell, row))
         prefetch(duals.mean, (slot, row))
-        prefetch(duals.flux, (slot, axis, row))
-        prefetch(duals.flux, (slot, other, row))
+        prefetch(duals.edges, (slot, axis, row))
+        prefetch(duals.edges, (slot, other, row))
         prefetch(duals.signs, (slot, axis, row))
         prefetch(weights, (tile, axis, row))
 
@@ -206,9 +206,9 @@ def _sweep(
     steps: int,
     scratch: Floats,
 ) -> None:
-    """Maximise the dual of the proximal step over the flux along one axis.
+    """Maximise the dual of the proximal step over the duals along one axis.
 
-    After the last axis, each line's shares are taken at once, while its tiles are in the cache.
+    After the last axis, each line's probabilities are taken while its tiles are in the cache.
     """
     depth, mirrored = chain_depth(layout, axis), blend.mirror >= 0
     for line in claims(queue, layout.lines.shape[1] - 1):

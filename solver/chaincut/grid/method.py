@@ -9,17 +9,17 @@ from chaincut.compiled.threads import share
 from chaincut.grid.duals import Duals, start_duals
 from chaincut.grid.gap import measure_edges
 from chaincut.grid.primal import start_primal
-from chaincut.grid.problem import Problem
+from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE
 
 
 class Method(ABC):
     """One solve of one problem, starting from the duals of a `warm` solve on the same grid.
 
-    A subclass sets the first shares and labels.
+    A subclass sets the first probabilities and labels.
     """
 
-    def __init__(self, problem: Problem, warm: "Method | None") -> None:
+    def __init__(self, problem: GridProblem, warm: "Method | None") -> None:
         self.problem = problem
         earlier = (warm.problem.layout, warm.duals) if warm else None
         self.duals: Duals = start_duals(problem, earlier)

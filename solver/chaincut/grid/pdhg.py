@@ -30,7 +30,7 @@ from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, sta
 from chaincut.grid.log_domain import start_shares
 from chaincut.grid.method import Method
 from chaincut.grid.primal import Primal, highest, write_labels
-from chaincut.grid.problem import Problem
+from chaincut.grid.problem import GridProblem
 from chaincut.grid.recovery import Blend
 from chaincut.grid.tiles import TILE, Layout
 
@@ -40,13 +40,13 @@ _NEWTON_STEPS = 40
 class Pdhg(Method):
     """No preconditioner: both step sizes are 1 / ‖K‖, for K = diag(w) D."""
 
-    def __init__(self, problem: Problem, warm: Method | None) -> None:
+    def __init__(self, problem: GridProblem, warm: Method | None) -> None:
         super().__init__(problem, warm)
         start_shares(self, Blend(problem.entropy, problem.entropy, mirror=-1))
         _enliven_all(self.duals)
         self.leading = aligned(*problem.costs.shape)
-        """The extrapolated shares."""
-        self.leading[:] = self.primal.shares
+        """The extrapolated probabilities."""
+        self.leading[:] = self.primal.probabilities
         self.stiffness = aligned(len(problem.layout.corners), TILE, TILE)
         """The inverse of each pixel's primal step size, at the start."""
         self.precondition()
@@ -152,11 +152,11 @@ def _ascend_edges(
                 after = layout.after[axis, cell]
                 for row in range(TILE):
                     push = boost * difference(leading, axes, axis, cell, after, row)
-                    p = load(duals.flux, (slot, axis, row)) + push * load(rates, (tile, axis, row))
+                    p = load(duals.edges, (slot, axis, row)) + push * load(rates, (tile, axis, row))
                     w = load(weights, (tile, axis, row))
-                    store(duals.flux, (slot, axis, row), maximum(minimum(p, w), 0.0 - w))
+                    store(duals.edges, (slot, axis, row), maximum(minimum(p, w), 0.0 - w))
                 if after == cells:
-                    close_seam(duals.flux, slot, axis)
+                    close_seam(duals.edges, slot, axis)
 
 
 @kernel
@@ -181,7 +181,7 @@ def _ascend_chains(
                     while duals.slots[cell] > 0:
                         slot = duals.slots[cell]
                         for row in range(top, top + depth):
-                            flow = outflow(duals.flux, slot, before, axis, row)
+                            flow = outflow(duals.edges, slot, before, axis, row)
                             store(scratch, (n,), rate * load(leading, (cell, row)) - flow)
                             n += 1
                         cell, before = layout.after[axis, cell], slot
@@ -198,28 +198,32 @@ def _soft_maximum(scores: Floats, count: int, row: int, entropy: float) -> Lanes
 
 
 @inline
-def _pixel_gap(scores: Floats, row: int, entropy: float, level: Lanes, shares: Floats) -> Lanes:
-    """ε KL(shares ‖ softmax(scores / ε)) for one row of a tile, whose soft maximum is `level`."""
+def _pixel_gap(
+    scores: Floats, row: int, entropy: float, level: Lanes, probabilities: Floats
+) -> Lanes:
+    """ε KL(u ‖ softmax(scores / ε)) for one row of a tile, whose soft maximum is `level`."""
     gap = spread(0)
-    for index in range(len(shares)):
-        u = load(shares, (index, row))
+    for index in range(len(probabilities)):
+        u = load(probabilities, (index, row))
         gap += u * (entropy * log(maximum(u, 1e-30)) + level - load(scores, (index * TILE + row,)))
     return gap
 
 
 @inline
-def _entropy_prox(pull: Floats, logs: Floats, shares: Floats, s: Lanes, entropy: float) -> None:
+def _entropy_prox(
+    pull: Floats, logs: Floats, probabilities: Floats, s: Lanes, entropy: float
+) -> None:
     """Minimise Σ_c (s/2 u_c² − pull_c u_c + ε u_c log u_c) on the simplex, one row per class.
 
-    Newton's method on log u and the simplex's multiplier, from the `shares` given.
+    Newton's method on log u and the simplex's multiplier, from the `probabilities` given.
     """
     count = len(pull)
     for c in range(count):
-        store(logs, (c,), log(maximum(load(shares, (c,)), 1e-20)))
+        store(logs, (c,), log(maximum(load(probabilities, (c,)), 1e-20)))
     for _ in range(_NEWTON_STEPS):
         mass = drift = give = spread(0)
         for c in range(count):
-            u = load(shares, (c,))
+            u = load(probabilities, (c,))
             slope = u / (entropy + s * u)
             mass += u
             give += slope
@@ -227,11 +231,11 @@ def _entropy_prox(pull: Floats, logs: Floats, shares: Floats, s: Lanes, entropy:
         multiplier = (drift + mass - 1.0) / maximum(give, 1e-30)
         moved = spread(0)
         for c in range(count):
-            u, z = load(shares, (c,)), load(logs, (c,))
+            u, z = load(probabilities, (c,)), load(logs, (c,))
             z += (load(pull, (c,)) - entropy * z - s * u - multiplier) / (entropy + s * u)
             z = minimum(maximum(z, VANISHING + 1), 0.0)
             store(logs, (c,), z)
-            store(shares, (c,), exp(z))
+            store(probabilities, (c,), exp(z))
             moved = maximum(moved, absolute(exp(z) - u))
         if largest(moved) < 1e-4:
             break
@@ -256,7 +260,11 @@ def _descend(
     for tile in claims(queue, len(layout.corners)):
         start, count = layout.first[tile], layout.first[tile + 1] - layout.first[tile]
         scores, rest = scratch[: count * TILE], scratch[count * TILE :]
-        pull, logs, shares = rest[:count], rest[count : 2 * count], rest[2 * count : 3 * count]
+        pull, logs, probabilities = (
+            rest[:count],
+            rest[count : 2 * count],
+            rest[2 * count : 3 * count],
+        )
         for c in range(count):
             write_scores(layout, costs, duals, start + c, scores, c * TILE)
         divergence = spread(0)
@@ -264,18 +272,23 @@ def _descend(
             level = _soft_maximum(scores, count, row, entropy)
             s = boost * load(stiffness, (tile, row))
             for c in range(count):
-                u = load(primal.shares, (start + c, row))
+                u = load(primal.probabilities, (start + c, row))
                 store(pull, (c,), load(scores, (c * TILE + row,)) - level + s * u)
-                store(shares, (c,), u)
-            _entropy_prox(pull, logs, shares, s, entropy)
+                store(probabilities, (c,), u)
+            _entropy_prox(pull, logs, probabilities, s, entropy)
             mass = spread(0)
             for c in range(count):
-                mass += load(shares, (c,))
+                mass += load(probabilities, (c,))
             for c in range(count):
-                u, old = load(shares, (c,)) / mass, load(primal.shares, (start + c, row))
-                store(primal.shares, (start + c, row), u)
+                u, old = (
+                    load(probabilities, (c,)) / mass,
+                    load(primal.probabilities, (start + c, row)),
+                )
+                store(primal.probabilities, (start + c, row), u)
                 store(leading, (start + c, row), u + lead * (u - old))
-            divergence += _pixel_gap(scores, row, entropy, level, primal.shares[start:][:count])
+            divergence += _pixel_gap(
+                scores, row, entropy, level, primal.probabilities[start:][:count]
+            )
         primal.divergences[tile] = max(total(divergence), 0.0)
-        rows = primal.shares[start : start + count].reshape(count * TILE, TILE)
+        rows = primal.probabilities[start : start + count].reshape(count * TILE, TILE)
         primal.changes[tile] = write_labels(layout, tile, -1, rows, labels)

@@ -1,4 +1,4 @@
-"""The primal point: each pixel's shares of the classes, and its label."""
+"""The primal point: each pixel's probabilities of the classes, and its label."""
 
 from typing import Any, NamedTuple
 
@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Doubles, Floats, Indices, aligned, inline
 from chaincut.compiled.lanes import Lanes, load, maximum, spread, store, total, where
-from chaincut.grid.problem import Problem
+from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE, Layout
 
 
 class Primal(NamedTuple):
-    """The shares, with what was last measured on them. Only awake tiles are measured again."""
+    """The probabilities, and what was last measured on them. Only awake tiles are measured anew."""
 
-    shares: Floats
+    probabilities: Floats
     """(cells, 16, 16): u."""
     awake: NDArray[np.bool_]
     """(tiles + 1,)"""
@@ -28,12 +28,12 @@ class Primal(NamedTuple):
     """(cells, axes + 1): the edge gap across the seam to the following tiles, then inside."""
 
 
-def start_primal(problem: Problem) -> Primal:
+def start_primal(problem: GridProblem) -> Primal:
     """Room for a primal point, with every tile awake."""
     layout = problem.layout
     tiles, cells = len(layout.corners), len(layout.classes)
     return Primal(
-        shares=aligned(cells, TILE, TILE),
+        probabilities=aligned(cells, TILE, TILE),
         awake=np.arange(tiles + 1) < tiles,
         changes=np.zeros(tiles, np.int32),
         multipliers=aligned(tiles, TILE, TILE),

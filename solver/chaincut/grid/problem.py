@@ -20,10 +20,10 @@ HUGE = 1e30
 
 
 @dataclass(frozen=True)
-class Problem:
+class GridProblem:
     """Minimise Σ_i (⟨u_i, ρ_i⟩ + ε Σ_c u_ic log u_ic) + Σ_c Σ_(i,j) w_ij |u_ic − u_jc|.
 
-    A class without a cell has no share of that tile, and no edges into it.
+    A class without a cell has no probability in that tile, and no edges into it.
     """
 
     shape: tuple[int, ...]
@@ -51,7 +51,7 @@ class Problem:
         """About the mean excess of a cost over the cheapest, from the first pixel of each cell."""
         return float(np.abs(self.costs[:, 0, 0]).mean(dtype=float)) if len(self.costs) else 0.0
 
-    def mirror(self) -> "Problem":
+    def mirror(self) -> "GridProblem":
         """The same problem at half the size, if there are two classes and all tiles have both."""
         layout = self.layout
         tiles = len(layout.corners)
@@ -74,11 +74,19 @@ class Problem:
         *_, rows, columns = at_least_2d(self.shape)
         return self.labels[:, :rows, :columns].copy().reshape(self.shape)
 
-    def scatter(self, shares: Floats, probabilities: Floats) -> None:
-        """Write the cells of `shares` into an array of shape ``(classes, *shape)``."""
-        planes = probabilities.reshape(len(probabilities), -1, *at_least_2d(self.shape)[-2:])
+    def scatter(self, probabilities: Floats, out: Floats) -> None:
+        """Write the cells of `probabilities` into an array of shape ``(classes, *shape)``."""
+        planes = out.reshape(len(out), -1, *at_least_2d(self.shape)[-2:])
         indices = np.searchsorted(self.classes, self.layout.classes).astype(np.int32)
-        share(_scatter, self.layout, indices, shares, self.mirrored, planes, size=shares.size)
+        share(
+            _scatter,
+            self.layout,
+            indices,
+            probabilities,
+            self.mirrored,
+            planes,
+            size=probabilities.size,
+        )
 
 
 def unbeatable(heaviest: float, axes: int, entropy: float) -> float:
@@ -92,7 +100,7 @@ def pack(
     heaviest: float,
     entropy: float,
     may_mirror: bool = False,
-) -> Problem:
+) -> GridProblem:
     """The problem with the arrays of `solve_grid`. No weight is above `heaviest`."""
     classes, shape = len(costs), costs.shape[1:]
     grid = at_least_2d(shape)
@@ -100,7 +108,7 @@ def pack(
     stored = range(mirrored, classes)
     layout = lay_out(np.ones((*tile_counts(shape), len(stored)), bool), stored)
     tiles = len(layout.corners)
-    problem = Problem(
+    problem = GridProblem(
         shape=shape,
         classes=tuple(range(classes)),
         layout=layout,
@@ -174,7 +182,7 @@ def _pack_costs(
 def _pack_difference(
     queue: Queue, layout: Layout, planes: Floats, ceiling: float, tiled: Floats, first: Floats
 ) -> None:
-    """Store what `Problem.mirror` would make of two classes' costs."""
+    """Store what `GridProblem.mirror` would make of two classes' costs."""
     for line in claims(queue, layout.lines.shape[1] - 1):
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             plane, top, left = layout.corners[tile]
@@ -187,7 +195,12 @@ def _pack_difference(
 
 @kernel
 def _scatter(
-    queue: Queue, layout: Layout, indices: Indices, shares: Floats, mirrored: bool, planes: Floats
+    queue: Queue,
+    layout: Layout,
+    indices: Indices,
+    probabilities: Floats,
+    mirrored: bool,
+    planes: Floats,
 ) -> None:
     for tile in claims(queue, len(layout.corners)):
         plane, top, left = layout.corners[tile]
@@ -196,7 +209,7 @@ def _scatter(
         for cell in range(layout.first[tile], layout.first[tile + 1]):
             for row in range(rows):
                 for column in range(columns):
-                    value = shares[cell, row, column]
+                    value = probabilities[cell, row, column]
                     planes[indices[cell], plane, top + row, left + column] = value
                     if mirrored:
                         planes[0, plane, top + row, left + column] = 1 - value

@@ -1,4 +1,4 @@
-"""Takes the shares from the fluxes so far, and finds the KL part of their gap to the latest."""
+"""Recovers the probabilities from the duals, and finds the KL part of the gap between them."""
 
 from typing import Any, NamedTuple
 
@@ -24,11 +24,11 @@ from chaincut.grid.tiles import TILE, Layout
 
 
 class Blend(NamedTuple):
-    """How the latest scores become shares."""
+    """How the latest scores become probabilities."""
 
     entropy: float
     softness: float
-    """The entropy at which shares are taken from the mean score; never below the problem's."""
+    """The entropy at which u is taken from the mean score; never below the problem's."""
     mirror: int
     """The label of the class that has no cell in a mirrored problem, and otherwise −1."""
     rate: float = 1.0
@@ -60,15 +60,15 @@ def _average_runs(values: Floats, slacks: Floats) -> None:
 
 
 @inline
-def _flatten(weights: Floats, flux: Floats, logits: Floats, slacks: Floats) -> None:
+def _flatten(weights: Floats, duals: Floats, logits: Floats, slacks: Floats) -> None:
     """Even out a cell's logits down its columns and then along its rows.
 
-    At the optimum they jump only where the flux is at its limit. Before that, each axis' chains
+    At the optimum they jump only where the duals are at their limit. Before that, each axis' chains
     roughen them along the other, and that roughness is most of the gap.
     """
     for axis in range(len(weights) - 2, len(weights)):
         for row in range(TILE):
-            store(slacks, (row,), load(weights, (axis, row)) - absolute(load(flux, (axis, row))))
+            store(slacks, (row,), load(weights, (axis, row)) - absolute(load(duals, (axis, row))))
         if axis == len(weights) - 1:
             transpose(slacks, (0,), slacks, (0,))
         _average_runs(logits, slacks)
@@ -94,7 +94,7 @@ def _move_mean(
         mean += blend.rate * (load(scores, (row,)) - mean)
         store(means, (row,), mean - load(multipliers, (row,)) if has_level else mean)
     if blend.flattens:
-        _flatten(weights, duals.flux[slot], means, spare)
+        _flatten(weights, duals.edges[slot], means, spare)
     for row in range(TILE):
         mean = load(means, (row,))
         if has_level:
@@ -105,32 +105,37 @@ def _move_mean(
 
 @inline
 def _softmax(
-    means: Floats, row: int, softness: float, shares: Floats
+    means: Floats, row: int, softness: float, probabilities: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Write one row of softmax(means / softness).
 
-    Returns the highest mean, the log of the normaliser, and the shares' entropy.
+    Returns the highest mean, the log of the normaliser, and the probabilities' entropy.
     """
-    top, mass, order = highest(means, len(shares), row), spread(0), spread(0)
-    for index in range(len(shares)):
+    top, mass, order = highest(means, len(probabilities), row), spread(0), spread(0)
+    for index in range(len(probabilities)):
         logit = maximum((load(means, (index * TILE + row,)) - top) * (1 / softness), VANISHING)
         term = exp(logit)
-        store(shares, (index, row), term)
+        store(probabilities, (index, row), term)
         mass, order = mass + term, order + term * logit
     scale, log_mass = 1.0 / mass, log(mass)
-    for index in range(len(shares)):
-        store(shares, (index, row), load(shares, (index, row)) * scale)
+    for index in range(len(probabilities)):
+        store(probabilities, (index, row), load(probabilities, (index, row)) * scale)
     return top, log_mass, log_mass - order * scale
 
 
 @inline
-def _regret(scores: Floats, row: int, entropy: float, shares: Floats) -> tuple[Lanes, Lanes, Lanes]:
-    """For one row: the highest score, how far the shares' mean score lags it, and the log of the
+def _regret(
+    scores: Floats, row: int, entropy: float, probabilities: Floats
+) -> tuple[Lanes, Lanes, Lanes]:
+    """For one row: the highest score, how far the mean score under u lags it, and the log of the
     normaliser of softmax(scores / ε)."""
-    best, mass, regret = highest(scores, len(shares), row), spread(0), spread(0)
-    for index in range(len(shares)):
+    best, mass, regret = highest(scores, len(probabilities), row), spread(0), spread(0)
+    for index in range(len(probabilities)):
         lag = best - load(scores, (index * TILE + row,))
-        mass, regret = mass + exp(lag * (-1 / entropy)), regret + load(shares, (index, row)) * lag
+        mass, regret = (
+            mass + exp(lag * (-1 / entropy)),
+            regret + load(probabilities, (index, row)) * lag,
+        )
     return best, regret, log(mass)
 
 
@@ -140,16 +145,16 @@ def _share_out(
     means: Floats,
     blend: Blend,
     is_fresh: bool,
-    shares: Floats,
+    probabilities: Floats,
     multipliers: Floats,
 ) -> Lanes:
-    """Write a tile's shares and λ, and sum ε KL from softmax(scores / ε) down its columns."""
+    """Write a tile's probabilities and λ, and sum ε KL from softmax(scores / ε) by column."""
     entropy, softness, divergence = blend.entropy, blend.softness, spread(0)
     for row in range(TILE):
-        top, log_mass, disorder = _softmax(means, row, softness, shares)
+        top, log_mass, disorder = _softmax(means, row, softness, probabilities)
         multiplier = top + softness * log_mass
         if not is_fresh:
-            best, regret, log_mass = _regret(scores, row, entropy, shares)
+            best, regret, log_mass = _regret(scores, row, entropy, probabilities)
             divergence += regret + entropy * (log_mass - disorder)
             # To first order, the soft maximum of the means once they have moved on.
             multiplier += blend.next_rate * (best - regret + softness * disorder - multiplier)
@@ -159,7 +164,7 @@ def _share_out(
 
 @inline
 def _share_mirrored(
-    scores: Floats, means: Floats, entropy: float, is_fresh: bool, shares: Floats
+    scores: Floats, means: Floats, entropy: float, is_fresh: bool, probabilities: Floats
 ) -> Lanes:
     """As `_share_out`, for the second of two classes with opposite scores. They need no λ."""
     divergence = spread(0)
@@ -167,7 +172,7 @@ def _share_mirrored(
         score, mean = load(scores, (row,)), load(means, (row,))
         odds = exp(absolute(mean) * (-2 / entropy))
         winner = 1.0 / (1.0 + odds)
-        store(shares, (row,), where(mean > 0.0, winner, odds * winner))
+        store(probabilities, (row,), where(mean > 0.0, winner, odds * winner))
         if not is_fresh:
             lead = where(mean > 0.0, score, 0.0 - score)
             regret = absolute(score) - lead + 2.0 * odds * winner * (lead - absolute(mean))
@@ -188,7 +193,7 @@ def recover_line(
     line: int,
     scratch: Floats,
 ) -> None:
-    """Set shares, labels and λ in the awake tiles of one line along the last axis."""
+    """Set probabilities, labels and λ in the awake tiles of one line along the last axis."""
     spare, room = scratch[:TILE], (len(scratch) - TILE) // 2
     scores, means = scratch[TILE : TILE + room], scratch[TILE + room :]
     # Shares that come from the latest scores alone leave the gap no KL part.
@@ -198,12 +203,12 @@ def recover_line(
         if not primal.awake[tile]:
             continue
         start, stop = layout.first[tile], layout.first[tile + 1]
-        multipliers, shares = primal.multipliers[tile], primal.shares[start:stop]
+        multipliers, probabilities = primal.multipliers[tile], primal.probabilities[start:stop]
         for cell in range(start, stop):
             slot, first = duals.slots[cell], (cell - start) * TILE
             write_scores(layout, costs, duals, cell, scores, first)
             for row in range(TILE):
-                prefetch(primal.shares, (cell, row))
+                prefetch(primal.probabilities, (cell, row))
             if slot > 0:
                 own, mean = scores[first:], means[first:]
                 _move_mean(
@@ -213,8 +218,8 @@ def recover_line(
                 for row in range(first, first + TILE):
                     store(means, (row,), load(scores, (row,)))
         if blend.mirror >= 0:
-            parts = _share_mirrored(scores, means, blend.entropy, is_fresh, shares[0])
+            parts = _share_mirrored(scores, means, blend.entropy, is_fresh, probabilities[0])
         else:
-            parts = _share_out(scores, means, blend, is_fresh, shares, multipliers)
+            parts = _share_out(scores, means, blend, is_fresh, probabilities, multipliers)
         primal.divergences[tile] = max(total(parts), 0.0)
         primal.changes[tile] = write_labels(layout, tile, blend.mirror, means, labels)

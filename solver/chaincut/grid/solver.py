@@ -11,7 +11,7 @@ from chaincut.compiled.jit import Floats
 from chaincut.grid.checks import check_costs, check_entropy, check_weights
 from chaincut.grid.iteration import METHODS, run
 from chaincut.grid.method import Method
-from chaincut.grid.problem import HUGE, Problem, pack
+from chaincut.grid.problem import HUGE, GridProblem, pack
 from chaincut.options import Options
 from chaincut.results import Frame, Progress, Result
 
@@ -27,7 +27,7 @@ def solve_grid(
 ) -> Result:
     """Minimise entropic multiclass total variation on a weighted grid of any dimension.
 
-    Over shares u_i in the simplex, the energy is::
+    Over probabilities u_i in the simplex, the energy is::
 
         Σ_i (⟨u_i, costs_i⟩ + entropy Σ_c u_ic log u_ic) + Σ_c Σ_(i,j) weights_ij |u_ic − u_jc|
 
@@ -58,6 +58,14 @@ def solve_grid(
     ----------
     .. [1] T. Möllenhoff, Z. Ye, T. Wu and D. Cremers, "Combinatorial Preconditioners for Proximal
            Algorithms on Graphs", AISTATS 2018.
+
+    Examples
+    --------
+    Smoothing overrules the third pixel's slight liking for class 1:
+
+    >>> costs = [[0, 0, 1, 0, 5, 5], [5, 5, 0, 5, 0, 0]]
+    >>> solve_grid(costs, [np.ones(5)]).labels.tolist()
+    [0, 0, 0, 0, 1, 1]
     """
     return GridSolver().solve(
         costs, weights, entropy, tolerance, method, max_iterations=max_iterations
@@ -68,6 +76,14 @@ class GridSolver:
     """Solves one grid problem after another, each from the duals of the last of the same shape.
 
     Both methods take the arguments of `solve_grid`.
+
+    Examples
+    --------
+    >>> solver, weights = GridSolver(), [np.ones(3)]
+    >>> solver.solve([[0, 0, 5, 5], [5, 5, 0, 0]], weights).labels.tolist()
+    [0, 0, 1, 1]
+    >>> solver.solve([[0, 0, 0, 5], [5, 5, 5, 0]], weights).labels.tolist()
+    [0, 0, 0, 1]
     """
 
     def __init__(self) -> None:
@@ -109,7 +125,7 @@ class GridSolver:
         state, steps = self._start(costs, weights, entropy, options)
         (last,) = deque(steps, maxlen=1)
         problem = state.problem
-        expand = partial(_expand, problem, state.primal.shares)
+        expand = partial(_expand, problem, state.primal.probabilities)
         labels = problem.cropped_labels()
         return Result(**vars(last), labels=labels, classes=problem.classes, _expand=expand)
 
@@ -127,7 +143,7 @@ class GridSolver:
         return state, run(state, options, patience)
 
 
-def _expand(problem: Problem, shares: Floats) -> Floats:
+def _expand(problem: GridProblem, cells: Floats) -> Floats:
     probabilities = np.empty((len(problem.classes), *problem.shape), np.float32)
-    problem.scatter(shares, probabilities)
+    problem.scatter(cells, probabilities)
     return probabilities

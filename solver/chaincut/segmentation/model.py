@@ -6,16 +6,17 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chaincut.options import Options
 from chaincut.segmentation import model_file
-from chaincut.segmentation.lesson import Example, Lesson, study
-from chaincut.segmentation.pyramid import CUBES, check_grid, implied_spacing
-from chaincut.segmentation.scribbles import check_scribbles
+from chaincut.segmentation.features.axes import CUBES, check_grid, implied_spacing
+from chaincut.segmentation.keywords import OptionKeywords, with_options
+from chaincut.segmentation.unaries.classifier import Example, PixelClassifier, train
+from chaincut.segmentation.unaries.paint import check_scribbles
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Model:
         The settings that apply unless the call gives others.
     """
 
-    _lesson: Lesson = field(repr=False)
+    _classifier: PixelClassifier = field(repr=False)
     names: dict[int, str]
     colors: dict[int, str]
     options: dict[str, Any]
@@ -50,56 +51,71 @@ class Model:
     @property
     def classes(self) -> tuple[int, ...]:
         """The ids that it can give, ascending."""
-        return self._lesson.classes
+        return self._classifier.classes
 
     @property
     def dimensions(self) -> int:
         """2 if it is for pictures, and 3 if for volumes."""
-        return self._lesson.reading.axes
+        return self._classifier.reading.axes
 
     @classmethod
+    @with_options
     def learn(
         cls,
         examples: Iterable[Sequence[Any]],
         *,
         names: Mapping[int, str] | None = None,
         colors: Mapping[int, str] | None = None,
-        **options: Any,
+        channel_axis: int | None = None,
+        **options: Unpack[OptionKeywords],
     ) -> "Model":
         """Learn from ``(image, scribbles)`` or ``(volume, scribbles, spacing)``, one at a time.
 
-        An id means the same class in all of them. The `options` are those of `segment`; the mode
-        is always materials.
+        An id means the same class in all of them. `channel_axis` and the options are those of
+        `segment`; the mode is always materials.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from skimage import data
+        >>> from chaincut import segment
+        >>> coins, scribbles = data.coins(), np.zeros((303, 384), np.uint8)
+        >>> scribbles[122:126, 195:215], scribbles[88:91, 20:360] = 1, 2
+        >>> model = Model.learn([(coins, scribbles)], names={1: "coin"})
+        >>> int(segment(coins[::-1], model=model).labels[178, 205])
+        1
         """
-        checked = Options.from_keywords(options)
-        lesson = study(_check_examples(examples))
+        checked = Options.from_keywords(dict(options))
+        classifier = train(_check_examples(examples, channel_axis))
         settings = {name: getattr(checked, name) for name in options} | {"mode": "materials"}
         plain = {name: np.asarray(value).item() for name, value in settings.items()}
-        return cls(lesson, _only(names, lesson), _only(colors, lesson), plain)
+        return cls(classifier, _only(names, classifier), _only(colors, classifier), plain)
 
-    def check(self, image: ArrayLike, spacing: ArrayLike | None = None) -> None:
+    def check(
+        self, image: ArrayLike, spacing: ArrayLike | None = None, *, channel_axis: int | None = None
+    ) -> None:
         """Raise a ValueError that says why, if the model cannot be applied to this image."""
         spacing = CUBES if spacing is None and self.dimensions == 3 else spacing
-        self._lesson.reading.adapt(check_grid(image, spacing)[0])
+        self._classifier.reading.adapt(check_grid(image, spacing, channel_axis)[0])
 
     def without(self, classes: Iterable[int]) -> "Model":
         """A model that never gives these classes."""
-        lesson, kept = self._lesson, ~np.isin(self.classes, list(classes))
+        classifier, kept = self._classifier, ~np.isin(self.classes, list(classes))
         if not kept.any():
             raise ValueError("a model must keep at least one of its classes")
-        lesson = lesson._replace(
+        classifier = classifier._replace(
             classes=tuple(np.compress(kept, self.classes).tolist()),
-            examples=lesson.examples.compress(kept, axis=1),
-            regression=lesson.regression._replace(
-                coefficients=lesson.regression.coefficients[kept]
+            examples=classifier.examples.compress(kept, axis=1),
+            regression=classifier.regression._replace(
+                coefficients=classifier.regression.coefficients[kept]
             ),
         )
-        names, colors = _only(self.names, lesson), _only(self.colors, lesson)
-        return replace(self, _lesson=lesson, names=names, colors=colors)
+        names, colors = _only(self.names, classifier), _only(self.colors, classifier)
+        return replace(self, _classifier=classifier, names=names, colors=colors)
 
     def to_json(self) -> str:
         """The text of a model file."""
-        return model_file.write(self._lesson, self.names, self.colors, self.options)
+        return model_file.write(self._classifier, self.names, self.colors, self.options)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Model":
@@ -121,11 +137,15 @@ class Model:
         return cls.from_json(Path(path).read_bytes())
 
 
-def _only(by_class: Mapping[int, str] | None, lesson: Lesson) -> dict[int, str]:
-    return {label: by_class[label] for label in lesson.classes if by_class and label in by_class}
+def _only(by_class: Mapping[int, str] | None, classifier: PixelClassifier) -> dict[int, str]:
+    return {
+        label: by_class[label] for label in classifier.classes if by_class and label in by_class
+    }
 
 
-def _check_examples(examples: Iterable[Sequence[Any]]) -> Iterator[Example]:
+def _check_examples(
+    examples: Iterable[Sequence[Any]], channel_axis: int | None
+) -> Iterator[Example]:
     for example in examples:
         if not isinstance(example, tuple | list) or len(example) not in (2, 3):
             raise ValueError(
@@ -136,5 +156,5 @@ def _check_examples(examples: Iterable[Sequence[Any]]) -> Iterator[Example]:
             example[1],
             example[2] if len(example) == 3 else None,
         )
-        array, sides = check_grid(image, implied_spacing(spacing, scribbles))
+        array, sides = check_grid(image, implied_spacing(spacing, scribbles), channel_axis)
         yield array, sides, check_scribbles(scribbles, array.shape[:-1])

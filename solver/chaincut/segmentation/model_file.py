@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from chaincut.compiled.lanes import WIDTH
+from chaincut.labels import MAX_LABEL
 from chaincut.options import OPTIONS
-from chaincut.segmentation.colour import MOST_PLANES, Calibration
-from chaincut.segmentation.features import feature_tiers
-from chaincut.segmentation.lesson import Lesson, Reading
-from chaincut.segmentation.regression import Regression
+from chaincut.segmentation.features.colour import MOST_PLANES, Calibration
+from chaincut.segmentation.features.filter_bank import feature_tiers
+from chaincut.segmentation.unaries.classifier import PixelClassifier, Reading
+from chaincut.segmentation.unaries.regression import Regression
 
 FORMAT, VERSION = "chaincut-model", 1
 
-Contents = tuple[Lesson, dict[int, str], dict[int, str], dict[str, Any]]
-"""The lesson, the classes' names and colours, and the options."""
+Contents = tuple[PixelClassifier, dict[int, str], dict[int, str], dict[str, Any]]
+"""The classifier, the classes' names and colours, and the options."""
 
 # Far above anything learnt, and small enough that products of two fit float32.
 _LARGEST = 1e12
@@ -25,23 +26,28 @@ _MOST_CENTRES = 2_048
 
 
 def write(
-    lesson: Lesson, names: dict[int, str], colors: dict[int, str], options: dict[str, Any]
+    classifier: PixelClassifier,
+    names: dict[int, str],
+    colors: dict[int, str],
+    options: dict[str, Any],
 ) -> str:
     """Every number is written with the digits that bring it back exactly."""
-    reading = lesson.reading
+    reading = classifier.reading
     stored = {
         "format": FORMAT,
         "version": VERSION,
         "classes": [
-            {"id": c, "name": names.get(c), "color": colors.get(c)} for c in lesson.classes
+            {"id": c, "name": names.get(c), "color": colors.get(c)} for c in classifier.classes
         ],
         "options": options,
         "dimensions": reading.axes,
         "scale": reading.scale,
         "white": reading.white,
         "calibration": reading.calibration._asdict(),
-        **{name: getattr(lesson, name) for name in ("offsets", "gains", "examples")},
-        "regression": {name: getattr(lesson.regression, name) for name in Regression._fields[2:]},
+        **{name: getattr(classifier, name) for name in ("offsets", "gains", "examples")},
+        "regression": {
+            name: getattr(classifier.regression, name) for name in Regression._fields[2:]
+        },
     }
     return json.dumps(stored, separators=(",", ":"), default=_listed) + "\n"
 
@@ -73,7 +79,7 @@ def read(text: str | bytes) -> Contents:
 
 def _read_contents(stored: dict[str, Any]) -> Contents:
     classes = tuple(entry["id"] for entry in stored["classes"])
-    is_id = all(type(label) is int and 0 < label < 256 for label in classes)
+    is_id = all(type(label) is int and 0 < label <= MAX_LABEL for label in classes)
     _require(is_id and len(classes) > 0 and list(classes) == sorted(set(classes)), "the class ids")
     options = dict(stored["options"])
     _require(options.keys() <= OPTIONS.keys(), "the names of the options")
@@ -94,7 +100,12 @@ def _read_contents(stored: dict[str, Any]) -> Contents:
         stored["regression"], "coefficients", len(classes), used + len(centres) + 1
     )
     regression = Regression(offsets[:used], gains[:used], relevance, centres, coefficients)
-    return Lesson(reading, classes, offsets, gains, examples, regression), names, colors, options
+    return (
+        PixelClassifier(reading, classes, offsets, gains, examples, regression),
+        names,
+        colors,
+        options,
+    )
 
 
 def _read_reading(stored: dict[str, Any]) -> Reading:

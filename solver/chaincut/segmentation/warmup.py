@@ -14,12 +14,13 @@ import numpy as np
 from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import awaits_cache
 from chaincut.grid.solver import GridSolver
-from chaincut.segmentation.band import band_problem
-from chaincut.segmentation.energy import Belief, whole_problem
-from chaincut.segmentation.objects import Objects
-from chaincut.segmentation.pyramid import WORKING_SIZES, build_pyramid
-from chaincut.segmentation.scribbles import check_scribbles, mark_paint
+from chaincut.segmentation.features.pyramid import WORKING_SIZES, Pyramid, build_pyramid
+from chaincut.segmentation.multiscale.band import band_problem
+from chaincut.segmentation.multiscale.whole import whole_problem
 from chaincut.segmentation.segmenter import Segmenter
+from chaincut.segmentation.unaries.objects import Objects
+from chaincut.segmentation.unaries.paint import check_scribbles, mark_paint
+from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 
 # Just large enough to need a band below the working level. It is both picture and scribbles.
 _STRIP = np.zeros((16, WORKING_SIZES[2] // 16 + 16, 1), np.uint8)
@@ -36,7 +37,7 @@ def warm_up() -> None:
                     child = children.enter_context(_spawn(part))
                     children.callback(child.wait)
             paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
-            deque(Objects(build_pyramid(_STRIP)).beliefs(paint), maxlen=0)
+            deque(Objects(Pyramid(_STRIP)).costs(Query(paint)), maxlen=0)
     Segmenter(_STRIP).segment(_STRIP[..., 0], max_iterations=3)
     _run_solver()
 
@@ -75,5 +76,5 @@ def _build_problems() -> None:
     fine, coarse, *_ = build_pyramid(_STRIP)
     paint = check_scribbles(_STRIP[..., 0], fine.shape)
     seeds = paint.seeds(coarse)
-    belief = Belief(coarse, seeds, seeds, 1.0)
-    band_problem(fine, coarse, whole_problem(belief, paint.classes, 1.0).labels, belief, paint, 1.0)
+    unary = UnaryCosts(coarse, seeds, seeds, 1.0)
+    band_problem(fine, coarse, whole_problem(unary, paint.classes, 1.0).labels, unary, paint, 1.0)

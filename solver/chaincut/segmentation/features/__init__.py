@@ -1,0 +1,1 @@
+"""What is computed from the picture alone: its pyramid, colour, texture and edge weights."""

@@ -1,0 +1,48 @@
+"""Shows the options as typed keywords, to editors and to `help`."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypedDict, TypeVar, get_type_hints
+
+from chaincut.options import OPTIONS
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class OptionKeywords(TypedDict, total=False):
+    """The names of `Options`, which has their defaults, ranges and help."""
+
+    mode: str
+    smoothing: float
+    regions: float
+    method: str
+    tolerance: float | None
+    max_iterations: int
+
+
+def with_options(function: _Function) -> _Function:
+    """Spell out ``**options`` in a function's signature, and in its docstring if that lists it."""
+    signature = inspect.signature(function)
+    *named, _ = signature.parameters.values()
+    named += [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=OPTIONS[name].default, annotation=kind
+        )
+        for name, kind in get_type_hints(OptionKeywords).items()
+    ]
+    function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
+    entries = "".join(f"{name} : {_describe(name)}\n" for name in OPTIONS)
+    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("**options\n", entries)
+    return function
+
+
+def _describe(name: str) -> str:
+    option = OPTIONS[name]
+    kind = option.kind.__name__
+    if option.choices:
+        kind = f"{{{', '.join(map(repr, option.choices))}}}"
+    elif option.limits:
+        kind += " from {:g} to {:g}".format(*option.limits)
+    help_text = textwrap.indent(textwrap.fill(option.help, 92), "    ")
+    return f"{kind}, default {option.default!r}\n{help_text}"

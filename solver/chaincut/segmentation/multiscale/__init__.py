@@ -1,0 +1,1 @@
+"""From costs to labels: the solver, run on each level from coarse to fine."""

@@ -1,0 +1,1 @@
+"""What follows a solve: polishing, uncertainty and matting."""

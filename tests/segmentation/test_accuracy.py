@@ -1,0 +1,55 @@
+"""Guards the fitted combiner, on composites of scikit-image's pictures, which it never saw."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+from skimage import data
+from skimage.segmentation import watershed
+
+from chaincut import segment
+from chaincut.segmentation.unaries.combiner_file import read_combiner
+from chaincut.segmentation.unaries.objects import COMBINER
+from training.styles import STYLES
+
+SIZE = (400, 328)
+
+
+def composites():
+    """A horse cut out of one picture and laid on another, with its truth."""
+    names = ("coffee", "rocket", "chelsea", "gravel", "immunohistochemistry")
+    pictures = [
+        np.array(Image.fromarray(getattr(data, n)()).convert("RGB").resize(SIZE)) for n in names
+    ]
+    inside = ~data.horse()
+    alpha = ndimage.gaussian_filter(inside.astype(float), 0.6)[..., np.newaxis]
+    for front, back in itertools.permutations(pictures, 2):
+        yield (alpha * front + (1 - alpha) * back).astype(np.uint8), (2 - inside).astype(np.uint8)
+
+
+def dice(labels, truth):
+    return 2 * ((labels == 1) & (truth == 1)).sum() / ((labels == 1).sum() + (truth == 1).sum())
+
+
+@pytest.mark.parametrize(("style", "least"), [("curves", 0.88), ("lines", 0.88), ("ring", 0.96)])
+def test_model_drawn_strokes_find_the_horse(style, least):
+    random, scores = np.random.default_rng(0), []
+    for image, truth in composites():
+        scribbles = STYLES[style](truth, random)
+        relief = ndimage.gaussian_gradient_magnitude(image.astype(float), 1, axes=(0, 1)).sum(2)
+        found = (segment(image, scribbles).labels, watershed(relief, scribbles))
+        scores.append([dice(labels, truth) for labels in found])
+    ours, peer = np.mean(scores, axis=0)
+    assert ours > max(least, peer)
+
+
+@pytest.mark.parametrize("kind", ["cues", "context", "global_features"])
+def test_weights_that_were_fitted_to_other_cues_are_refused(kind, tmp_path):
+    stored = json.loads(COMBINER.read_text("utf-8"))
+    stored["stages"][0]["inputs"][kind].reverse()
+    (tmp_path / "other.json").write_text(json.dumps(stored), "utf-8")
+    with pytest.raises(ValueError, match=f"was fitted to the {kind} .* fit it again"):
+        read_combiner(tmp_path / "other.json")
