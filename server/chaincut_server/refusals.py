@@ -12,7 +12,10 @@ from chaincut_server.settings import Settings, flag
 
 
 class Refusal(HTTPException):
-    """An HTTPException, because FastAPI hides the cause of any other raised by reading a body."""
+    """A request that is turned down, with a message that is fit to show.
+
+    An HTTPException, because FastAPI hides the cause of any other raised by reading a body.
+    """
 
     status = 422
     code = "invalid"

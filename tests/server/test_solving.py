@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import chaincut
-from chaincut_server.outcomes import percent_above
+from chaincut_server.live.outcomes import percent_above
 
 
 @pytest.fixture

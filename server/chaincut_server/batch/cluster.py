@@ -19,7 +19,7 @@ _DEADLY = "every worker that took it died. It may need more memory than they hav
 
 
 def run_on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Generator[Outcome]:
-    """Outcomes as they come."""
+    """Run the tasks on the cluster, and yield their outcomes as they come."""
     try:
         from distributed.client import Client, ClosedClientError
     except ImportError:
@@ -84,6 +84,6 @@ def _run(client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[Task, O
 
 
 def _segment(job: bytes, task: bytes) -> Outcome:
-    """The arguments are pickled, since Dask would look through tuples for tasks of its own."""
+    """Run one task. It is pickled, since Dask would look through tuples for tasks of its own."""
     outcome: Outcome = pickle.loads(job).run(pickle.loads(task))
     return outcome

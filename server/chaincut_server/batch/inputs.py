@@ -12,7 +12,7 @@ from chaincut.io.exports.sets import folded
 from chaincut.io.slices import IMAGE_ENDINGS, is_hidden, natural_key
 from chaincut_server.batch.messages import counted, say
 from chaincut_server.batch.places import Place
-from chaincut_server.batch.recipe import Named
+from chaincut_server.batch.settings import Named
 
 # Within a folder of outputs, and the mark of one.
 RECORDS = ".chaincut"

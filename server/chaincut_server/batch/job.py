@@ -13,7 +13,7 @@ from chaincut.io.exports.measurements import per_class, per_region
 from chaincut_server.batch.inputs import RECORDS, Item
 from chaincut_server.batch.messages import describe
 from chaincut_server.batch.places import Place
-from chaincut_server.batch.recipe import Named, Recipe, check_format, find_format
+from chaincut_server.batch.settings import BatchSettings, Named, check_format, find_format
 
 # A record of any other version is out of date.
 _RECORD_VERSION = 1
@@ -45,7 +45,7 @@ def failure(task: Task, cause: str) -> Outcome:
 class Job:
     """What is the same for every image of a batch."""
 
-    recipe: Recipe
+    settings: BatchSettings
     output: Place
     formats: tuple[str, ...]
     measure: str
@@ -57,7 +57,7 @@ class Job:
         return [find_format(name).suffix for name in names]
 
     def run(self, task: Task) -> Outcome:
-        """Never raises for the sake of one file."""
+        """Segment one image and write its outputs. A bad file is an outcome, not an error."""
         try:
             return self._run(task)
         except (ValueError, OSError, MemoryError) as error:
@@ -73,17 +73,17 @@ class Job:
         if self.release != Job.release:
             raise ValueError(f"its worker has Chaincut {Job.release}, but this is {self.release}")
         image, scribbles = task.item.fetch()
-        if scribbles is None and self.recipe.model is None:
+        if scribbles is None and self.settings.model is None:
             raise ValueError("no scribbles are named after it")
-        key = _digest(*self._settings(task), *_contents(image), "", *_contents(scribbles))
+        key = _digest(*self._fingerprint(task), *_contents(image), "", *_contents(scribbles))
         if self._is_current(task, key):
             return Outcome(task.name, "up to date")
 
-        loaded = self.recipe.load(image, scribbles)
+        loaded = self.settings.load(image, scribbles)
         exports = [find_format(name) for name in self.formats] or [label_export(loaded.image)]
         for export in exports:
             check_format(export, loaded)
-        segmentation = self.recipe.segment(loaded)
+        segmentation = self.settings.segment(loaded)
         outputs = {}
         for export in exports:
             content = export.write(segmentation)
@@ -104,9 +104,12 @@ class Job:
             file.write(json.dumps(record).encode())
         return Outcome(task.name, "segmented", tuple(loaded.notes))
 
-    def _settings(self, task: Task) -> tuple[str, bytes]:
-        settings = self.release, self.recipe, sorted(self.formats), self.measure, task.stem
-        return repr(settings), self.recipe.model or b""
+    def _fingerprint(self, task: Task) -> tuple[str, bytes]:
+        # Stored records hold a digest of exactly this text: any change to it redoes every batch.
+        names = "options", "axes", "spacing", "refine", "chosen"
+        given = ", ".join(f"{name}={getattr(self.settings, name)!r}" for name in names)
+        outputs = f"{sorted(self.formats)!r}, {self.measure!r}, {task.stem!r}"
+        return f"({self.release!r}, Recipe({given}), {outputs})", self.settings.model or b""
 
     def _is_current(self, task: Task, key: str) -> bool:
         """Whether the same inputs and settings gave the outputs, and these are untouched."""
@@ -132,7 +135,10 @@ def _contents(named: Named | None) -> Iterator[Any]:
 
 
 def _digest(*parts: str | bytes | Path) -> str:
-    """Of content, since times and sizes miss some changes, and a copy changes them for nothing."""
+    """A hash of the content.
+
+    Times and sizes miss some changes, and a copy changes them for nothing.
+    """
     whole = hashlib.sha256()
     for part in parts:
         if isinstance(part, Path):

@@ -9,13 +9,13 @@ import chaincut
 from chaincut.io import Volume
 from chaincut_server.batch.inputs import Item, find_items
 from chaincut_server.batch.messages import counted, say
-from chaincut_server.batch.recipe import Recipe
-from chaincut_server.class_list import ClassList
-from chaincut_server.files import check_output, write_whole
+from chaincut_server.batch.settings import BatchSettings
+from chaincut_server.batch.writing import check_output, write_whole
+from chaincut_server.inputs.class_list import ClassList
 
 
 def learn(arguments: Namespace) -> None:
-    recipe = Recipe.from_arguments(arguments)
+    settings = BatchSettings.from_arguments(arguments)
     items = find_items(arguments.images, arguments.scribbles, slices=arguments.slices)
     places = (place for item in items for place in item.places() if place.is_local)
     check_output(arguments.output, (Path(place.path) for place in places))
@@ -29,16 +29,16 @@ def learn(arguments: Namespace) -> None:
     # A first reading finds the classes, and any bad file, before the slow part.
     classes = ClassList()
     for item in painted:
-        loaded = recipe.load(*item.fetch())
+        loaded = settings.load(*item.fetch())
         assert loaded.mask
         classes.adopt(loaded.mask)
         for note in loaded.notes:
             say(note)
     model = chaincut.Model.learn(
-        _examples(painted, recipe, classes),
+        _examples(painted, settings, classes),
         names={entry.id: entry.name for entry in classes},
         colors={entry.id: entry.color for entry in classes},
-        **recipe.options,
+        **settings.options,
     )
     write_whole(arguments.output, model.to_json().encode())
     listed = ", ".join(
@@ -47,9 +47,9 @@ def learn(arguments: Namespace) -> None:
     say(f"learned classes {listed} from {len(painted):,} of {counted(len(items), 'image')}")
 
 
-def _examples(items: Sequence[Item], recipe: Recipe, classes: ClassList) -> Iterator[Any]:
+def _examples(items: Sequence[Item], settings: BatchSettings, classes: ClassList) -> Iterator[Any]:
     for item in items:
-        _, image, mask, _ = recipe.load(*item.fetch())
+        _, image, mask, _ = settings.load(*item.fetch())
         assert mask
         example = image.pixels, classes.adopt(mask).labels
         yield (*example, image.spacing) if isinstance(image, Volume) else example

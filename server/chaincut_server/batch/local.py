@@ -17,7 +17,7 @@ ALLOCATOR_SETTINGS = {"MALLOC_MMAP_THRESHOLD_": "32000000", "MALLOC_TRIM_THRESHO
 
 
 def run_locally(job: Job, tasks: Sequence[Task], workers: int | None) -> Generator[Outcome]:
-    """Outcomes as they come."""
+    """Run the tasks in worker processes, and yield their outcomes as they come."""
     suspects = []
     with closing(_run(job, tasks, min(workers or usable_cores(), len(tasks)))) as results:
         for task, result in results:
@@ -97,7 +97,7 @@ def _work(job: Job, connection: Connection) -> None:
 
 @contextmanager
 def _default_environment(values: dict[str, str]) -> Iterator[None]:
-    """For a child, whose libraries read these before any code of ours runs."""
+    """Set variables for a child, whose libraries read them before any code of ours runs."""
     added = {name: value for name, value in values.items() if name not in os.environ}
     os.environ.update(added)
     try:

@@ -10,13 +10,16 @@ from chaincut.io.exports.sets import folded
 from chaincut_server.batch.inputs import RECORDS, Item, without_extension
 from chaincut_server.batch.job import Job, Task
 from chaincut_server.batch.places import Place
-from chaincut_server.files import PARTIAL_NAME
+from chaincut_server.batch.writing import PARTIAL_NAME
 
 TABLE = "measurements.csv"
 
 
 def plan(job: Job, items: Sequence[Item], others: Iterable[Place]) -> list[Task]:
-    """Outputs mirror the inputs' folders. `others` are inputs beside the items' own files."""
+    """Name each item's outputs, in folders that mirror the inputs'.
+
+    `others` are inputs beside the items' own files.
+    """
     inputs = [*others, *(place for item in items for place in item.places())]
     taken = {folded(place.identity()) for place in (*inputs, job.output / TABLE)}
     stems = Counter(folded(_stem(item)) for item in items)

@@ -11,7 +11,7 @@ from fsspec.core import url_to_fs
 from fsspec.implementations.local import LocalFileSystem
 
 from chaincut.io.slices import is_hidden
-from chaincut_server.files import partial_name, writing_whole
+from chaincut_server.batch.writing import partial_name, writing_whole
 
 
 class Place:

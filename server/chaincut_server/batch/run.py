@@ -14,18 +14,18 @@ from chaincut_server.batch.messages import say
 from chaincut_server.batch.outputs import TABLE, plan, sweep
 from chaincut_server.batch.places import Place
 from chaincut_server.batch.progress import Progress
-from chaincut_server.batch.recipe import Recipe
+from chaincut_server.batch.settings import BatchSettings
 
 
 def run_batch(arguments: Namespace) -> int:
     if arguments.model is None and arguments.scribbles is None:
         raise ValueError("give a --model, or a folder of --scribbles")
     model = None if arguments.model is None else Place.parse(arguments.model)
-    recipe = Recipe.from_arguments(arguments, None if model is None else model.read())
+    settings = BatchSettings.from_arguments(arguments, None if model is None else model.read())
     output = Place.parse(arguments.output)
     if output.system.isfile(output.path):
         raise ValueError(f"{arguments.output} is a file; name a folder for the outputs")
-    job = Job(recipe, output, tuple(dict.fromkeys(arguments.format)), arguments.measure)
+    job = Job(settings, output, tuple(dict.fromkeys(arguments.format)), arguments.measure)
     items = find_items(
         arguments.images, arguments.scribbles, slices=arguments.slices, output=output
     )

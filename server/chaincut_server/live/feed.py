@@ -11,8 +11,8 @@ from chaincut_server.live.patches import Mirror
 from chaincut_server.live.scheduler import run_by_size
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.canvas import Raster
+from chaincut_server.projects.region import Region
 from chaincut_server.projects.states import ProjectState
-from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal
 
 UNCONFIRMED_PATCHES = 16
@@ -22,22 +22,25 @@ _WAITING_REPLIES = 256
 
 
 class Feed:
-    """Lives on the event loop. One task calls `next_message` and sends what it returns."""
+    """The messages that are due to one client.
+
+    It lives on the event loop. One task calls `next_message` and sends what it returns.
+    """
 
     def __init__(self, state: ProjectState, scribbles: Raster) -> None:
-        self.wants_doubt = False
+        self.wants_uncertainty = False
         self.slice: int | None = None
         self._scribbles, self._revision = scribbles, state.revision
-        self._shown = Window()
+        self._shown = Region()
         self._news = asyncio.Event()
         self._ended: Refusal | None = None
 
         self._state: ProjectState | None = state
-        self._repainted: Window | None = None
+        self._repainted: Region | None = None
         self._replies: asyncio.Queue[Mapping[str, object]] = asyncio.Queue(_WAITING_REPLIES)
         self._status: Status | None = None
         self._frames: deque[Layer] = deque(maxlen=UNCONFIRMED_PATCHES)
-        self._doubt: Layer | None = None
+        self._uncertainty: Layer | None = None
         self._answering = False
 
         self._mirrors: dict[tuple[str, int], Mirror] = {}
@@ -50,26 +53,26 @@ class Feed:
 
     def view(self, index: int | None) -> None:
         """Turn to a slice, or with None to a picture. Its layers are yet to be offered."""
-        self.slice, self._shown = index, Window.of_slice(index, self._scribbles.shape)
-        self._repainted = Window.whole(self._shown.shape)
+        self.slice, self._shown = index, Region.of_slice(index, self._scribbles.shape)
+        self._repainted = Region.whole(self._shown.shape)
         self._frames.clear()
-        self._doubt = None
+        self._uncertainty = None
         self._news.set()
 
-    def show_edit(self, state: ProjectState, window: Window) -> None:
+    def show_edit(self, state: ProjectState, region: Region) -> None:
         if state.revision != self._revision:
             self._frames.clear()
-            self._doubt = None
+            self._uncertainty = None
         self._state, self._revision = state, state.revision
-        if not (window := window.within(self._shown)).is_empty:
-            self._repainted = window.joined(self._repainted or Window())
+        if not (region := region.within(self._shown)).is_empty:
+            self._repainted = region.joined(self._repainted or Region())
         self._news.set()
 
     def offer(self, update: Layer | Status) -> None:
         if isinstance(update, Status):
             self._status = update
         elif update.name == "doubt":
-            self._doubt = update if self.wants_doubt else None
+            self._uncertainty = update if self.wants_uncertainty else None
         elif update.plane(self.slice) is not None:
             waiting = sum(frame.cells.nbytes for frame in self._frames)
             if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
@@ -123,10 +126,10 @@ class Feed:
             self._state = None
             return f'{{"type": "project", "project": {state.model_dump_json()}}}'
         if self._repainted is not None and self._may_patch:
-            window, self._repainted = self._repainted, None
+            region, self._repainted = self._repainted, None
             fields = {"revision": self._revision}
             paint = self._scribbles if self.slice is None else self._scribbles[self.slice]
-            return await self._patch("scribbles", 1, paint, window, fields)
+            return await self._patch("scribbles", 1, paint, region, fields)
         if not self._replies.empty():
             return json.dumps(self._replies.get_nowait())
 
@@ -136,23 +139,23 @@ class Feed:
             return json.dumps({"type": "status", "state": status.state, "detail": status.detail})
         if frames_due:
             layer = self._frames.popleft()
-        elif self._doubt and self._may_patch and not self._frames:
-            layer, self._doubt = self._doubt, None
+        elif self._uncertainty and self._may_patch and not self._frames:
+            layer, self._uncertainty = self._uncertainty, None
         else:
             return None
         header, cells = {"revision": layer.revision, **layer.fields}, layer.plane(self.slice)
         assert cells is not None
-        return await self._patch(layer.name, layer.scale, cells, Window.whole(cells.shape), header)
+        return await self._patch(layer.name, layer.scale, cells, Region.whole(cells.shape), header)
 
     async def _patch(
-        self, layer: str, scale: int, cells: Raster, window: Window, fields: Mapping[str, object]
+        self, layer: str, scale: int, cells: Raster, region: Region, fields: Mapping[str, object]
     ) -> bytes:
         if (layer, scale) not in self._mirrors:
             self._mirrors[layer, scale] = Mirror(cells.shape)
         header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
         header["slice"] = self.slice
-        encode = partial(self._mirrors[layer, scale].patch, cells, window, header)
-        message = await run_by_size(window, encode)
+        encode = partial(self._mirrors[layer, scale].patch, cells, region, header)
+        message = await run_by_size(region, encode)
         self._sequence += 1
         self._unconfirmed.append(len(message))
         return message

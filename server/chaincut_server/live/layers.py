@@ -1,4 +1,4 @@
-"""The segmenter's frames and doubts, as the layers that clients are sent. These calls block."""
+"""The segmenter's frames and uncertainty, as layers to send to clients. These calls block."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,45 +7,45 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chaincut import Frame
-from chaincut_server.live.sketch import Sketch
+from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.updates import Layer
 from chaincut_server.projects.canvas import unpack_mask
-from chaincut_server.projects.recipe import Recipe
+from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.projects.store import Polish
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
 
 
-def solve_keywords(sketch: Sketch, recipe: Recipe) -> dict[str, Any] | None:
+def solve_keywords(paint: LiveScribbles, settings: SolveSettings) -> dict[str, Any] | None:
     """What the segmenter takes besides the scribbles, or None if there is nothing to solve."""
-    keywords = recipe.keywords()
-    if (model := keywords["model"]) and sketch.locked:
-        rest = set(model.classes) - sketch.locked
-        keywords["model"] = model.without(sketch.locked) if rest else None
-    return None if sketch.is_empty and keywords["model"] is None else keywords
+    keywords = settings.keywords()
+    if (model := keywords["model"]) and paint.locked:
+        rest = set(model.classes) - paint.locked
+        keywords["model"] = model.without(paint.locked) if rest else None
+    return None if paint.is_empty and keywords["model"] is None else keywords
 
 
 def label_layers(
     segmenter: "Segmenter",
-    sketch: Sketch,
-    recipe: Recipe,
+    paint: LiveScribbles,
+    settings: SolveSettings,
     revision: int,
     visible: int | None,
     tags: Mapping[str, object],
 ) -> Iterator[Layer]:
     """One layer for each iteration of a solve. The last is marked as final."""
-    if (keywords := solve_keywords(sketch, recipe)) is None:
-        frames = _blank(sketch)
+    if (keywords := solve_keywords(paint, settings)) is None:
+        frames = _blank(paint)
     else:
-        frames = segmenter.iterate(sketch.scribbles, visible=visible, **keywords)
+        frames = segmenter.iterate(paint.scribbles, visible=visible, **keywords)
     for frame in frames:
         labels = frame.coarse_labels.astype(np.uint8, copy=False)
         index = visible if labels.ndim == 2 else None
-        exhausted = frame.iterations >= recipe.options["max_iterations"]
+        exhausted = frame.iterations >= settings.options["max_iterations"]
         final = frame.scale == 1 and index is None and bool(frame.converged or exhausted)
         if final:
-            # The segmenter knows its doubts only once it has run to its end.
+            # The segmenter knows its uncertainty only once it has run to its end.
             next(frames, None)
         # A step through a whole volume would hold up the next part of the stroke.
         final |= bool(tags["draft"]) and visible is not None
@@ -57,7 +57,7 @@ def label_layers(
             "final": final,
             "certificate": None,
         }
-        cells = sketch.with_locked_regions(labels, frame.scale, index)
+        cells = paint.with_locked_regions(labels, frame.scale, index)
         layer = Layer("labels", revision, frame.scale, cells, fields, index)
         yield layer
     # Reached only if the solver ended for a reason that its last frame did not show.
@@ -69,28 +69,30 @@ def polished_layer(final: Layer, polish: Polish) -> Layer:
     return replace(final, cells=cells, fields={**final.fields, "certificate": polish.certificate})
 
 
-def doubt_layer(segmenter: "Segmenter", sketch: Sketch, recipe: Recipe, revision: int) -> Layer:
-    if solve_keywords(sketch, recipe) is None:
+def uncertainty_layer(
+    segmenter: "Segmenter", paint: LiveScribbles, settings: SolveSettings, revision: int
+) -> Layer:
+    if solve_keywords(paint, settings) is None:
         nothing = np.zeros((1, 1), np.uint8)
-        return Layer("doubt", revision, max(sketch.shape[-2:]), nothing, {"hint": None})
-    doubt, frozen, hint = segmenter.doubt(), sketch.frozen, None
+        return Layer("doubt", revision, max(paint.shape[-2:]), nothing, {"hint": None})
+    found, frozen, hint = segmenter.doubt(), paint.frozen, None
     # Sixteen levels are all that the eye needs, and they make for long runs.
-    cells = np.rint(np.clip(doubt.chance, 0, 1) * 15).astype(np.uint8) * np.uint8(17)
+    cells = np.rint(np.clip(found.chance, 0, 1) * 15).astype(np.uint8) * np.uint8(17)
     if frozen is not None:
-        cells[frozen[..., :: doubt.scale, :: doubt.scale] > 0] = 0
-    if doubt.hint and not (frozen is not None and frozen[doubt.hint[:-1]]):
-        *index, row, column, radius = map(int, doubt.hint)
+        cells[frozen[..., :: found.scale, :: found.scale] > 0] = 0
+    if found.hint and not (frozen is not None and frozen[found.hint[:-1]]):
+        *index, row, column, radius = map(int, found.hint)
         hint = {
             "x": column + 0.5,
             "y": row + 0.5,
             "slice": next(iter(index), None),
             "radius": radius,
         }
-    return Layer("doubt", revision, doubt.scale, cells, {"hint": hint})
+    return Layer("doubt", revision, found.scale, cells, {"hint": hint})
 
 
-def _blank(sketch: Sketch) -> Iterator[Frame]:
-    labels = np.zeros(sketch.shape, np.uint8)
+def _blank(paint: LiveScribbles) -> Iterator[Frame]:
+    labels = np.zeros(paint.shape, np.uint8)
     yield Frame(
         iterations=0, gap=0.0, converged=True, shape=labels.shape, scale=1, coarse_labels=labels
     )

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut_server.projects.canvas import Raster
-from chaincut_server.projects.window import Window
+from chaincut_server.projects.region import Region
 
 TILE = 64
 
@@ -26,11 +26,11 @@ class Mirror:
     def nbytes(self) -> int:
         return self._cells.nbytes
 
-    def patch(self, raster: Raster, window: Window, header: Mapping[str, object]) -> bytes:
+    def patch(self, raster: Raster, region: Region, header: Mapping[str, object]) -> bytes:
         """The message that turns the client's copy into `raster`, given where they may differ."""
         tiles, lengths, values = [], [], []
-        left, right = window.left // TILE * TILE, window.right
-        for top in range(window.top // TILE * TILE, window.bottom, TILE):
+        left, right = region.left // TILE * TILE, region.right
+        for top in range(region.top // TILE * TILE, region.bottom, TILE):
             # A private copy, because the next stroke may be painted into `raster` meanwhile.
             new = raster[top : top + TILE, left:right].copy()
             old = self._cells[top : top + TILE, left:right]

@@ -1,9 +1,8 @@
-"""Who runs when. Solves take turns an iteration at a time, and large pictures wait apart."""
+"""Work queues: solves take turns an iteration at a time, and large pictures wait apart."""
 
 import asyncio
 import logging
 import math
-import os
 import threading
 import time
 from collections.abc import Awaitable, Callable, Generator, Iterator
@@ -11,8 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar, cast
 
-from chaincut_server import collector, metrics
-from chaincut_server.projects.window import Window
+from chaincut.compiled.cores import usable_cores
+from chaincut_server.live import collector, metrics
+from chaincut_server.projects.region import Region
 from chaincut_server.refusals import Busy, name_limit
 from chaincut_server.settings import Settings
 
@@ -36,15 +36,15 @@ async def finish(work: Awaitable[T]) -> T:
         raise
 
 
-async def run_by_size(window: Window, work: Callable[[], T]) -> T:
+async def run_by_size(region: Region, work: Callable[[], T]) -> T:
     """Run a pass over some pixels in a thread, unless it is quicker than the trip there."""
-    if window.shape[0] * window.shape[1] <= _INLINE_PIXELS:
+    if region.shape[0] * region.shape[1] <= _INLINE_PIXELS:
         return work()
     return await finish(asyncio.to_thread(work))
 
 
-class Lane:
-    """Threads that serve their queue in order."""
+class WorkQueue:
+    """Threads that take up pieces of work in the order of their arrival."""
 
     def __init__(self, name: str, threads: int, jobs: int) -> None:
         self._threads = ThreadPoolExecutor(threads, f"chaincut-{name}")
@@ -82,14 +82,14 @@ class Lane:
 class Scheduler:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        threads = min(max(os.cpu_count() or 1, 2), 8)
-        self.small = Lane("small", threads + 1, jobs=threads)
-        self.large = Lane("large", 2, jobs=1)
-        self.display = Lane("display", threads, jobs=threads)
+        threads = min(max(usable_cores(), 2), 8)
+        self.small = WorkQueue("small", threads + 1, jobs=threads)
+        self.large = WorkQueue("large", 2, jobs=1)
+        self.display = WorkQueue("display", threads, jobs=threads)
         self.compiled = asyncio.Event()
         self.jobs = 0
 
-    def lane(self, shape: tuple[int, ...]) -> Lane:
+    def queue(self, shape: tuple[int, ...]) -> WorkQueue:
         return self.small if math.prod(shape) <= SMALL_PIXELS else self.large
 
     @contextmanager
@@ -125,5 +125,5 @@ class Scheduler:
         threading.Thread(target=compile_kernels, name="chaincut-compile", daemon=True).start()
 
     def close(self) -> None:
-        for lane in (self.small, self.large, self.display):
-            lane.close()
+        for queue in (self.small, self.large, self.display):
+            queue.close()

@@ -6,23 +6,23 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from weakref import WeakSet
 
-from chaincut_server import metrics
+from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.feed import Feed
 from chaincut_server.live.messages import Draft
 from chaincut_server.live.scheduler import Scheduler, finish
-from chaincut_server.live.sketch import DraftStroke
+from chaincut_server.live.scribbles import DraftStroke
 from chaincut_server.live.solver import LiveSolver
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Raster, stroke_spans
 from chaincut_server.projects.project import Project
+from chaincut_server.projects.region import Region, shown_slice
 from chaincut_server.projects.spans import NO_SPANS, merge_spans
-from chaincut_server.projects.window import Window, shown_slice
 from chaincut_server.refusals import NotFound, Refusal
 
 
-class Circle:
+class OpenSet:
     """The open projects of one set. They take edits in turn, since one edit can change them all."""
 
     def __init__(self) -> None:
@@ -37,7 +37,7 @@ class Circle:
 
 
 class Session:
-    """Lives on the event loop.
+    """One open project with its solver and its clients. It lives on the event loop.
 
     Attributes
     ----------
@@ -52,11 +52,11 @@ class Session:
     """
 
     def __init__(
-        self, project: Project, circle: Circle, scheduler: Scheduler, budget: Budget
+        self, project: Project, open_set: OpenSet, scheduler: Scheduler, budget: Budget
     ) -> None:
         self.project, self.state = project, project.describe()
-        self._circle, self.editing = circle, circle.editing
-        circle.sessions.add(self)
+        self._open_set, self.editing = open_set, open_set.editing
+        open_set.sessions.add(self)
         self.polishing = asyncio.Lock()
         self.stops = 0
         self._feeds: set[Feed] = set()
@@ -91,7 +91,7 @@ class Session:
     def view(self, feed: Feed, index: int | None) -> None:
         feed.view(index)
         self.solver.visible = index
-        for layer in (self.solver.frame_for(index), self.solver.doubt):
+        for layer in (self.solver.frame_for(index), self.solver.uncertainty):
             if layer is not None:
                 feed.offer(layer)
 
@@ -99,20 +99,20 @@ class Session:
         self.stops += 1
         self.solver.stop()
 
-    def watch_doubt(self, feed: Feed, wanted: bool) -> None:
-        feed.wants_doubt = wanted
-        if self.solver.doubt is not None:
-            feed.offer(self.solver.doubt)
+    def watch_uncertainty(self, feed: Feed, wanted: bool) -> None:
+        feed.wants_uncertainty = wanted
+        if self.solver.uncertainty is not None:
+            feed.offer(self.solver.uncertainty)
         self._count_audience()
 
     def close(self, reason: Refusal) -> None:
-        self._circle.sessions.discard(self)
+        self._open_set.sessions.discard(self)
         self.solver.close(reason)
         for feed in self._feeds:
             feed.end(reason)
 
-    async def edit(self, edit: edits.Edit, author: Feed | None = None) -> Window:
-        """Return what the edit repainted, once it is saved."""
+    async def edit(self, edit: edits.Edit, author: Feed | None = None) -> Region:
+        """Make an edit, and return what it repainted once it is saved."""
         try:
             if isinstance(edit, edits.Lock) and edit.locked:
                 async with self.settled() as labels:
@@ -122,13 +122,13 @@ class Session:
             if author in self._drafts and self._drafts[author].id == edit.id:
                 self.discard_draft(author)
 
-    async def change(self, work: Callable[[], Window]) -> Window:
+    async def change(self, work: Callable[[], Region]) -> Region:
         """Run one of the project's editing methods."""
         async with self.editing:
             return await finish(self._commit(work))
 
     async def extend_draft(self, author: Feed, message: Draft) -> None:
-        """Rasterise only the new points, so that a long stroke does not slow down."""
+        """Add points to a stroke in hand. Only they are rasterised, so a long one stays quick."""
         points, spans, count = message.points, NO_SPANS, len(message.points)
         if (before := self._drafts.get(author)) and before.id == message.id:
             points, spans, count = [before.last_point, *points], before.spans, count + before.points
@@ -157,30 +157,32 @@ class Session:
     async def reload(self) -> None:
         """Take up what has changed in the project's set. The caller holds `editing`."""
         if await asyncio.to_thread(self.project.reload):
-            self._announce(Window())
+            self._announce(Region())
 
-    def _announce(self, window: Window) -> None:
+    def _announce(self, region: Region) -> None:
         before, self.state = self.state, self.project.describe()
         if self.state.revision != before.revision:
-            if (index := window.only_slice(self.project.document.shape)) is not None:
+            if (index := region.only_slice(self.project.document.shape)) is not None:
                 self.solver.visible = index
-            self.solver.supersede(window)
+            self.solver.supersede(region)
         for feed in self._feeds:
-            feed.show_edit(self.state, window)
+            feed.show_edit(self.state, region)
 
-    async def _commit(self, work: Callable[[], Window]) -> Window:
+    async def _commit(self, work: Callable[[], Region]) -> Region:
         before = self.project.document
         with metrics.SAVE_SECONDS.time():
-            window = await asyncio.to_thread(work)
+            region = await asyncio.to_thread(work)
         metrics.EDITS.inc()
-        self._announce(window)
+        self._announce(region)
         after = self.project.document
         if after.set and (before.classes, before.options) != (after.classes, after.options):
-            await self._circle.refresh()
-        return window
+            await self._open_set.refresh()
+        return region
 
     def _count_audience(self) -> None:
-        self.solver.set_audience(bool(self._feeds), any(feed.wants_doubt for feed in self._feeds))
+        self.solver.set_audience(
+            bool(self._feeds), any(feed.wants_uncertainty for feed in self._feeds)
+        )
 
 
 def _publish(feeds: set[Feed], update: Layer | Status) -> None:

@@ -14,16 +14,16 @@ from numpy.typing import NDArray
 
 from chaincut.io import Segmentation
 from chaincut_server.live.layers import solve_keywords
-from chaincut_server.live.scheduler import Lane, finish
+from chaincut_server.live.outcomes import Certificate, Run, probabilities_of
+from chaincut_server.live.scheduler import WorkQueue, finish
+from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.session import Session
-from chaincut_server.live.sketch import Sketch
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.outcomes import Certificate, Run, probabilities_of
 from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.document import Document
-from chaincut_server.projects.recipe import Recipe
+from chaincut_server.projects.sizes import solve_bytes
+from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import Interrupted, Refusal, nothing_painted
-from chaincut_server.sizes import solve_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +31,18 @@ class Snapshot:
     """The saved strokes with their settled labels."""
 
     document: Document
-    recipe: Recipe
-    sketch: Sketch
+    settings: SolveSettings
+    paint: LiveScribbles
     labels: Raster
 
     def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
         named = self.document.label_classes, self.document.filename
-        return Segmentation(self.recipe.image, self.labels, *named, self._probabilities, chosen)
+        return Segmentation(self.settings.image, self.labels, *named, self._probabilities, chosen)
 
     def polish(self) -> Generator[object, None, tuple[Raster, Certificate]]:
-        steps = self.recipe.segmenter().iterate_polish(self.sketch.scribbles, **self._keywords())
+        steps = self.settings.segmenter().iterate_polish(self.paint.scribbles, **self._keywords())
         result = yield from steps
-        labels = self.sketch.with_locked_regions(np.asarray(result.labels, np.uint8), 1)
+        labels = self.paint.with_locked_regions(np.asarray(result.labels, np.uint8), 1)
         # The library counts from a solve of its own, which is not quite the one on show.
         changed = int(np.count_nonzero(labels != self.labels))
         return labels, Certificate.of(result).model_copy(update={"changed": changed})
@@ -51,7 +51,7 @@ class Snapshot:
         self, methods: Sequence[str] | None, seconds: float
     ) -> Generator[None, None, list[Run]]:
         runs: dict[str, Run] = {}
-        segmenter, scribbles = self.recipe.segmenter(), self.sketch.scribbles
+        segmenter, scribbles = self.settings.segmenter(), self.paint.scribbles
         keywords = self._keywords()
         for sample in segmenter.compare(scribbles, methods=methods, seconds=seconds, **keywords):
             runs.setdefault(sample.method, Run(method=sample.method)).add(sample)
@@ -59,32 +59,32 @@ class Snapshot:
         return list(runs.values())
 
     def _keywords(self) -> dict[str, Any]:
-        if (keywords := solve_keywords(self.sketch, self.recipe)) is None:
+        if (keywords := solve_keywords(self.paint, self.settings)) is None:
             raise Refusal("Every painted class is locked, so there is nothing to solve.")
         return keywords
 
     def _probabilities(self) -> NDArray[np.float32]:
         result = None
-        if keywords := solve_keywords(self.sketch, self.recipe):
-            result = self.recipe.segmenter().segment(self.sketch.scribbles, **keywords)
-        return probabilities_of(self.labels, result, self.sketch.frozen)
+        if keywords := solve_keywords(self.paint, self.settings):
+            result = self.settings.segmenter().segment(self.paint.scribbles, **keywords)
+        return probabilities_of(self.labels, result, self.paint.frozen)
 
 
 @asynccontextmanager
 async def working_on(
     session: Session, workspace: Workspace
-) -> AsyncIterator[tuple[Snapshot, Lane]]:
-    """Wait for the result to settle, then for a turn in its lane and for memory."""
-    project, sketch = session.project, Sketch(session.project.document.shape)
+) -> AsyncIterator[tuple[Snapshot, WorkQueue]]:
+    """Wait for the result to settle, then for a turn in its queue and for memory."""
+    project, paint = session.project, LiveScribbles(session.project.document.shape)
     async with session.settled() as labels:
-        await finish(asyncio.to_thread(sketch.catch_up, project.canvas, ()))
-        snapshot = Snapshot(project.document, project.recipe, sketch, labels)
-    if sketch.is_empty and sketch.frozen is None and snapshot.recipe.model is None:
+        await finish(asyncio.to_thread(paint.catch_up, project.canvas, ()))
+        snapshot = Snapshot(project.document, project.solve_settings, paint, labels)
+    if paint.is_empty and paint.frozen is None and snapshot.settings.model is None:
         raise nothing_painted()
-    lane = workspace.scheduler.lane(sketch.shape)
-    needed = solve_bytes(sketch.shape, len(snapshot.document.classes))
-    async with lane.jobs, workspace.budget.reserve(needed):
-        yield snapshot, lane
+    queue = workspace.scheduler.queue(paint.shape)
+    needed = solve_bytes(paint.shape, len(snapshot.document.classes))
+    async with queue.jobs, workspace.budget.reserve(needed):
+        yield snapshot, queue
 
 
 async def polish(session: Session, workspace: Workspace) -> Certificate:
@@ -103,9 +103,9 @@ async def polish(session: Session, workspace: Workspace) -> Certificate:
         if done := project.polish:
             await session.solver.show_polish()
             return Certificate.model_validate(done.certificate)
-        async with working_on(session, workspace) as (snapshot, lane):
+        async with working_on(session, workspace) as (snapshot, queue):
             with session.solver.polishing():
-                labels, certificate = await lane.drive(snapshot.polish, check_wanted)
+                labels, certificate = await queue.drive(snapshot.polish, check_wanted)
                 async with session.editing:
                     check_wanted()
                     await finish(keep())

@@ -9,16 +9,16 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from chaincut_server import metrics
+from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
-from chaincut_server.live.layers import doubt_layer, label_layers, polished_layer
+from chaincut_server.live.layers import label_layers, polished_layer, uncertainty_layer
 from chaincut_server.live.scheduler import Scheduler, run_by_size
-from chaincut_server.live.sketch import DraftStroke, Sketch
+from chaincut_server.live.scribbles import DraftStroke, LiveScribbles
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects.project import Project
-from chaincut_server.projects.window import Window, shown_slice
+from chaincut_server.projects.region import Region, shown_slice
+from chaincut_server.projects.sizes import solve_bytes
 from chaincut_server.refusals import Interrupted, Refusal, refusing_bad_input
-from chaincut_server.sizes import solve_bytes
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
@@ -34,7 +34,7 @@ class LiveSolver:
 
     Attributes
     ----------
-    status, frame, doubt
+    status, frame, uncertainty
         The latest of each, for a client that joins later.
     visible
         The slice of a volume to solve first.
@@ -50,21 +50,21 @@ class LiveSolver:
     ) -> None:
         self._project, self._editing, self._publish = project, editing, publish
         self._budget, self._compiled = budget, scheduler.compiled
-        self._lane = scheduler.lane(project.document.shape)
-        self._sketch = Sketch(project.document.shape)
+        self._queue = scheduler.queue(project.document.shape)
+        self._paint = LiveScribbles(project.document.shape)
         self._segmenter: Segmenter | None = None
-        self._recipe = project.recipe
+        self._settings = project.solve_settings
         self._task: asyncio.Task[None] | None = None
         self._waiters: list[asyncio.Future[Layer]] = []
 
         self._revision, self._edited_at = project.document.revision, 0.0
         self._drafts: tuple[DraftStroke, ...] = ()
-        self._watched = self._doubt_watched = self._stopped = self._restart = False
+        self._watched = self._uncertainty_watched = self._stopped = self._restart = False
         self._solves = self._resting_bytes = 0
 
         self.status = Status("preparing" if self._compiled.is_set() else "compiling")
         self.frame: Layer | None = None
-        self.doubt: Layer | None = None
+        self.uncertainty: Layer | None = None
         self.visible = shown_slice(None, project.document.shape)
         self._last_of_volume: Layer | None = None
 
@@ -91,8 +91,8 @@ class LiveSolver:
             return replace(old, revision=self._revision, fields=fields)
         return None
 
-    def set_audience(self, watched: bool, doubt_watched: bool) -> None:
-        self._watched, self._doubt_watched = watched, doubt_watched
+    def set_audience(self, watched: bool, uncertainty_watched: bool) -> None:
+        self._watched, self._uncertainty_watched = watched, uncertainty_watched
         self._wake()
 
     def set_drafts(self, drafts: tuple[DraftStroke, ...]) -> None:
@@ -101,11 +101,11 @@ class LiveSolver:
             self._restart |= not (drafts and self._waiters)
             self.resume()
 
-    def supersede(self, window: Window) -> None:
-        """The project has a new revision, whose scribbles differ only in `window`."""
-        self._sketch.invalidate(window)
+    def supersede(self, region: Region) -> None:
+        """The project has a new revision, whose scribbles differ only in `region`."""
+        self._paint.invalidate(region)
         self._revision, self._edited_at = self._project.document.revision, time.perf_counter()
-        self.frame = self.doubt = None
+        self.frame = self.uncertainty = None
         self.resume()
 
     def stop(self) -> None:
@@ -161,11 +161,11 @@ class LiveSolver:
         return unfinished or self._restart or bool(self._waiters)
 
     @property
-    def _needs_doubt(self) -> bool:
-        return self._doubt_watched and self.doubt is None and not self._drafts
+    def _needs_uncertainty(self) -> bool:
+        return self._uncertainty_watched and self.uncertainty is None and not self._drafts
 
     def _wake(self) -> None:
-        if self.is_idle and self._is_wanted and (self._needs_solve or self._needs_doubt):
+        if self.is_idle and self._is_wanted and (self._needs_solve or self._needs_uncertainty):
             self._task = asyncio.create_task(self._run())
 
     async def _run(self) -> None:
@@ -179,7 +179,7 @@ class LiveSolver:
                 self._report(Status("preparing", "Waiting for memory that other solves hold."))
             async with self._budget.reserve(needed):
                 with refusing_bad_input():
-                    while self._is_wanted and (self._needs_solve or self._needs_doubt):
+                    while self._is_wanted and (self._needs_solve or self._needs_uncertainty):
                         await self._advance()
             self._resting_bytes = self._segmenter.nbytes if self._segmenter else 0
         except Exception as error:
@@ -197,44 +197,44 @@ class LiveSolver:
         if self._segmenter is None:
             self._report(Status("preparing"))
             async with self._editing:
-                self._recipe = self._project.recipe
-            self._segmenter = await self._lane.run(self._recipe.segmenter)
+                self._settings = self._project.solve_settings
+            self._segmenter = await self._queue.run(self._settings.segmenter)
             await self._solve(self._segmenter)
         elif self._needs_solve:
             await self._solve(self._segmenter)
         else:
             revision = self._revision
-            doubt = await self._lane.run(
-                partial(doubt_layer, self._segmenter, self._sketch, self._recipe, revision)
+            uncertainty = await self._queue.run(
+                partial(uncertainty_layer, self._segmenter, self._paint, self._settings, revision)
             )
             if revision == self._revision:
-                self.doubt = doubt
-                self._publish(doubt)
+                self.uncertainty = uncertainty
+                self._publish(uncertainty)
 
     async def _solve(self, segmenter: "Segmenter") -> None:
         async with self._editing:
-            revision, recipe = self._revision, self._project.recipe
-            if recipe.features != self._recipe.features:
+            revision, settings = self._revision, self._project.solve_settings
+            if settings.features != self._settings.features:
                 self._restart = True
                 self.evict()
                 return
-            self._recipe = recipe
+            self._settings = settings
             drafts = () if self._waiters else self._drafts
             self._restart = False
             for draft in drafts:
-                self._sketch.invalidate(Window.around(draft.spans))
-            catch_up = partial(self._sketch.catch_up, self._project.canvas, drafts)
-            await run_by_size(self._sketch.stale, catch_up)
+                self._paint.invalidate(Region.around(draft.spans))
+            catch_up = partial(self._paint.catch_up, self._project.canvas, drafts)
+            await run_by_size(self._paint.stale, catch_up)
         self._solves += 1
-        self.doubt = None
+        self.uncertainty = None
         started = time.perf_counter()
-        if recipe.model or not self._sketch.is_empty:
+        if settings.model or not self._paint.is_empty:
             self._report(Status("solving"))
 
         tags = {"solve": self._solves, "draft": bool(drafts)}
-        layers = label_layers(segmenter, self._sketch, recipe, revision, self.visible, tags)
+        layers = label_layers(segmenter, self._paint, settings, revision, self.visible, tags)
         while self._is_wanted and revision == self._revision:
-            layer = await self._with_polish(await self._lane.run(partial(next, layers)))
+            layer = await self._with_polish(await self._queue.run(partial(next, layers)))
             if revision != self._revision or not self._is_wanted:
                 break
             if self.frame is None and self._edited_at:

@@ -11,24 +11,24 @@ from typing import TypeVar
 from weakref import WeakValueDictionary
 
 from chaincut.io import LimitError, Picture, Volume, read_image
-from chaincut_server import metrics
+from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
-from chaincut_server.live.scheduler import SMALL_PIXELS, Lane, Scheduler, finish
-from chaincut_server.live.session import Circle, Session
+from chaincut_server.live.scheduler import SMALL_PIXELS, Scheduler, WorkQueue, finish
+from chaincut_server.live.session import OpenSet, Session
 from chaincut_server.projects.project import Project
+from chaincut_server.projects.sizes import check_solvable
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.projects.store import Contents, Store, no_such_project
+from chaincut_server.projects.tiles import thumbnail
 from chaincut_server.refusals import Busy, Refusal, name_limit, refusing_bad_input
 from chaincut_server.settings import Settings
-from chaincut_server.sizes import check_solvable
-from chaincut_server.tiles import thumbnail
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
 class Workspace:
-    """Lives on the event loop."""
+    """Opens, shares and closes the sessions of all projects. It lives on the event loop."""
 
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.store = settings, store
@@ -38,7 +38,7 @@ class Workspace:
         self._sessions: dict[str, Session] = {}  # The least recently used comes first.
         self._users: Counter[str] = Counter()
         self._opening: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
-        self._circles: WeakValueDictionary[str, Circle] = WeakValueDictionary()
+        self._open_sets: WeakValueDictionary[str, OpenSet] = WeakValueDictionary()
         metrics.OPEN_PROJECTS.set_function(lambda: len(self._sessions))
         metrics.SOCKETS.set_function(lambda: self.sockets)
         metrics.MEMORY.set_function(lambda: self.budget.used)
@@ -61,16 +61,16 @@ class Workspace:
             if not (keep or self._users[project_id]):
                 self._sessions.pop(project_id, None)
 
-    def circle(self, set_id: str | None) -> Circle:
-        return self._circles.setdefault(set_id, Circle()) if set_id else Circle()
+    def open_set(self, set_id: str | None) -> OpenSet:
+        return self._open_sets.setdefault(set_id, OpenSet()) if set_id else OpenSet()
 
     async def with_image(
         self,
         source: Callable[[], bytes],
-        job: Callable[[Picture | Volume, Lane], Awaitable[T]],
+        job: Callable[[Picture | Volume, WorkQueue], Awaitable[T]],
         axes: str | None = None,
     ) -> T:
-        """Decode an uploaded picture or volume and run `job`, in the lane for its size."""
+        """Decode an uploaded picture or volume and run `job`, in the queue for its size."""
         limit, small, large = self.settings.max_pixels, self.scheduler.small, self.scheduler.large
 
         def decode(max_pixels: int) -> Picture | Volume:
@@ -88,7 +88,9 @@ class Workspace:
             async with large.jobs:
                 return await job(await large.run(partial(decode, limit)), large)
 
-    async def create(self, contents: Contents, image: Picture | Volume, lane: Lane) -> ProjectState:
+    async def create(
+        self, contents: Contents, image: Picture | Volume, queue: WorkQueue
+    ) -> ProjectState:
         def save() -> Project:
             if image.shape != contents.document.shape:
                 raise Refusal("The project file is damaged: its picture has another size.")
@@ -97,7 +99,7 @@ class Workspace:
             project_id = self.store.create(contents, thumbnail(image))
             return Project(project_id, image, self.store, self.settings)
 
-        project = await lane.run(save)
+        project = await queue.run(save)
         log.info("created project %s, %s", project.id, " × ".join(map(str, image.shape[::-1])))
         # It will be opened next, so the decoded picture is worth keeping if there is room. Of a
         # whole folder, only one will be.
@@ -129,7 +131,7 @@ class Workspace:
         if refusal := self._make_room(_opening_bytes(document.shape)):
             raise refusal
         with refusing_bad_input():
-            session = self._session(await self.scheduler.lane(document.shape).run(load))
+            session = self._session(await self.scheduler.queue(document.shape).run(load))
         if document.set:
             # The set may have changed while the picture was read.
             async with session.editing:
@@ -140,7 +142,7 @@ class Workspace:
         return session
 
     def _session(self, project: Project) -> Session:
-        return Session(project, self.circle(project.document.set), self.scheduler, self.budget)
+        return Session(project, self.open_set(project.document.set), self.scheduler, self.budget)
 
     def _make_room(self, nbytes: int) -> Busy | None:
         """Make way for one more project, or say why there is none."""

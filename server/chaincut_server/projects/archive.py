@@ -15,11 +15,11 @@ from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Canvas, Record, Step
 from chaincut_server.projects.document import Document, check_options
 from chaincut_server.projects.models import ModelFile
+from chaincut_server.projects.region import Region
+from chaincut_server.projects.sizes import check_solvable
 from chaincut_server.projects.store import Contents
-from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
 from chaincut_server.settings import Settings
-from chaincut_server.sizes import check_solvable
 
 VERSION = 1
 # Parsed JSON takes some twenty times its size. This holds well over a million points.
@@ -50,7 +50,7 @@ def write_archive(contents: Contents) -> bytes:
 
 
 def is_archive(file: BinaryIO) -> bool:
-    """Any zip but a sound one without a manifest, which may hold slices."""
+    """Whether to read an upload as a project file. A sound zip without a manifest holds slices."""
     file.seek(0)
     if file.read(4) != b"PK\x03\x04":
         return False
@@ -81,7 +81,7 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
         steps.append(step)
     # Replaying finds a damaged mask now, not at some later redo.
-    canvas = Canvas(Window.whole(document.shape), steps[: document.position])
+    canvas = Canvas(Region.whole(document.shape), steps[: document.position])
     used = {*canvas.painted_classes(), *canvas.locked}
     for step in steps[document.position :]:
         canvas.apply(step)

@@ -12,8 +12,8 @@ from pydantic import Field
 
 from chaincut_server.projects import edits
 from chaincut_server.projects.document import ClassStyle
+from chaincut_server.projects.region import Region
 from chaincut_server.projects.spans import Spans, brush_spans, outside_spans, polygon_spans
-from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal
 
 Raster = NDArray[np.uint8]
@@ -35,24 +35,24 @@ class Step:
     mask: bytes | None
     """What an import paints or a lock freezes: a byte for each pixel, compressed with zlib."""
     spans: Spans | None
-    window: Window
+    region: Region
 
     @classmethod
     def of(cls, record: Record, shape: tuple[int, ...], mask: bytes | None = None) -> Self:
         match edit := record.edit:
             case edits.Brush() | edits.Polygon() | edits.Box():
                 spans = stroke_spans(edit, shape)
-                return cls(record, None, spans, Window.around(spans))
+                return cls(record, None, spans, Region.around(spans))
             case edits.Clear() if edit.slice is not None:
-                return cls(record, None, None, Window.of_slice(edit.slice, shape))
-        return cls(record, mask, None, Window.whole(shape))
+                return cls(record, None, None, Region.of_slice(edit.slice, shape))
+        return cls(record, mask, None, Region.whole(shape))
 
     def unpack_mask(self) -> Raster:
-        return unpack_mask(self.mask or b"", self.window.shape)
+        return unpack_mask(self.mask or b"", self.region.shape)
 
 
 def stroke_spans(stroke: edits.Path | edits.Shape, shape: tuple[int, ...]) -> Spans:
-    plane = Window.of_slice(stroke.slice, shape)
+    plane = Region.of_slice(stroke.slice, shape)
     match stroke:
         case edits.Path():
             spans = brush_spans(stroke.points, stroke.size, plane.shape)
@@ -87,7 +87,7 @@ def paint_spans(raster: Raster, spans: Spans, paint: int, frozen: Raster | None)
 
 
 class Canvas:
-    """What some steps leave within one window of the picture.
+    """What some steps leave within one region of the picture.
 
     Attributes
     ----------
@@ -98,9 +98,9 @@ class Canvas:
         never changed, so a running solve can keep it.
     """
 
-    def __init__(self, window: Window, steps: Iterable[Step] = ()) -> None:
-        self.window = window
-        self.scribbles: Raster = np.zeros(window.shape, np.uint8)
+    def __init__(self, region: Region, steps: Iterable[Step] = ()) -> None:
+        self.region = region
+        self.scribbles: Raster = np.zeros(region.shape, np.uint8)
         self.frozen: Raster | None = None
         self.locked: frozenset[int] = frozenset()
         for step in steps:
@@ -112,27 +112,27 @@ class Canvas:
                 assert step.spans is not None
                 paint_spans(self.scribbles, self._clip(step.spans), edit.paint, self.frozen)
             case edits.Import():
-                mask = step.unpack_mask()[self.window.slices]
+                mask = step.unpack_mask()[self.region.slices]
                 paints = np.ones(256, bool)
                 paints[[0, *self.locked]] = False
                 np.copyto(self.scribbles, mask, where=self._free(paints[mask], np.s_[:, :]))
             case edits.Clear() | edits.RemoveClass():
-                part = step.window.within(self.window).slices
+                part = step.region.within(self.region).slices
                 paint = self.scribbles[part]
                 chosen = paint == edit.class_id if edit.class_id else paint > 0
                 paint[self._free(chosen, part)] = 0
             case edits.Lock():
                 self._lock(edit, step)
 
-    def repaint(self, window: Window, steps: Iterable[Step]) -> None:
-        """Make one window of a whole canvas what these steps leave there."""
-        part = Canvas(window, steps)
-        self.scribbles[window.slices] = part.scribbles
-        if window == self.window:
+    def repaint(self, region: Region, steps: Iterable[Step]) -> None:
+        """Make one region of a whole canvas what these steps leave there."""
+        part = Canvas(region, steps)
+        self.scribbles[region.slices] = part.scribbles
+        if region == self.region:
             self.frozen, self.locked = part.frozen, part.locked
 
-    def painted_classes(self, window: Window | None = None) -> list[int]:
-        paint = self.scribbles if window is None else self.scribbles[window.slices]
+    def painted_classes(self, region: Region | None = None) -> list[int]:
+        paint = self.scribbles if region is None else self.scribbles[region.slices]
         present = np.zeros(256, bool)
         present[paint[paint.max(axis=1) > 0]] = True
         return [int(class_id) for class_id in np.flatnonzero(present) if class_id]
@@ -140,7 +140,7 @@ class Canvas:
     def _lock(self, edit: edits.Lock, step: Step) -> None:
         frozen = np.zeros_like(self.scribbles) if self.frozen is None else self.frozen.copy()
         if edit.locked:
-            frozen[step.unpack_mask()[self.window.slices] > 0] = edit.class_id
+            frozen[step.unpack_mask()[self.region.slices] > 0] = edit.class_id
             self.locked |= {edit.class_id}
         else:
             frozen[frozen == edit.class_id] = 0
@@ -151,6 +151,6 @@ class Canvas:
         return chosen if self.frozen is None else chosen & (self.frozen[part] == 0)
 
     def _clip(self, spans: Spans) -> Spans:
-        top, left, bottom, _ = self.window
+        top, left, bottom, _ = self.region
         first, last = np.searchsorted(spans[:, 0], (top, bottom))
         return np.asarray(np.maximum(spans[first:last] - np.array([top, left, left]), 0))

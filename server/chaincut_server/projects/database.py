@@ -67,13 +67,13 @@ class Database:
             self._connection.close()
 
     def rows(self, query: str, *values: object) -> list[Any]:
-        """Also inside a transaction, whose changes it then sees."""
+        """The answer to a query. Inside a transaction, it sees that one's changes."""
         with refusing_storage_failure(), self._lock:
             return self._connection.execute(query, values).fetchall()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """All or nothing, and on the disk when the block ends."""
+        """A block whose changes are all on the disk when it ends, or else none is."""
         with refusing_storage_failure(), self._lock, self._connection:
             yield self._connection
 

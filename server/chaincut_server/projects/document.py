@@ -136,11 +136,11 @@ class Document(Shared):
         return plane if self.depth is None else (self.depth, *plane)
 
     def revised(self, **fields: object) -> Self:
-        """Changed in a way that can change the result."""
+        """The next revision: a copy with changes that can change the result."""
         return self.changed(**fields, revision=self.revision + 1)
 
     def following(self, shared: Shared) -> Self:
-        """In step with its set. A picture that is done keeps what its result depends on."""
+        """A copy in step with its set. A picture that is done keeps its options and model."""
         document = self.changed(classes=shared.classes)
         if self.done or (self.options, self.model) == (shared.options, shared.model):
             return document

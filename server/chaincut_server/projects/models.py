@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import chaincut
 from chaincut.io import LabelClass, Picture, Volume
-from chaincut_server.model_files import classes_of, parse_model
+from chaincut_server.inputs.model_files import classes_of, parse_model
 from chaincut_server.projects.document import (
     AppliedModel,
     Document,
@@ -62,7 +62,7 @@ def check_member(model: bytes, name: str, image: Picture | Volume) -> None:
 def learn_model(
     store: Store, owner: Shared, projects: Mapping[str, Document], settings: Settings
 ) -> bytes:
-    """From those of the projects that are painted, with only one in memory at a time."""
+    """A model file from the projects that are painted, with only one in memory at a time."""
 
     def examples() -> Iterator[tuple[Any, ...]]:
         found = False

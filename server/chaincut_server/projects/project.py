@@ -10,8 +10,8 @@ import numpy as np
 
 from chaincut.io import Mask, Picture, Volume, display_window, formats_for
 from chaincut.io.exports import label_export
-from chaincut_server.class_list import ClassList
-from chaincut_server.model_files import parse_model
+from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.model_files import parse_model
 from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import Raster, Record, Step, pack_mask
 from chaincut_server.projects.document import (
@@ -23,19 +23,19 @@ from chaincut_server.projects.document import (
     now,
 )
 from chaincut_server.projects.models import ModelFile
-from chaincut_server.projects.recipe import Recipe
+from chaincut_server.projects.region import Region
+from chaincut_server.projects.sizes import check_solvable
+from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.projects.states import ClassState, ProjectState
 from chaincut_server.projects.store import Polish, Store
-from chaincut_server.projects.window import Window
 from chaincut_server.refusals import Refusal, StorageFailure, TooLarge, check_limit
 from chaincut_server.settings import Settings
-from chaincut_server.sizes import check_solvable
 
 
 class Project:
     """Each edit is checked, then saved, and only then applied, so a refusal changes nothing.
 
-    The methods block and return the window of the canvas that changed. One thread at a time.
+    The methods block and return the region of the canvas that changed. One thread at a time.
     The history stays on the disk, so a project does not grow with its strokes.
     """
 
@@ -49,7 +49,7 @@ class Project:
         self._steps = store.count_steps(project_id)
         self._polish = store.polish(project_id, self.document.revision)
         self._painted: dict[int, list[int]] = {}
-        self._survey_slices(self.canvas.window)
+        self._survey_slices(self.canvas.region)
 
     @property
     def image(self) -> Picture | Volume:
@@ -59,13 +59,13 @@ class Project:
         return image
 
     @cached_property
-    def display_windows(self) -> list[tuple[float, float]]:
+    def display_ranges(self) -> list[tuple[float, float]]:
         return display_window(self._image)
 
     @property
-    def recipe(self) -> Recipe:
+    def solve_settings(self) -> SolveSettings:
         options = complete_options(self.document.options, self._settings)
-        return Recipe(self.image, options, self._model, self._channels(self.document))
+        return SolveSettings(self.image, options, self._model, self._channels(self.document))
 
     @property
     def polish(self) -> Polish | None:
@@ -94,10 +94,10 @@ class Project:
             **fields,
         )
 
-    def apply(self, edit: edits.Edit, labels: Raster | None = None) -> Window:
+    def apply(self, edit: edits.Edit, labels: Raster | None = None) -> Region:
         """Make an edit, unless it was made before. Locking a class needs the settled `labels`."""
         if self._store.was_applied(self.id, edit.id):
-            return Window()
+            return Region()
         document = self.document
         match edit:
             case edits.Brush() | edits.Polygon() | edits.Box():
@@ -121,11 +121,11 @@ class Project:
             case edits.Redo() if document.position < self._steps:
                 return self._redo(edit.id)
         self._save(self._configured(edit), edit.id)
-        return Window()
+        return Region()
 
-    def rename(self, name: str) -> Window:
+    def rename(self, name: str) -> Region:
         self._save(self.document.changed(name=name), None)
-        return Window()
+        return Region()
 
     def reload(self) -> bool:
         """Take up what has changed in the project's set, and say whether anything has."""
@@ -135,24 +135,24 @@ class Project:
         self.document = document
         return document != before
 
-    def use_model(self, model: ModelFile | None) -> Window:
+    def use_model(self, model: ModelFile | None) -> Region:
         """For a project that is in no set."""
         document = self.document.revised(model=None, modified=now())
         if model:
-            parse_model(model.content).check(self._image.pixels, self.recipe.spacing)
+            parse_model(model.content).check(self._image.pixels, self.solve_settings.spacing)
             document = model.applied_to(document, self.canvas.painted_classes())
         self._check_growth(document)
         content = model.content if model else None
         self._store.save_model(self.id, document, content)
         self.document, self._model = document, content
-        return Window()
+        return Region()
 
     def keep_polish(self, labels: Raster, certificate: dict[str, Any]) -> None:
         polish = Polish(self.document.revision, certificate, pack_mask(labels))
         self._store.save_polish(self.id, polish)
         self._polish = polish
 
-    def import_mask(self, mask: Mask) -> Window:
+    def import_mask(self, mask: Mask) -> Region:
         """Paint a mask over the scribbles. Classes that are in use keep their style."""
         used = set(self.canvas.painted_classes())
         if not mask.has_own_ids:
@@ -212,24 +212,24 @@ class Project:
             else None
         )
 
-    def _append(self, document: Document, record: Record, mask: Raster | None = None) -> Window:
+    def _append(self, document: Document, record: Record, mask: Raster | None = None) -> Region:
         step = Step.of(record, document.shape, None if mask is None else pack_mask(mask))
         self._save(_moved(document, +1), record.edit.id, step)
         self._steps = self.document.position
         self.canvas.apply(step)
-        return self._repainted(step.window)
+        return self._repainted(step.region)
 
-    def _undo(self, edit_id: str) -> Window:
+    def _undo(self, edit_id: str) -> Region:
         document = _moved(self.document, -1)
         step = self._step(document.position)
         if step.record.removed:
             document = document.with_classes([step.record.removed])
-        before = self._store.steps(self.id, document.shape, range(document.position), step.window)
+        before = self._store.steps(self.id, document.shape, range(document.position), step.region)
         self._save(document, edit_id)
-        self.canvas.repaint(step.window, before)
-        return self._repainted(step.window)
+        self.canvas.repaint(step.region, before)
+        return self._repainted(step.region)
 
-    def _redo(self, edit_id: str) -> Window:
+    def _redo(self, edit_id: str) -> Region:
         step = self._step(self.document.position)
         document = _moved(self.document, +1)
         # A model or another picture may have come to need the class since.
@@ -237,29 +237,29 @@ class Project:
             document = document.without_class(step.record.removed.id)
         self._save(document, edit_id)
         self.canvas.apply(step)
-        return self._repainted(step.window)
+        return self._repainted(step.region)
 
     def _step(self, position: int) -> Step:
         return next(self._store.steps(self.id, self.document.shape, range(position, position + 1)))
 
-    def _repainted(self, window: Window) -> Window:
-        self._survey_slices(window)
+    def _repainted(self, region: Region) -> Region:
+        self._survey_slices(region)
         if self.document.set:
             # The history can bring back paint of a class that another picture has removed.
-            classes = [] if window.is_empty else self.canvas.painted_classes(window)
+            classes = [] if region.is_empty else self.canvas.painted_classes(region)
             painted = bool(classes or self.canvas.scribbles.max())
             document = self.document.with_class_ids(classes).changed(painted=painted)
             if document != self.document:
                 # The edit itself is saved, and the next one tries this again.
                 with suppress(StorageFailure, TooLarge):
                     self._save(document, None)
-        return window
+        return region
 
-    def _survey_slices(self, window: Window) -> None:
+    def _survey_slices(self, region: Region) -> None:
         shape = self.document.shape
         if len(shape) == 3:
-            for index in range(window.top // shape[1], -(-window.bottom // shape[1])):
-                self._painted[index] = self.canvas.painted_classes(Window.of_slice(index, shape))
+            for index in range(region.top // shape[1], -(-region.bottom // shape[1])):
+                self._painted[index] = self.canvas.painted_classes(Region.of_slice(index, shape))
             self._painted = {index: ids for index, ids in sorted(self._painted.items()) if ids}
 
     def _save(self, document: Document, edit_id: str | None, step: Step | None = None) -> None:

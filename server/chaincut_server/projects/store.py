@@ -15,8 +15,8 @@ from chaincut.io import Picture, Volume, read_image
 from chaincut_server.projects.canvas import Canvas, Record, Step
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document
+from chaincut_server.projects.region import Region
 from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
-from chaincut_server.projects.window import Window
 from chaincut_server.refusals import NotFound, StorageFailure
 
 
@@ -38,7 +38,7 @@ class Polish(NamedTuple):
 
 
 class Store:
-    """Whatever a method wrote is on the disk when it returns. Any thread may call."""
+    """The data folder. What a method wrote is on the disk when it returns. Any thread may call."""
 
     def __init__(self, folder: Path) -> None:
         self._pictures = folder / "pictures"
@@ -76,9 +76,9 @@ class Store:
         return int(self._database.rows(query, project_id)[0][0])
 
     def steps(
-        self, project_id: str, shape: tuple[int, ...], positions: range, near: Window | None = None
+        self, project_id: str, shape: tuple[int, ...], positions: range, near: Region | None = None
     ) -> Iterator[Step]:
-        """Part of the history; with `near`, only the steps that reach into that window."""
+        """Part of the history; with `near`, only the steps that reach into that region."""
         query = (
             "SELECT record, mask FROM steps WHERE project = ? AND position >= ? AND position < ?"
         )
@@ -89,7 +89,7 @@ class Store:
 
     def canvas(self, project_id: str, document: Document) -> Canvas:
         steps = self.steps(project_id, document.shape, range(document.position))
-        return Canvas(Window.whole(document.shape), steps)
+        return Canvas(Region.whole(document.shape), steps)
 
     def source(self, project_id: str) -> bytes:
         """The picture file, exactly as it was uploaded."""
@@ -221,7 +221,7 @@ def _update(database: sqlite3.Connection, project_id: str, document: Document) -
 
 
 def _insert_step(database: sqlite3.Connection, project_id: str, position: int, step: Step) -> None:
-    row = project_id, position, *step.window, step.record.model_dump_json(), step.mask
+    row = project_id, position, *step.region, step.record.model_dump_json(), step.mask
     database.execute("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
 

@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from chaincut.io import read_picture
-from chaincut_server import tiles
-from chaincut_server.projects import edits
+from chaincut_server.projects import edits, tiles
 from chaincut_server.projects.canvas import Record, Step
 from chaincut_server.projects.document import ClassStyle, Document
 from chaincut_server.projects.store import Contents

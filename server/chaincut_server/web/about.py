@@ -11,11 +11,11 @@ from chaincut.io import Picture, Volume
 from chaincut.io.classes import default_class
 from chaincut.io.exports import ALL_FORMATS
 from chaincut.options import OPTIONS
-from chaincut_server.live.scheduler import Lane
+from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.refusals import Busy
 from chaincut_server.samples import SAMPLES, find_sample
-from chaincut_server.web.routing import Context, Problem, api_router, binary
+from chaincut_server.web.routing import Context, ErrorBody, api_router, binary
 
 router = api_router("server")
 health = APIRouter(tags=["server"], generate_unique_id_function=lambda route: route.name)
@@ -89,8 +89,8 @@ async def open_sample(name: SampleName, workspace: Context) -> ProjectState:
     """Start a project from a sample, with its example strokes."""
     sample = find_sample(name)
 
-    async def job(picture: Picture | Volume, lane: Lane) -> ProjectState:
-        return await workspace.create(sample.contents(picture.shape), picture, lane)
+    async def job(picture: Picture | Volume, queue: WorkQueue) -> ProjectState:
+        return await workspace.create(sample.contents(picture.shape), picture, queue)
 
     with workspace.scheduler.admit():
         return await workspace.with_image(sample.source, job)
@@ -102,7 +102,7 @@ async def check_health() -> dict[str, str]:
     return {"status": "ok"}
 
 
-@health.get("/readyz", responses={503: {"model": Problem, "description": "Still compiling"}})
+@health.get("/readyz", responses={503: {"model": ErrorBody, "description": "Still compiling"}})
 async def check_readiness(workspace: Context) -> dict[str, str]:
     """The kernels are compiled."""
     if not workspace.scheduler.compiled.is_set():

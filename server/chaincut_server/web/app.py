@@ -74,14 +74,14 @@ async def _explain(request: Request, error: Exception) -> Response:
         return refuse(StorageFailure(error.__cause__))  # Large uploads are spooled to the disk.
     if isinstance(error, HTTPException):
         code = "not_found" if error.status_code == 404 else "invalid"
-        problem = {**Refusal(error.detail).describe(), "error": code}
+        body = {**Refusal(error.detail).describe(), "error": code}
         headers = {"Allow": _allowed(request)} if error.status_code == 405 else error.headers
-        return JSONResponse(problem, error.status_code, headers)
+        return JSONResponse(body, error.status_code, headers)
     return Response(status_code=499)  # The client has gone, so only the log sees this.
 
 
 def _allowed(request: Request) -> str:
-    """Starlette names only the methods of the first route with this path."""
+    """The methods of all routes with this path. Starlette names only those of the first."""
     allowed = [
         method
         for method in ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
@@ -94,7 +94,7 @@ def _allowed(request: Request) -> str:
 
 
 def _release_locals(error: BaseException | None) -> None:
-    """A traceback is part of a cycle, and would hold a decoded picture until a collection."""
+    """Drop the tracebacks, whose cycles would hold a decoded picture until a collection."""
     while error is not None:
         error.__traceback__ = None
         error = error.__cause__

@@ -13,10 +13,10 @@ from chaincut_server.live.snapshot import working_on
 from chaincut_server.projects.archive import write_archive
 from chaincut_server.projects.document import check_channels
 from chaincut_server.projects.edits import Display
+from chaincut_server.projects.region import Region
 from chaincut_server.projects.store import Contents
-from chaincut_server.projects.window import Window
+from chaincut_server.projects.tiles import encode_tile, plane, render_tile
 from chaincut_server.refusals import Refusal, refusing_bad_input
-from chaincut_server.tiles import encode_tile, plane, render_tile
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
@@ -62,12 +62,12 @@ async def read_picture(
         project, picture = session.project, plane(session.project.image, slice)
         check_channels(display, picture)
         rows, columns = picture.shape
-        region = Window(y, x, min(y + (height or rows), rows), min(x + (width or columns), columns))
+        region = Region(y, x, min(y + (height or rows), rows), min(x + (width or columns), columns))
         if region.is_empty:
             raise Refusal(f"The region lies outside the picture, which is {columns} × {rows}.")
 
         def draw() -> bytes:
-            tile = render_tile(picture, project.display_windows, region, scale, display)
+            tile = render_tile(picture, project.display_ranges, region, scale, display)
             return encode_tile(tile, format)
 
         async def in_turn() -> bytes:
@@ -107,13 +107,13 @@ async def read_archive(id: str, workspace: Context) -> Response:
     store = workspace.store
     with workspace.scheduler.admit():
         async with workspace.use(id) as session, session.editing:
-            document, model = session.project.document, session.project.recipe.model
+            document, model = session.project.document, session.project.solve_settings.model
             steps = await asyncio.to_thread(
                 lambda: store.steps(id, document.shape, range(store.count_steps(id)))
             )
-        lane = workspace.scheduler.lane(document.shape)
-        async with lane.jobs:
-            content = await lane.run(
+        queue = workspace.scheduler.queue(document.shape)
+        async with queue.jobs:
+            content = await queue.run(
                 lambda: write_archive(Contents(document, list(steps), store.source(id), model))
             )
     return download(content, "application/zip", stem_of(document.filename) + ".chaincut")
@@ -133,8 +133,8 @@ async def export_result(
     """The settled, full-resolution result of the saved strokes."""
 
     async def job() -> bytes:
-        async with working_on(session, workspace) as (snapshot, lane):
-            return await lane.run(lambda: export.write(snapshot.segmentation(numbers(classes))))
+        async with working_on(session, workspace) as (snapshot, queue):
+            return await queue.run(lambda: export.write(snapshot.segmentation(numbers(classes))))
 
     with workspace.scheduler.admit(), refusing_bad_input():
         async with workspace.use(id) as session:

@@ -11,8 +11,8 @@ from pydantic import ConfigDict, Field, create_model
 
 from chaincut_server.graphs.tables import MEDIA_TYPES, check_writable, read_table, write_table
 from chaincut_server.graphs.tasks import DENOISE, LABEL_POINTS, Tables, Task, Values, build_graph
+from chaincut_server.live.metrics import counting_solve
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.metrics import counting_solve
 from chaincut_server.refusals import check_limit, refusing_bad_input
 from chaincut_server.settings import Settings
 from chaincut_server.web.routing import Context, api_router, binary, download, while_connected
@@ -24,7 +24,7 @@ router = api_router("graphs")
 # Beyond this, a search for neighbours compares nearly every pair of points.
 _FEW_DIMENSIONS = 8
 # Estimates of memory: for a byte of text; for a vertex or an edge, and for each channel on it;
-# and for a pixel, by which a graph goes to the lane for pictures of its size.
+# and for a pixel, by which a graph goes to the queue for pictures of its size.
 _READING_BYTES, _SHARED_BYTES, _CHANNEL_BYTES, _PIXEL_BYTES = 10, 150, 60, 60
 
 
@@ -93,13 +93,13 @@ async def _answer(task: Task, form: Any, request: Request, workspace: Workspace)
     async def job() -> Response:
         solving = task.check(options)
         check_limit(settings, "max_iterations", options["max_iterations"], "iterations")
-        reader = scheduler.lane((uploaded,))
+        reader = scheduler.queue((uploaded,))
         async with reader.jobs, workspace.budget.reserve(_READING_BYTES * uploaded):
             tables, nbytes = await reader.run(read)
-        lane = scheduler.lane((nbytes // _PIXEL_BYTES,))
-        async with lane.jobs, workspace.budget.reserve(nbytes):
+        queue = scheduler.queue((nbytes // _PIXEL_BYTES,))
+        async with queue.jobs, workspace.budget.reserve(nbytes):
             with counting_solve():
-                return await lane.drive(partial(steps, tables, solving))
+                return await queue.drive(partial(steps, tables, solving))
 
     with refusing_bad_input():
         return await while_connected(request, job())

@@ -11,7 +11,7 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from chaincut_server import metrics
+from chaincut_server.live import metrics
 from chaincut_server.live.scheduler import Scheduler
 from chaincut_server.refusals import Forbidden, Refusal, TooLarge, Unauthorized, name_limit
 from chaincut_server.settings import Settings, is_loopback

@@ -29,7 +29,10 @@ class Guesses:
         self._records: dict[str, _Record] = {}
 
     def check(self, client: str) -> None:
-        """Call before looking at a token, or the answer would still tell the right one."""
+        """Refuse a client that has guessed too often.
+
+        Call it before looking at a token, or the answer would still tell the right one.
+        """
         if record := self._records.get(client):
             wait = record.clock - time.monotonic() - (_FREE_GUESSES - 1) * _SECONDS_A_GUESS
             if wait > 0:

@@ -13,9 +13,9 @@ from chaincut_server.live.scheduler import finish
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.document import Document, SetDocument
 from chaincut_server.projects.models import ModelFile, check_member, learn_model
+from chaincut_server.projects.sizes import check_solvable, solve_bytes
 from chaincut_server.projects.states import ProjectState, SetState
 from chaincut_server.refusals import NotFound, nothing_painted, refusing_bad_input
-from chaincut_server.sizes import check_solvable, solve_bytes
 from chaincut_server.web.routing import (
     Context,
     api_router,
@@ -106,11 +106,11 @@ async def _learn(
 
     sizes = [math.prod(project.shape) for project in projects.values()]
     largest = max((project.shape for project in projects.values()), key=math.prod)
-    lane = workspace.scheduler.lane((sum(sizes),))
+    queue = workspace.scheduler.queue((sum(sizes),))
     await workspace.scheduler.compiled.wait()
     with refusing_bad_input():
-        async with lane.jobs, workspace.budget.reserve(solve_bytes(largest, len(owner.classes))):
-            return await lane.run(learn)
+        async with queue.jobs, workspace.budget.reserve(solve_bytes(largest, len(owner.classes))):
+            return await queue.run(learn)
 
 
 async def _use_in_project(workspace: Workspace, id: str, model: ModelFile | None) -> ProjectState:
@@ -124,7 +124,10 @@ async def _use_in_project(workspace: Workspace, id: str, model: ModelFile | None
 
 
 async def _check_members(workspace: Workspace, set_id: str, model: ModelFile) -> None:
-    """One picture at a time, and before the set is locked, since each has to be decoded."""
+    """Refuse a model that does not suit every picture of a set.
+
+    One picture at a time, and before the set is locked, since each has to be decoded.
+    """
 
     def check(project_id: str, member: Document) -> None:
         # A picture that was deleted meanwhile no longer matters.
@@ -135,13 +138,13 @@ async def _check_members(workspace: Workspace, set_id: str, model: ModelFile) ->
     members = await asyncio.to_thread(workspace.store.sets.members, set_id)
     with refusing_bad_input():
         for project_id, member in members.items():
-            lane = workspace.scheduler.lane(member.shape)
-            async with lane.jobs:
-                await lane.run(partial(check, project_id, member))
+            queue = workspace.scheduler.queue(member.shape)
+            async with queue.jobs:
+                await queue.run(partial(check, project_id, member))
 
 
 async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None) -> None:
-    sets, circle = workspace.store.sets, workspace.circle(set_id)
+    sets, open_set = workspace.store.sets, workspace.open_set(set_id)
 
     def save() -> None:
         document, members = sets.document(set_id).changed(model=None), sets.members(set_id).values()
@@ -154,9 +157,9 @@ async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None
 
     async def commit() -> None:
         await asyncio.to_thread(save)
-        await circle.refresh()
+        await open_set.refresh()
 
     if model:
         await _check_members(workspace, set_id, model)
-    async with circle.editing:
+    async with open_set.editing:
         await finish(commit())

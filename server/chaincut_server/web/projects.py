@@ -11,16 +11,16 @@ from pydantic import Field
 
 from chaincut.io import Mask, Picture, Volume
 from chaincut.io.exports.segmentation import stem_of
-from chaincut_server.live.scheduler import Lane
+from chaincut_server.inputs.refinement import loosen
+from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document, check_channels
 from chaincut_server.projects.models import check_member
 from chaincut_server.projects.states import ProjectState, Summary
 from chaincut_server.projects.store import Contents
-from chaincut_server.refinement import loosen
+from chaincut_server.projects.tiles import plane
 from chaincut_server.refusals import Refusal, refusing_bad_input
-from chaincut_server.tiles import plane
 from chaincut_server.web.routing import Context, api_router, while_connected
 from chaincut_server.web.uploads import AXES, read_scribbles, upload_bytes, upload_name
 
@@ -56,18 +56,18 @@ async def create_project(
     """Start a project from a picture or a volume, or import one from its archive."""
     archived, (first, *others) = None, file
     if not others and await asyncio.to_thread(is_archive, first.file):
-        lane = workspace.scheduler.large
+        queue = workspace.scheduler.large
         with refusing_bad_input():
-            async with lane.jobs:
-                archived = await lane.run(partial(read_archive, first.file, workspace.settings))
+            async with queue.jobs:
+                archived = await queue.run(partial(read_archive, first.file, workspace.settings))
         if set:
             raise Refusal("A project file has classes of its own, so it cannot join a set.")
         axes = archived.document.axes
 
-    async def job(image: Picture | Volume, lane: Lane) -> ProjectState:
+    async def job(image: Picture | Volume, queue: WorkQueue) -> ProjectState:
         if archived:
             check_channels(archived.document.display, image)
-            return await workspace.create(archived, image, lane)
+            return await workspace.create(archived, image, queue)
         filename = upload_name(file)
         document = Document(
             name=stem_of(filename)[:255],
@@ -79,8 +79,8 @@ async def create_project(
             depth=image.shape[0] if isinstance(image, Volume) else None,
         )
         if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
-            await lane.run(partial(check_member, model, document.name, image))
-        return await workspace.create(Contents(document, [], source()), image, lane)
+            await queue.run(partial(check_member, model, document.name, image))
+        return await workspace.create(Contents(document, [], source()), image, queue)
 
     source = cache(lambda: archived.source if archived else upload_bytes(file))
     return await while_connected(request, workspace.with_image(source, job, axes))
@@ -142,9 +142,9 @@ async def import_scribbles(
 
     async with workspace.use(id) as session:
         project, document = session.project, session.project.document
-        lane = workspace.scheduler.lane(document.shape)
+        queue = workspace.scheduler.queue(document.shape)
         with refusing_bad_input():
-            async with lane.jobs:
-                mask = await lane.run(read)
+            async with queue.jobs:
+                mask = await queue.run(read)
             await session.change(partial(project.import_mask, mask))
         return session.state.model_copy(update={"notes": mask.notes})

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
-from pydantic import BaseModel, Field
+from pydantic import Field, create_model
 from starlette.requests import ClientDisconnect, HTTPConnection
 
 from chaincut.io.text import parse_json
@@ -28,15 +28,12 @@ ClassIds = Annotated[
 ]
 
 
-class Problem(BaseModel):
-    error: str
-    detail: str
-    choices: dict[str, str] | None = None
-
+# Clients that are generated from the OpenAPI document know the error body by this name.
+ErrorBody = create_model("Problem", error=str, detail=str, choices=(dict[str, str] | None, None))
 
 # By reference, since FastAPI would build the model's schema anew for every route at start-up.
 # /readyz names the model itself, which puts it among the components.
-_PROBLEM = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+_ERROR = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}}
 
 
 async def _workspace(connection: HTTPConnection) -> Workspace:
@@ -76,9 +73,9 @@ def api_router(tag: str) -> APIRouter:
         route_class=_Route,
         generate_unique_id_function=lambda route: route.name,
         responses={
-            "4XX": {**_PROBLEM, "description": "Refused; `detail` names the cause"},
-            503: {**_PROBLEM, "description": "Busy; try again after `Retry-After` seconds"},
-            507: {**_PROBLEM, "description": "The disk is full"},
+            "4XX": {**_ERROR, "description": "Refused; `detail` names the cause"},
+            503: {**_ERROR, "description": "Busy; try again after `Retry-After` seconds"},
+            507: {**_ERROR, "description": "The disk is full"},
         },
     )
 

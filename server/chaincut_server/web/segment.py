@@ -13,16 +13,16 @@ from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.options import OPTIONS, Option
-from chaincut_server import metrics
-from chaincut_server.class_list import ClassList
-from chaincut_server.live.scheduler import Lane
-from chaincut_server.outcomes import Certificate, probabilities_of
+from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.refinement import loosen
+from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
+from chaincut_server.live import metrics
+from chaincut_server.live.outcomes import Certificate, probabilities_of
+from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects.document import check_options, complete_options
-from chaincut_server.projects.recipe import Recipe
-from chaincut_server.refinement import loosen
+from chaincut_server.projects.sizes import check_solvable, solve_bytes
+from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import Refusal
-from chaincut_server.sizes import check_solvable, solve_bytes
-from chaincut_server.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
@@ -79,7 +79,7 @@ async def segment(
     sent = await request.form()
     given = check_options({key: getattr(form, key) for key in OPTIONS if sent.get(key)}, settings)
 
-    def read(image: Picture | Volume) -> tuple[Recipe, Mask]:
+    def read(image: Picture | Volume) -> tuple[SolveSettings, Mask]:
         mask = Mask(np.zeros(image.shape, np.uint8))
         if form.scribbles:
             mask = read_scribbles(form.scribbles, image, name, settings)
@@ -90,25 +90,27 @@ async def segment(
         mask = replace(mask, classes=(*mask.classes, *known))
         check_solvable(len(mask.classes), image.shape, settings)
         options = complete_options({**(model.options if model else {}), **given}, settings)
-        return Recipe(_spaced(image, form.spacing), options, model.content if model else None), mask
+        return SolveSettings(
+            _spaced(image, form.spacing), options, model.content if model else None
+        ), mask
 
-    async def job(image: Picture | Volume, lane: Lane) -> Response:
+    async def job(image: Picture | Volume, queue: WorkQueue) -> Response:
         export = (
             find_export(form.format, formats_for(image)) if form.format else label_export(image)
         )
-        recipe, mask = await lane.run(partial(read, image))
+        solve_settings, mask = await queue.run(partial(read, image))
         await workspace.scheduler.compiled.wait()
         async with workspace.budget.reserve(solve_bytes(image.shape, len(mask.classes))):
-            result = await _solve(recipe, mask, form.polish, lane)
+            result = await _solve(solve_settings, mask, form.polish, queue)
             labels = np.asarray(result.labels, np.uint8)
             fields = (
-                recipe.image,
+                solve_settings.image,
                 labels,
                 mask.classes,
                 name,
                 partial(probabilities_of, labels, result),
             )
-            content = await lane.run(
+            content = await queue.run(
                 lambda: export.write(Segmentation(*fields, numbers(form.classes)))
             )
         answer = download(content, export.media_type, export.filename(name))
@@ -128,11 +130,13 @@ def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
     return image.with_spacing(*parse_spacing(text))
 
 
-async def _solve(recipe: Recipe, mask: Mask, polish: bool, lane: Lane) -> Result:
+async def _solve(
+    solve_settings: SolveSettings, mask: Mask, polish: bool, queue: WorkQueue
+) -> Result:
     def start() -> Generator[object, None, Result]:
-        segmenter = recipe.segmenter()
+        segmenter = solve_settings.segmenter()
         iterate = segmenter.iterate_polish if polish else segmenter.iterate
-        return iterate(mask.labels, **recipe.keywords())
+        return iterate(mask.labels, **solve_settings.keywords())
 
     with metrics.counting_solve():
-        return await lane.drive(start)
+        return await queue.drive(start)

@@ -104,10 +104,10 @@ async def export_set(
             with _naming(member.name), refusing_bad_input():
                 async with (
                     workspace.use(project_id, keep=False) as session,
-                    working_on(session, workspace) as (snapshot, lane),
+                    working_on(session, workspace) as (snapshot, queue),
                 ):
-                    segmentation = await lane.run(partial(snapshot.segmentation, None))
-                    await lane.run(partial(writer.add, segmentation))
+                    segmentation = await queue.run(partial(snapshot.segmentation, None))
+                    await queue.run(partial(writer.add, segmentation))
         await finish(asyncio.to_thread(writer.finish))
 
     # Written whole before any is sent, so that a failure is an answer and not a cut-off download.

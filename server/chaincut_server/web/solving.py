@@ -5,8 +5,8 @@ from functools import partial
 from fastapi import Request
 from pydantic import BaseModel, Field
 
+from chaincut_server.live.outcomes import Certificate, Run
 from chaincut_server.live.snapshot import polish, working_on
-from chaincut_server.outcomes import Certificate, Run
 from chaincut_server.projects import edits
 from chaincut_server.refusals import refusing_bad_input
 from chaincut_server.web.routing import Context, api_router, while_connected
@@ -44,8 +44,8 @@ async def compare_solvers(
     methods = contest.methods and list(dict.fromkeys(contest.methods))
 
     async def job() -> list[Run]:
-        async with working_on(session, workspace) as (snapshot, lane):
-            return await lane.drive(partial(snapshot.compare, methods, contest.seconds))
+        async with working_on(session, workspace) as (snapshot, queue):
+            return await queue.drive(partial(snapshot.compare, methods, contest.seconds))
 
     with workspace.scheduler.admit(), refusing_bad_input():
         async with workspace.use(id) as session:

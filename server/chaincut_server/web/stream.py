@@ -62,7 +62,10 @@ async def stream(socket: WebSocket, id: str, workspace: Context) -> None:
 
 
 class _Connection:
-    """Several tasks, so that an edit which has to wait holds up neither acks nor frames."""
+    """One client's socket.
+
+    It has several tasks, so that an edit which has to wait holds up neither acks nor frames.
+    """
 
     def __init__(self, socket: WebSocket, session: Session, workspace: Workspace) -> None:
         self._socket, self._session, self._workspace = socket, session, workspace
@@ -107,7 +110,7 @@ class _Connection:
                 continue
             self._count_message()
             if isinstance(message, Watch):
-                self._session.watch_doubt(self._feed, message.doubt)
+                self._session.watch_uncertainty(self._feed, message.doubt)
             elif isinstance(message, View):
                 try:
                     self._session.view(self._feed, message.slice)
@@ -158,19 +161,19 @@ class _Connection:
     async def _edit(self, edit: Edit) -> None:
         try:
             with refusing_bad_input():
-                window = await self._session.edit(edit, self._feed)
+                region = await self._session.edit(edit, self._feed)
         except Refusal as refusal:
             await self._refuse(edit.id, refusal)
         else:
             saved = {"type": "saved", "id": edit.id, "revision": self._session.state.revision}
-            index = window.only_slice(self._session.project.document.shape)
+            index = region.only_slice(self._session.project.document.shape)
             await self._feed.reply({**saved, "slice": index})
 
     async def _refuse(self, edit_id: object, refusal: Refusal) -> None:
         await self._feed.reply({"type": "error", "id": edit_id, **refusal.describe()})
 
     def _count_message(self) -> None:
-        """Each message moves a clock on, which may run only so far ahead of the real one."""
+        """Limit the rate: each message moves on a clock that may run only so far ahead."""
         now = time.monotonic()
         self._rate_clock = max(self._rate_clock, now) + 1 / self._settings.max_message_rate
         if self._rate_clock > now + _BURST_SECONDS:

@@ -14,7 +14,7 @@ AXES = "How to read an ambiguous stack: one of the `choices` that its refusal li
 
 
 def upload_name(files: Sequence[UploadFile]) -> str:
-    """Several files are named by what comes before their numbers."""
+    """The name of an upload. Several files are named by what comes before their numbers."""
     name = _name(files[0])
     if len(files) == 1:
         return name
@@ -23,7 +23,7 @@ def upload_name(files: Sequence[UploadFile]) -> str:
 
 
 def upload_bytes(files: Sequence[UploadFile]) -> bytes:
-    """Several files are the slices of a volume, and become one zip."""
+    """The content of an upload. Several files are the slices of a volume, and become one zip."""
     contents = {}
     for file in files:
         if (name := _name(file)) in contents:

@@ -3,7 +3,7 @@ import json
 import numpy as np
 
 from chaincut.io import LabelClass, Mask, read_mask
-from chaincut_server.class_list import ClassList
+from chaincut_server.inputs.class_list import ClassList
 
 
 def labelme(*names):

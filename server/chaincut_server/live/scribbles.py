@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chaincut_server.projects.canvas import Canvas, Raster, paint_spans
+from chaincut_server.projects.region import Region
 from chaincut_server.projects.spans import Spans
-from chaincut_server.projects.window import Window
 
 
 class DraftStroke(NamedTuple):
@@ -20,14 +20,14 @@ class DraftStroke(NamedTuple):
     last_point: tuple[float, float]
 
 
-class Sketch:
+class LiveScribbles:
     """A second copy of the scribbles, since a solve's must hold still while strokes come in.
 
     It catches up only where something changed, so a stroke on a huge picture stays cheap.
     """
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self.shape, whole = shape, Window.whole(shape)
+        self.shape, whole = shape, Region.whole(shape)
         self._sheet: Raster = np.zeros(whole.shape, np.uint8)
         self._frozen: Raster | None = None
         self.locked: frozenset[int] = frozenset()
@@ -46,8 +46,8 @@ class Sketch:
     def is_empty(self) -> bool:
         return not self._painted_rows.any()
 
-    def invalidate(self, window: Window) -> None:
-        self.stale = self.stale.joined(window)
+    def invalidate(self, region: Region) -> None:
+        self.stale = self.stale.joined(region)
 
     def catch_up(self, canvas: Canvas, drafts: Iterable[DraftStroke]) -> None:
         self._frozen, self.locked = canvas.frozen, canvas.locked
@@ -56,11 +56,11 @@ class Sketch:
         if self._frozen is not None:
             part[self._frozen[self.stale.slices] > 0] = 0
 
-        drafted = Window()
+        drafted = Region()
         for draft in drafts:
             if draft.paint not in canvas.locked:
                 paint_spans(self._sheet, draft.spans, draft.paint, self._frozen)
-                drafted = drafted.joined(Window.around(draft.spans))
+                drafted = drafted.joined(Region.around(draft.spans))
         rows = self.stale.joined(drafted).slices[0]
         self._painted_rows[rows] = self._sheet[rows].max(axis=1) > 0
         self.stale = drafted

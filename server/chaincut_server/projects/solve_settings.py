@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import chaincut
 from chaincut.io import Picture, Volume
-from chaincut_server.model_files import parse_model
+from chaincut_server.inputs.model_files import parse_model
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
-    """Its methods block."""
+class SolveSettings:
+    """An image with the options, model and channels to segment it by. The methods block."""
 
     image: Picture | Volume
     options: dict[str, Any]
@@ -27,7 +27,7 @@ class Recipe:
 
     @property
     def features(self) -> tuple[object, ...]:
-        """Two recipes for one image can share a segmenter if these are equal."""
+        """Two sets of settings for one image can share a segmenter if these are equal."""
         return self.channels, self.spacing
 
     def segmenter(self) -> "Segmenter":

@@ -11,7 +11,7 @@ from chaincut_server.projects.spans import Spans
 from chaincut_server.refusals import Refusal
 
 
-class Window(NamedTuple):
+class Region(NamedTuple):
     """A rectangle of pixels, without its bottom row and right column."""
 
     top: int = 0
@@ -54,20 +54,20 @@ class Window(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
-    def joined(self, other: "Window") -> "Window":
+    def joined(self, other: "Region") -> "Region":
         if self.is_empty or other.is_empty:
             return other if self.is_empty else self
-        return Window(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+        return Region(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 
-    def within(self, frame: "Window") -> "Window":
+    def within(self, frame: "Region") -> "Region":
         """The part that lies in `frame`, counted from that one's corner."""
         top, left = max(self.top, frame.top), max(self.left, frame.left)
         bottom, right = min(self.bottom, frame.bottom), min(self.right, frame.right)
-        part = Window(top - frame.top, left - frame.left, bottom - frame.top, right - frame.left)
-        return Window() if part.is_empty else part
+        part = Region(top - frame.top, left - frame.left, bottom - frame.top, right - frame.left)
+        return Region() if part.is_empty else part
 
     def only_slice(self, shape: tuple[int, ...]) -> int | None:
-        """The slice of a volume that holds all of this window, if one does."""
+        """The slice of a volume that holds all of this region, if one does."""
         first, last = self.top // shape[-2], (self.bottom - 1) // shape[-2]
         return first if len(shape) == 3 and first == last else None
 
@@ -76,5 +76,5 @@ def shown_slice(index: int | None, shape: tuple[int, ...]) -> int | None:
     """The slice that a client asked for, by default a volume's middle one; None for a picture."""
     if index is None and len(shape) == 3:
         return shape[0] // 2
-    Window.of_slice(index, shape)
+    Region.of_slice(index, shape)
     return index

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from chaincut_server.batch.messages import say
-from chaincut_server.files import check_output, write_whole
+from chaincut_server.batch.writing import check_output, write_whole
 from chaincut_server.graphs.tables import check_writable, read_table, write_table
 from chaincut_server.graphs.tasks import Task, build_graph
 

@@ -87,7 +87,7 @@ def _url(listener: socket.socket) -> str:
 
 
 def _kept_token(path: Path) -> str:
-    """Made once, so that a restart signs nobody out."""
+    """The access token in this file, which is made once so that a restart signs nobody out."""
     if not (path.exists() and path.read_text().strip()):
         path.touch(mode=0o600)
         path.write_text(secrets.token_urlsafe(24) + "\n")
@@ -95,7 +95,7 @@ def _kept_token(path: Path) -> str:
 
 
 def _has_screen() -> bool:
-    """Without one, `webbrowser` would start a text browser in the server's terminal."""
+    """Whether there is a desktop. Without one, `webbrowser` would take over the terminal."""
     return sys.platform != "linux" or any(
         os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
     )

@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pkgutil import resolve_name
 from typing import Any
 
-from chaincut_server import collector
-from chaincut_server.batch.arguments import add_batch, add_learn, add_segment
 from chaincut_server.batch.messages import describe, say
-from chaincut_server.graphs.arguments import COMMANDS as GRAPH_COMMANDS
+from chaincut_server.cli.arguments import add_batch, add_learn, add_segment
+from chaincut_server.cli.graph_arguments import COMMANDS as GRAPH_COMMANDS
+from chaincut_server.live import collector
 from chaincut_server.settings import Settings, flag, variable
 
 
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command == "serve":
             settings = _read_settings(arguments)
             collector.relax()
-            from chaincut_server.serve import serve
+            from chaincut_server.cli.serve import serve
 
             serve(settings)
         else:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from chaincut.options import OPTIONS, Option
+from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.settings import Settings, flag, parse_count
-from chaincut_server.spacing import SPACING_HELP, parse_spacing
 
 
 def add_segment(parser: ArgumentParser) -> None:
     parser.description = "Segment a picture or a volume from scribbles, a model, or both."
-    parser.set_defaults(run="chaincut_server.files:segment_files")
+    parser.set_defaults(run="chaincut_server.batch.segment:segment_files")
     parser.add_argument(
         "image",
         type=Path,
@@ -145,7 +145,7 @@ def _add_options(parser: ArgumentParser, without: str = "") -> None:
 
 
 def add_option(parser: _ActionsContainer, name: str, option: Option) -> None:
-    """An option that is not given is absent from the arguments, and so left to a model."""
+    """Add an option's flag. Unless given, it is absent from the arguments, and left to a model."""
     shown = "" if option.default is None else f" (default {option.default})"
     form: dict[str, Any] = {"type": option.kind, "metavar": "N"}
     if option.choices:
@@ -162,7 +162,7 @@ def _class_ids(text: str) -> tuple[int, ...]:
 
 
 def _explaining(parse: Callable[[str], object]) -> Callable[[str], object]:
-    """Argparse hides the message of a ValueError."""
+    """`parse` as an argument's type, with its error message, which argparse would hide."""
 
     def convert(text: str) -> object:
         try:

@@ -1,4 +1,4 @@
-"""Parts of a picture, shrunk and windowed for the screen."""
+"""Parts of a picture, shrunk and scaled to 8 bits for the screen."""
 
 import io
 from dataclasses import replace
@@ -12,7 +12,7 @@ from chaincut.io import Picture, Volume, render
 from chaincut.io.display import quick_png
 from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.edits import Display
-from chaincut_server.projects.window import Window, shown_slice
+from chaincut_server.projects.region import Region, shown_slice
 from chaincut_server.refusals import Refusal
 
 _JPEG_MAX_SIDE = 65_500
@@ -20,15 +20,15 @@ _JPEG_MAX_SIDE = 65_500
 
 def render_tile(
     picture: Picture,
-    windows: list[tuple[float, float]],
-    region: Window,
+    ranges: list[tuple[float, float]],
+    region: Region,
     scale: int,
     display: Display,
 ) -> Raster:
-    """Averages before it windows, so that no step loses the file's bit depth."""
+    """A region in 8-bit sRGB. It is shrunk first, so that no step loses the file's bit depth."""
     pixels = _shrink(picture.pixels[region.slices], scale)
     alpha = None if picture.alpha is None else _shrink(picture.alpha[region.slices], scale)
-    adjusted = [_adjust(low, high, display) for low, high in windows]
+    adjusted = [_adjust(low, high, display) for low, high in ranges]
     part = replace(picture, pixels=pixels, alpha=alpha)
     return render(part, channels=display.channels, window=adjusted)
 
@@ -60,7 +60,10 @@ def plane(image: Picture | Volume, index: int | None) -> Picture:
 
 
 def _adjust(low: float, high: float, display: Display) -> tuple[float, float]:
-    """Full contrast narrows the window sixteen times; full brightness centres it on its end."""
+    """The display range after the adjustments.
+
+    Full contrast narrows it sixteen times; full brightness centres it on its end.
+    """
     if not (display.brightness or display.contrast):
         return low, high
     half = (high - low) / 2

@@ -26,9 +26,9 @@ from chaincut.io.decoders.axes import check_axes
 from chaincut.io.exports import ALL_FORMATS
 from chaincut.io.slices import Sources
 from chaincut.options import OPTIONS, Options
-from chaincut_server.class_list import ClassList
-from chaincut_server.model_files import classes_of, parse_model
-from chaincut_server.refinement import loosen
+from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.model_files import classes_of, parse_model
+from chaincut_server.inputs.refinement import loosen
 
 
 class Named(NamedTuple):
@@ -48,7 +48,7 @@ class Loaded(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recipe:
+class BatchSettings:
     """All that decides a result, beside the image and its scribbles. It can be pickled."""
 
     options: dict[str, Any]
@@ -57,12 +57,11 @@ class Recipe:
     refine: bool
     chosen: tuple[int, ...] | None
     model: bytes | None = field(repr=False)
-    # A limit can refuse an image, but does not change its result.
-    max_pixels: int = field(repr=False)
+    max_pixels: int
 
     @classmethod
-    def from_arguments(cls, arguments: Namespace, model: bytes | None = None) -> "Recipe":
-        """Mistakes in the command come out here, before the slow part."""
+    def from_arguments(cls, arguments: Namespace, model: bytes | None = None) -> "BatchSettings":
+        """Read and check the flags, so that a mistake comes out before the slow part."""
         given = vars(arguments)
         options = {name: given[name] for name in OPTIONS if name in given}
         Options(**options)
@@ -96,7 +95,7 @@ class Recipe:
         return Loaded(image.name, read, mask, named)
 
     def segment(self, loaded: Loaded) -> Segmentation:
-        """Adds to the notes if the solver does not settle."""
+        """Segment a loaded image, and add to its notes if the solver does not settle."""
         name, image, mask, notes = loaded
         model = None if self.model is None else parse_model(self.model)
         classes = ClassList(() if model is None else classes_of(model))

@@ -59,7 +59,7 @@ class Run(BaseModel):
 def probabilities_of(
     labels: Raster, result: Result | None, frozen: Raster | None = None
 ) -> NDArray[np.float32]:
-    """A plane for each class in `labels`, which a model's class need not be and a locked one is."""
+    """Probabilities for each class in `labels`: with locked ones, without absent ones."""
     present, planes = ids_in(labels), {}
     if result:
         if frozen is None and present == list(result.classes):
@@ -69,6 +69,6 @@ def probabilities_of(
     return np.array([planes.get(label, labels == label) for label in present], np.float32)
 
 
-def percent_above(share: float) -> str:
-    """Two digits, rounded up so that the claim stays true."""
-    return f"{Context(2, ROUND_CEILING).normalize(Decimal(str(share)) * 100):f}%"
+def percent_above(fraction: float) -> str:
+    """A percentage of two digits, rounded up so that the claim stays true."""
+    return f"{Context(2, ROUND_CEILING).normalize(Decimal(str(fraction)) * 100):f}%"

@@ -4,14 +4,14 @@ from argparse import ArgumentParser
 from functools import partial
 from pathlib import Path
 
-from chaincut_server.batch.arguments import add_option
+from chaincut_server.cli.arguments import add_option
 from chaincut_server.graphs.tasks import DENOISE, LABEL_POINTS, Task
 from chaincut_server.settings import flag
 
 
 def _add_task(task: Task, parser: ArgumentParser) -> None:
     parser.description = f"{task.summary.capitalize()}. Tables are CSV or .npy files."
-    parser.set_defaults(run="chaincut_server.graphs.files:run_task", task=task)
+    parser.set_defaults(run="chaincut_server.graphs.run:run_task", task=task)
     for name, described in task.required.items():
         parser.add_argument(name, type=Path, metavar=name.upper(), help=described)
     for name, described in task.optional.items():

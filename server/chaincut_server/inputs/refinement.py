@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chaincut.io import LabelClass, Mask
 from chaincut.io.classes import default_class
+from chaincut.labels import MAX_LABEL, Label, Labels
 
 
 def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
@@ -20,7 +20,7 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
     labels, classes = mask.labels, mask.classes
     if labels.any() and not labels.all():
         background = _background(mask, tuple(known))
-        labels = np.where(labels, labels, np.uint8(background.id))
+        labels = np.where(labels, labels, Label(background.id))
         classes = (*(other for other in classes if other.id != background.id), background)
 
     planes = labels.reshape(-1, *labels.shape[-2:])
@@ -28,7 +28,7 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
     return replace(mask, labels=cores, classes=classes)
 
 
-def _cores(labels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+def _cores(labels: Labels) -> Labels:
     # Imported late, to keep them out of the server's start-up.
     from scipy import ndimage
     from skimage.measure import label
@@ -49,7 +49,9 @@ def _background(mask: Mask, known: tuple[LabelClass, ...]) -> LabelClass:
     for entry in (*mask.classes, *(other for other in known if other.id not in in_mask)):
         if entry.name.casefold() == "background":
             return entry
-    free = set(range(1, 256)) - in_mask - {entry.id for entry in known}
+    free = set(range(1, MAX_LABEL + 1)) - in_mask - {entry.id for entry in known}
     if not free:
-        raise ValueError("All 255 classes are taken, so none is left for the mask's background.")
+        raise ValueError(
+            f"All {MAX_LABEL} classes are taken, so none is left for the mask's background."
+        )
     return replace(default_class(min(free)), name="Background")

@@ -14,7 +14,7 @@ def parse_model(content: bytes) -> "chaincut.Model":
 
 
 def classes_of(model: "chaincut.Model") -> tuple[LabelClass, ...]:
-    """With the usual name and colour where the model has none."""
+    """A model's classes, with the usual name and colour where it has none."""
     return tuple(
         LabelClass(
             usual.id,

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from chaincut.io import LabelClass, Mask
-from chaincut.io.classes import MAX_ID, default_class
+from chaincut.io.classes import default_class
+from chaincut.labels import MAX_LABEL, Label
 
 
 class ClassList:
-    """A class is known by its id, unless its file has none: then by its name, or its colour."""
+    """The classes of several masks, matched by id or, in a file without ids, by name or colour."""
 
     def __init__(self, classes: Iterable[LabelClass] = ()) -> None:
         self._by_id = {entry.id: entry for entry in classes}
@@ -25,7 +26,7 @@ class ClassList:
                 if self._by_id.get(entry.id) in (None, default_class(entry.id)):
                     self._by_id[entry.id] = entry
             return mask
-        ids = np.zeros(MAX_ID + 1, np.uint8)
+        ids = np.zeros(MAX_LABEL + 1, Label)
         # Matched first, so that two new classes of one name or colour stay two.
         for entry, known in [(entry, self._find(entry)) for entry in mask.classes]:
             ids[entry.id] = (known or self._add(entry)).id
@@ -38,9 +39,9 @@ class ClassList:
         return next((known for known in self if known.rgb == entry.rgb), None)
 
     def _add(self, entry: LabelClass) -> LabelClass:
-        free = [id for id in (entry.id, *range(1, MAX_ID + 1)) if id not in self._by_id]
+        free = [id for id in (entry.id, *range(1, MAX_LABEL + 1)) if id not in self._by_id]
         if not free:
-            raise ValueError(f"The scribbles have more than {MAX_ID} classes in all.")
+            raise ValueError(f"The scribbles have more than {MAX_LABEL} classes in all.")
         old, new = default_class(entry.id), default_class(free[0])
         if entry.name != old.name:
             new = replace(new, name=entry.name)

@@ -1,0 +1,1 @@
+"""Masks, models and spacings from people, read alike by the routes and the commands."""
