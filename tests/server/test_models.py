@@ -8,6 +8,7 @@ import pytest
 import tifffile
 
 import chaincut
+from chaincut_server.inputs.model_files import HeldModel
 
 
 @pytest.fixture
@@ -130,3 +131,14 @@ def test_a_set_refuses_a_model_that_one_of_its_pictures_does_not_suit(user, mode
     assert answer.status_code == 422
     assert "the model needs 3 channel(s)" in answer.json()["detail"]
     assert len(user.http.get(folder.path).json()["members"]) == 3
+
+
+def test_each_of_many_open_projects_parses_its_model_once(model, monkeypatch):
+    parsed, parse = [], chaincut.Model.from_json
+    monkeypatch.setattr(chaincut.Model, "from_json", lambda text: parsed.append(1) or parse(text))
+    files = [model + b" " * number for number in range(1, 9)]
+    projects = [HeldModel(content) for content in files]
+    first = [project.parsed for project in projects]
+    assert [project.parsed for project in projects] == first
+    assert [HeldModel(content).parsed for content in files] == first
+    assert len(parsed) == len(files)

@@ -13,7 +13,7 @@ def test_patches_keep_a_client_in_step(shape, documented_client):
     mirror, raster, rasters = Mirror(shape), np.zeros(shape, np.uint8), {}
     for _ in range(20):
         (top, bottom), (left, right) = (np.sort(random.integers(0, n + 1, 2)) for n in shape)
-        region = Region(top, left, bottom, right)
+        region = Region((top, left), (bottom, right))
         raster[region.slices] = random.integers(0, 256, region.shape if top % 2 else None)
         _, copy = documented_client.apply_patch(mirror.patch(raster, region, HEADER), rasters)
         assert np.array_equal(copy, raster)
@@ -23,7 +23,7 @@ def test_only_changed_tiles_are_sent(documented_client):
     mirror, raster, whole = (
         Mirror((640, 640)),
         np.ones((640, 640), np.uint8),
-        Region(0, 0, 640, 640),
+        Region.whole((640, 640)),
     )
     mirror.patch(raster, whole, HEADER)
     raster[100, 300] = 2

@@ -2,6 +2,7 @@
 
 import io
 import json
+import sys
 import zipfile
 
 import numpy as np
@@ -117,3 +118,42 @@ def test_a_named_class_keeps_its_id_from_one_imported_file_to_the_next(user, fol
         state = user.http.post(f"/projects/{project}/scribbles", files=files).json()
     (dog,) = [entry["id"] for entry in state["classes"] if entry["name"] == "dog"]
     assert (user.image(f"/projects/{project}/exports/labels") == dog).all()
+
+
+@pytest.mark.slow
+def test_a_done_picture_keeps_its_labels_when_the_solver_changes(
+    start_server, visit, scene, wait_until, tmp_path
+):
+    """After a restart, this server's solver mirrors every result."""
+    changed = tmp_path / "changed"
+    program = f"""
+import dataclasses, pathlib, chaincut
+from chaincut_server.cli import main
+iterate = chaincut.Segmenter.iterate
+if pathlib.Path({str(changed)!r}).exists():
+    chaincut.Segmenter.iterate = lambda *given, **named: (
+        dataclasses.replace(frame, coarse_labels=frame.coarse_labels[:, ::-1])
+        for frame in iterate(*given, **named)
+    )
+main()
+"""
+    server = start_server(command=[sys.executable, "-c", program])
+    user = visit(server)
+    plate = user.http.post("/sets", json={"name": "plate"}).json()["id"]
+    seen, unseen, unfinished = (user.create(scene.png, set=plate) for _ in range(3))
+    for project in (seen, unseen, unfinished):
+        user.paint(project, *scene.strokes)
+    labels = user.image(f"/projects/{seen}/exports/labels")
+    for project in (seen, unseen):
+        user.edit(project, "done", done=True)
+    wait_until(lambda: user.metric('chaincut_solves_total{outcome="settled"}') == 2)
+
+    server.kill()
+    changed.touch()
+    server.start()
+    assert np.array_equal(user.image(f"/projects/{unfinished}/exports/labels"), labels[:, ::-1])
+    assert np.array_equal(user.image(f"/projects/{unseen}/exports/labels"), labels)
+    tab = user.tab(seen)
+    assert np.array_equal(tab.settle(), labels)
+    assert tab.frame["certificate"] is None
+    assert not np.array_equal(tab.paint(scene.strokes[0]), labels)

@@ -4,7 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from chaincut_server.projects.canvas import paint_spans
+from chaincut_server.projects import edits
+from chaincut_server.projects.footprint import Footprint
+from chaincut_server.projects.region import Plane, Region
 from chaincut_server.projects.spans import brush_spans, outside_spans, polygon_spans
 from chaincut_server.refusals import TooLarge
 
@@ -17,7 +19,7 @@ seeded = settings(derandomize=True, deadline=None, database=None)
 
 def filled(spans):
     raster = np.zeros(SHAPE, np.uint8)
-    paint_spans(raster, spans, 1, None)
+    Footprint(Plane(), spans).paint(raster, 1)
     assert raster.sum() == (spans[:, 2] - spans[:, 1]).sum()
     return raster > 0
 
@@ -75,6 +77,27 @@ def test_a_long_stroke_is_the_union_of_its_parts():
     path[:, 0] = path[:, 0] / 100 + np.linspace(0, 25, 9000)
     parts = [filled(brush_spans(path[n : n + 1001], 2, SHAPE)) for n in range(0, 9000, 1000)]
     assert np.array_equal(filled(brush_spans(path, 2, SHAPE)), np.any(parts, axis=0))
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_a_stroke_lies_alike_on_each_of_a_volumes_three_planes(axis):
+    path, shape = [(5, 3), (33, 20)], (*SHAPE[:axis], 7, *SHAPE[axis:])
+    stroke = edits.Path.model_validate(
+        {"id": "a", "class": 9, "size": 4, "points": path, "slice": 6}
+    )
+    footprint = Footprint.of(stroke, shape, axis)
+    before = np.random.default_rng(0).integers(0, 3, shape, np.uint8)
+    volume, covered = before.copy(), footprint.read(before)
+    footprint.paint(volume, 9, frozen=(before == 2).astype(np.uint8))
+
+    under = np.zeros(shape, bool)
+    np.moveaxis(under, axis, 0)[6] = filled(brush_spans(path, 4, SHAPE))
+    assert np.array_equal(volume == 9, under & (before != 2))
+    assert [footprint.region.slices] == ndimage.find_objects(under.astype(int))
+    assert Plane(6, axis).section(footprint.region) == Region((1, 3), (22, 35))
+    assert Plane(5, axis).section(footprint.region).is_empty
+    footprint.write(volume, covered)
+    assert np.array_equal(volume, before)
 
 
 def test_a_stroke_that_would_take_minutes_is_refused():

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import chaincut
-from chaincut.io import Volume
 from chaincut_server.batch.inputs import Item, find_items
 from chaincut_server.batch.messages import counted, say
 from chaincut_server.batch.settings import BatchSettings
 from chaincut_server.batch.writing import check_output, write_whole
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.spacing import spacing_of
 
 
 def learn(arguments: Namespace) -> None:
@@ -51,5 +51,4 @@ def _examples(items: Sequence[Item], settings: BatchSettings, classes: ClassList
     for item in items:
         _, image, mask, _ = settings.load(*item.fetch())
         assert mask
-        example = image.pixels, classes.adopt(mask).labels
-        yield (*example, image.spacing) if isinstance(image, Volume) else example
+        yield image.pixels, classes.adopt(mask).labels, spacing_of(image)

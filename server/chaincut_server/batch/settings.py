@@ -25,10 +25,12 @@ from chaincut.io.classes import ids_in
 from chaincut.io.decoders.axes import check_axes
 from chaincut.io.exports import ALL_FORMATS
 from chaincut.io.slices import Sources
+from chaincut.labels import Label
 from chaincut.options import OPTIONS, Options
 from chaincut_server.inputs.class_list import ClassList
 from chaincut_server.inputs.model_files import classes_of, parse_model
 from chaincut_server.inputs.refinement import loosen
+from chaincut_server.inputs.spacing import spacing_of
 
 
 class Named(NamedTuple):
@@ -108,12 +110,12 @@ class BatchSettings:
                 image.pixels,
                 None if mask is None else mask.labels,
                 model=model,
-                spacing=image.spacing if isinstance(image, Volume) else None,
+                spacing=spacing_of(image),
                 **self.options,
             )
         if not result.converged:
             notes.append(f"{name}: not settled after {result.iterations} iterations")
-        labels = np.asarray(result.labels, np.uint8)
+        labels = np.asarray(result.labels, Label)
 
         def probabilities() -> NDArray[np.float32]:
             # A model's class may be absent from this image.

@@ -1,16 +1,32 @@
 """A model file's content as a model and as classes, for the server and the commands alike."""
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from weakref import WeakValueDictionary
 
 import chaincut
 from chaincut.io import LabelClass
 from chaincut.io.classes import default_class
 
+_HELD: "WeakValueDictionary[bytes, chaincut.Model]" = WeakValueDictionary()
 
-# The pictures of a set or a batch all use one model.
+
+# The cache is for callers that hold no model between uses, such as a batch's workers.
 @lru_cache(maxsize=4)
 def parse_model(content: bytes) -> "chaincut.Model":
-    return chaincut.Model.from_json(content)
+    """The model in a file. It is parsed only once for as long as anything holds it."""
+    return _HELD.get(content) or _HELD.setdefault(content, chaincut.Model.from_json(content))
+
+
+@dataclass(frozen=True, eq=False)
+class HeldModel:
+    """A model file that stays parsed from its first use on, however many others are in use."""
+
+    content: bytes
+
+    @cached_property
+    def parsed(self) -> "chaincut.Model":
+        return parse_model(self.content)
 
 
 def classes_of(model: "chaincut.Model") -> tuple[LabelClass, ...]:

@@ -1,11 +1,20 @@
-"""A volume's spacing as people write it, on the command line and in a form."""
+"""A volume's spacing as people write it, and as the library takes it."""
 
 import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from chaincut.io import Picture, Volume
 
 SPACING_HELP = "A volume's distances between slices, rows and columns, with any unit: 50,4,4nm"
 
 _NUMBER = r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _UNIT = r"([^\W\d_]{1,20})?"
+
+
+def spacing_of(image: "Picture | Volume") -> tuple[float, float, float] | None:
+    """The `spacing` that the library takes with this image's pixels: None for a picture."""
+    return image.spacing if len(image.spacing) == 3 else None
 
 
 def parse_spacing(text: str) -> tuple[tuple[float, float, float], str | None]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
-from chaincut_server.live.patches import Mirror
+from chaincut.labels import Labels
+from chaincut_server.live.patches import Cells, Mirror
 from chaincut_server.live.scheduler import run_by_size
-from chaincut_server.live.updates import Layer, Status
-from chaincut_server.projects.canvas import Raster
-from chaincut_server.projects.region import Region
+from chaincut_server.live.updates import Layer, State, Status
+from chaincut_server.projects.region import Plane, Region
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.refusals import Refusal
 
@@ -19,6 +19,7 @@ UNCONFIRMED_PATCHES = 16
 UNCONFIRMED_BYTES = 4_000_000
 _WAITING_FRAME_BYTES = 16_000_000
 _WAITING_REPLIES = 256
+_ENDS = State.SETTLED, State.EMPTY
 
 
 class Feed:
@@ -27,11 +28,10 @@ class Feed:
     It lives on the event loop. One task calls `next_message` and sends what it returns.
     """
 
-    def __init__(self, state: ProjectState, scribbles: Raster) -> None:
+    def __init__(self, state: ProjectState, scribbles: Labels) -> None:
         self.wants_uncertainty = False
-        self.slice: int | None = None
         self._scribbles, self._revision = scribbles, state.revision
-        self._shown = Region()
+        self._plane = Plane()
         self._news = asyncio.Event()
         self._ended: Refusal | None = None
 
@@ -53,8 +53,8 @@ class Feed:
 
     def view(self, index: int | None) -> None:
         """Turn to a slice, or with None to a picture. Its layers are yet to be offered."""
-        self.slice, self._shown = index, Region.of_slice(index, self._scribbles.shape)
-        self._repainted = Region.whole(self._shown.shape)
+        self._plane = Plane.at(index, self._scribbles.shape)
+        self._repainted = Region.whole(self._plane.shape_in(self._scribbles.shape))
         self._frames.clear()
         self._uncertainty = None
         self._news.set()
@@ -64,7 +64,7 @@ class Feed:
             self._frames.clear()
             self._uncertainty = None
         self._state, self._revision = state, state.revision
-        if not (region := region.within(self._shown)).is_empty:
+        if not (region := self._plane.section(region)).is_empty:
             self._repainted = region.joined(self._repainted or Region())
         self._news.set()
 
@@ -73,7 +73,7 @@ class Feed:
             self._status = update
         elif update.name == "doubt":
             self._uncertainty = update if self.wants_uncertainty else None
-        elif update.plane(self.slice) is not None:
+        elif update.cut(self._plane) is not None:
             waiting = sum(frame.cells.nbytes for frame in self._frames)
             if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
                 self._frames.clear()
@@ -128,13 +128,13 @@ class Feed:
         if self._repainted is not None and self._may_patch:
             region, self._repainted = self._repainted, None
             fields = {"revision": self._revision}
-            paint = self._scribbles if self.slice is None else self._scribbles[self.slice]
+            paint = self._plane.cut(self._scribbles)
             return await self._patch("scribbles", 1, paint, region, fields)
         if not self._replies.empty():
             return json.dumps(self._replies.get_nowait())
 
         frames_due = bool(self._frames) and self._may_patch and not self._answering
-        if (status := self._status) and not (frames_due and status.state in ("settled", "empty")):
+        if (status := self._status) and not (frames_due and status.state in _ENDS):
             self._status = None
             return json.dumps({"type": "status", "state": status.state, "detail": status.detail})
         if frames_due:
@@ -143,17 +143,17 @@ class Feed:
             layer, self._uncertainty = self._uncertainty, None
         else:
             return None
-        header, cells = {"revision": layer.revision, **layer.fields}, layer.plane(self.slice)
+        header, cells = {"revision": layer.revision, **layer.fields}, layer.cut(self._plane)
         assert cells is not None
         return await self._patch(layer.name, layer.scale, cells, Region.whole(cells.shape), header)
 
     async def _patch(
-        self, layer: str, scale: int, cells: Raster, region: Region, fields: Mapping[str, object]
+        self, layer: str, scale: int, cells: Cells, region: Region, fields: Mapping[str, object]
     ) -> bytes:
         if (layer, scale) not in self._mirrors:
             self._mirrors[layer, scale] = Mirror(cells.shape)
         header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
-        header["slice"] = self.slice
+        header["slice"] = self._plane.index
         encode = partial(self._mirrors[layer, scale].patch, cells, region, header)
         message = await run_by_size(region, encode)
         self._sequence += 1

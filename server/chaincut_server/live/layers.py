@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chaincut import Frame
+from chaincut.labels import Label
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.updates import Layer
-from chaincut_server.projects.canvas import unpack_mask
+from chaincut_server.projects.packing import unpack_mask
+from chaincut_server.projects.region import Plane
 from chaincut_server.projects.solve_settings import SolveSettings
-from chaincut_server.projects.store import Polish
+from chaincut_server.projects.store import KeptResult
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
@@ -31,24 +33,24 @@ def label_layers(
     paint: LiveScribbles,
     settings: SolveSettings,
     revision: int,
-    visible: int | None,
+    visible: Plane,
     tags: Mapping[str, object],
 ) -> Iterator[Layer]:
     """One layer for each iteration of a solve. The last is marked as final."""
     if (keywords := solve_keywords(paint, settings)) is None:
         frames = _blank(paint)
     else:
-        frames = segmenter.iterate(paint.scribbles, visible=visible, **keywords)
+        frames = segmenter.iterate(paint.scribbles, visible=visible.index, **keywords)
     for frame in frames:
-        labels = frame.coarse_labels.astype(np.uint8, copy=False)
-        index = visible if labels.ndim == 2 else None
+        labels = frame.coarse_labels.astype(Label, copy=False)
+        plane = visible if labels.ndim < len(paint.shape) else None
         exhausted = frame.iterations >= settings.options["max_iterations"]
-        final = frame.scale == 1 and index is None and bool(frame.converged or exhausted)
+        final = frame.scale == 1 and plane is None and bool(frame.converged or exhausted)
         if final:
             # The segmenter knows its uncertainty only once it has run to its end.
             next(frames, None)
         # A step through a whole volume would hold up the next part of the stroke.
-        final |= bool(tags["draft"]) and visible is not None
+        final |= bool(tags["draft"]) and visible.index is not None
         fields = {
             **tags,
             "iteration": frame.iterations,
@@ -57,16 +59,17 @@ def label_layers(
             "final": final,
             "certificate": None,
         }
-        cells = paint.with_locked_regions(labels, frame.scale, index)
-        layer = Layer("labels", revision, frame.scale, cells, fields, index)
+        cells = paint.with_locked_regions(labels, frame.scale, plane)
+        layer = Layer("labels", revision, frame.scale, cells, fields, plane)
         yield layer
     # Reached only if the solver ended for a reason that its last frame did not show.
     yield replace(layer, fields={**fields, "final": True})
 
 
-def polished_layer(final: Layer, polish: Polish) -> Layer:
-    cells = unpack_mask(polish.labels, final.cells.shape)
-    return replace(final, cells=cells, fields={**final.fields, "certificate": polish.certificate})
+def kept_layer(final: Layer, kept: KeptResult) -> Layer:
+    """The final frame with the stored labels in place of the solver's."""
+    cells = unpack_mask(kept.labels, final.cells.shape)
+    return replace(final, cells=cells, fields={**final.fields, "certificate": kept.certificate})
 
 
 def uncertainty_layer(
@@ -92,7 +95,7 @@ def uncertainty_layer(
 
 
 def _blank(paint: LiveScribbles) -> Iterator[Frame]:
-    labels = np.zeros(paint.shape, np.uint8)
+    labels = np.zeros(paint.shape, Label)
     yield Frame(
         iterations=0, gap=0.0, converged=True, shape=labels.shape, scale=1, coarse_labels=labels
     )

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from chaincut import Result
 from chaincut.io.classes import ids_in
-from chaincut_server.projects.canvas import Raster
+from chaincut.labels import Labels
 
 if TYPE_CHECKING:
     from chaincut import Sample
@@ -57,7 +57,7 @@ class Run(BaseModel):
 
 
 def probabilities_of(
-    labels: Raster, result: Result | None, frozen: Raster | None = None
+    labels: Labels, result: Result | None, frozen: Labels | None = None
 ) -> NDArray[np.float32]:
     """Probabilities for each class in `labels`: with locked ones, without absent ones."""
     present, planes = ids_in(labels), {}

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.region import Region
 
 TILE = 64
+
+Cells = NDArray[np.uint8]
+"""The protocol's rasters have a byte for each cell, be it a class id or an uncertainty."""
 
 
 class Mirror:
@@ -26,11 +28,12 @@ class Mirror:
     def nbytes(self) -> int:
         return self._cells.nbytes
 
-    def patch(self, raster: Raster, region: Region, header: Mapping[str, object]) -> bytes:
+    def patch(self, raster: Cells, region: Region, header: Mapping[str, object]) -> bytes:
         """The message that turns the client's copy into `raster`, given where they may differ."""
         tiles, lengths, values = [], [], []
-        left, right = region.left // TILE * TILE, region.right
-        for top in range(region.top // TILE * TILE, region.bottom, TILE):
+        (first, left), (bottom, right) = region
+        left = left // TILE * TILE
+        for top in range(first // TILE * TILE, bottom, TILE):
             # A private copy, because the next stroke may be painted into `raster` meanwhile.
             new = raster[top : top + TILE, left:right].copy()
             old = self._cells[top : top + TILE, left:right]
@@ -51,7 +54,7 @@ class Mirror:
         parts = (part.tobytes() for part in (*tiles, *lengths, *values))
         return b"".join([struct.pack("<I", len(text)), text.encode(), *parts])
 
-    def _gather(self, top: int, columns: NDArray[np.intp]) -> Raster:
+    def _gather(self, top: int, columns: NDArray[np.intp]) -> Cells:
         first, last = columns[0], columns[-1] + 1
         band = self._cells[top : top + TILE, first * TILE : last * TILE]
         if band.shape != (TILE, (last - first) * TILE):
@@ -65,7 +68,7 @@ class Mirror:
         return np.asarray(band.reshape(TILE, -1, TILE).swapaxes(0, 1)[columns - first])
 
 
-def _encode_runs(tiles: Raster) -> tuple[NDArray[np.uint16], Raster]:
+def _encode_runs(tiles: Cells) -> tuple[NDArray[np.uint16], Cells]:
     cells = tiles.ravel()
     begins = np.empty(len(cells) + 1, bool)
     np.not_equal(cells[1:], cells[:-1], out=begins[1:-1])

@@ -38,7 +38,7 @@ async def finish(work: Awaitable[T]) -> T:
 
 async def run_by_size(region: Region, work: Callable[[], T]) -> T:
     """Run a pass over some pixels in a thread, unless it is quicker than the trip there."""
-    if region.shape[0] * region.shape[1] <= _INLINE_PIXELS:
+    if region.size <= _INLINE_PIXELS:
         return work()
     return await finish(asyncio.to_thread(work))
 

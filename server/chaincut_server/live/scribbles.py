@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chaincut_server.projects.canvas import Canvas, Raster, paint_spans
-from chaincut_server.projects.region import Region
-from chaincut_server.projects.spans import Spans
+from chaincut.labels import Label, Labels
+from chaincut_server.projects.canvas import Canvas
+from chaincut_server.projects.footprint import Footprint
+from chaincut_server.projects.region import Plane, Region
 
 
 class DraftStroke(NamedTuple):
@@ -15,7 +16,7 @@ class DraftStroke(NamedTuple):
 
     id: str
     paint: int
-    spans: Spans
+    footprint: Footprint
     points: int
     last_point: tuple[float, float]
 
@@ -27,20 +28,11 @@ class LiveScribbles:
     """
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self.shape, whole = shape, Region.whole(shape)
-        self._sheet: Raster = np.zeros(whole.shape, np.uint8)
-        self._frozen: Raster | None = None
+        self.shape, self.stale = shape, Region.whole(shape)
+        self.scribbles: Labels = np.zeros(shape, Label)
+        self.frozen: Labels | None = None
         self.locked: frozenset[int] = frozenset()
-        self._painted_rows = np.zeros(whole.bottom, bool)
-        self.stale = whole
-
-    @property
-    def scribbles(self) -> Raster:
-        return self._sheet.reshape(self.shape)
-
-    @property
-    def frozen(self) -> Raster | None:
-        return None if self._frozen is None else self._frozen.reshape(self.shape)
+        self._painted_rows = np.zeros(shape[:-1], bool)
 
     @property
     def is_empty(self) -> bool:
@@ -50,24 +42,24 @@ class LiveScribbles:
         self.stale = self.stale.joined(region)
 
     def catch_up(self, canvas: Canvas, drafts: Iterable[DraftStroke]) -> None:
-        self._frozen, self.locked = canvas.frozen, canvas.locked
-        part = self._sheet[self.stale.slices]
+        self.frozen, self.locked = canvas.frozen, canvas.locked
+        part = self.scribbles[self.stale.slices]
         part[:] = canvas.scribbles[self.stale.slices]
-        if self._frozen is not None:
-            part[self._frozen[self.stale.slices] > 0] = 0
+        if self.frozen is not None:
+            part[self.frozen[self.stale.slices] > 0] = 0
 
         drafted = Region()
         for draft in drafts:
             if draft.paint not in canvas.locked:
-                paint_spans(self._sheet, draft.spans, draft.paint, self._frozen)
-                drafted = drafted.joined(Region.around(draft.spans))
-        rows = self.stale.joined(drafted).slices[0]
-        self._painted_rows[rows] = self._sheet[rows].max(axis=1) > 0
+                draft.footprint.paint(self.scribbles, draft.paint, self.frozen)
+                drafted = drafted.joined(draft.footprint.region)
+        rows = self.stale.joined(drafted).slices[: self._painted_rows.ndim]
+        self._painted_rows[rows] = self.scribbles[rows].max(axis=-1) > 0
         self.stale = drafted
 
-    def with_locked_regions(self, labels: Raster, scale: int, index: int | None = None) -> Raster:
-        """`index` is the slice that `labels` are of, if they are not of the whole."""
-        if (frozen := self.frozen) is None:
+    def with_locked_regions(self, labels: Labels, scale: int, plane: Plane | None = None) -> Labels:
+        """Lay the locked regions over labels of the whole image, or of one `plane`."""
+        if self.frozen is None:
             return labels
-        frozen = (frozen if index is None else frozen[index])[..., ::scale, ::scale]
+        frozen = (plane.cut(self.frozen) if plane else self.frozen)[..., ::scale, ::scale]
         return np.where(frozen, frozen, labels)

@@ -6,19 +6,19 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from weakref import WeakSet
 
+from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.feed import Feed
 from chaincut_server.live.messages import Draft
 from chaincut_server.live.scheduler import Scheduler, finish
 from chaincut_server.live.scribbles import DraftStroke
-from chaincut_server.live.solver import LiveSolver
+from chaincut_server.live.solver import Audience, LiveSolver
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import Raster, stroke_spans
+from chaincut_server.projects.footprint import Footprint
 from chaincut_server.projects.project import Project
-from chaincut_server.projects.region import Region, shown_slice
-from chaincut_server.projects.spans import NO_SPANS, merge_spans
+from chaincut_server.projects.region import Plane, Region
 from chaincut_server.refusals import NotFound, Refusal
 
 
@@ -74,9 +74,9 @@ class Session:
 
     def join(self) -> Feed:
         shape = self.project.document.shape
-        feed = Feed(self.state, self.project.canvas.scribbles.reshape(shape))
+        feed = Feed(self.state, self.project.canvas.scribbles)
         feed.offer(self.solver.status)
-        self.view(feed, shown_slice(None, shape))
+        self.view(feed, Plane.shown(None, shape).index)
         self._feeds.add(feed)
         self._count_audience()
         if len(self._feeds) == 1:
@@ -90,8 +90,8 @@ class Session:
 
     def view(self, feed: Feed, index: int | None) -> None:
         feed.view(index)
-        self.solver.visible = index
-        for layer in (self.solver.frame_for(index), self.solver.uncertainty):
+        self.solver.visible = Plane(index)
+        for layer in (self.solver.frame_for(Plane(index)), self.solver.uncertainty):
             if layer is not None:
                 feed.offer(layer)
 
@@ -129,14 +129,22 @@ class Session:
 
     async def extend_draft(self, author: Feed, message: Draft) -> None:
         """Add points to a stroke in hand. Only they are rasterised, so a long one stays quick."""
-        points, spans, count = message.points, NO_SPANS, len(message.points)
-        if (before := self._drafts.get(author)) and before.id == message.id:
-            points, spans, count = [before.last_point, *points], before.spans, count + before.points
+        points, count = message.points, len(message.points)
+        before = self._drafts.get(author)
+        if before and before.id == message.id:
+            points, count = [before.last_point, *points], count + before.points
         self.project.check_stroke(message.paint, count)
         shape, part = self.project.document.shape, message.model_copy(update={"points": points})
-        spans = await asyncio.to_thread(lambda: merge_spans(spans, stroke_spans(part, shape)))
-        self.solver.visible = message.slice
-        self._drafts[author] = DraftStroke(message.id, message.paint, spans, count, points[-1])
+
+        def rasterise() -> Footprint:
+            new = Footprint.of(part, shape)
+            if before and (before.id, before.footprint.plane) == (message.id, new.plane):
+                return before.footprint.joined(new)
+            return new
+
+        footprint = await asyncio.to_thread(rasterise)
+        self.solver.visible = footprint.plane
+        self._drafts[author] = DraftStroke(message.id, message.paint, footprint, count, points[-1])
         self.solver.set_drafts(tuple(self._drafts.values()))
 
     def discard_draft(self, author: Feed) -> None:
@@ -144,7 +152,7 @@ class Session:
             self.solver.set_drafts(tuple(self._drafts.values()))
 
     @asynccontextmanager
-    async def settled(self) -> AsyncIterator[Raster]:
+    async def settled(self) -> AsyncIterator[Labels]:
         """The settled labels of the saved strokes, with edits held back until the block ends."""
         # The solver needs `editing` to start, so the wait is outside it, and may have to repeat.
         while True:
@@ -162,8 +170,8 @@ class Session:
     def _announce(self, region: Region) -> None:
         before, self.state = self.state, self.project.describe()
         if self.state.revision != before.revision:
-            if (index := region.only_slice(self.project.document.shape)) is not None:
-                self.solver.visible = index
+            if (index := region.only_slice()) is not None:
+                self.solver.visible = Plane(index)
             self.solver.supersede(region)
         for feed in self._feeds:
             feed.show_edit(self.state, region)
@@ -177,12 +185,15 @@ class Session:
         after = self.project.document
         if after.set and (before.classes, before.options) != (after.classes, after.options):
             await self._open_set.refresh()
+        if self.project.needs_kept_result:
+            await self.solver.keep_result()
         return region
 
     def _count_audience(self) -> None:
-        self.solver.set_audience(
-            bool(self._feeds), any(feed.wants_uncertainty for feed in self._feeds)
-        )
+        if any(feed.wants_uncertainty for feed in self._feeds):
+            self.solver.set_audience(Audience.LABELS_AND_UNCERTAINTY)
+        else:
+            self.solver.set_audience(Audience.LABELS if self._feeds else Audience.NOBODY)
 
 
 def _publish(feeds: set[Feed], update: Layer | Status) -> None:

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io import Segmentation
+from chaincut.labels import Label, Labels
 from chaincut_server.live.layers import solve_keywords
 from chaincut_server.live.outcomes import Certificate, Run, probabilities_of
 from chaincut_server.live.scheduler import WorkQueue, finish
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.session import Session
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.document import Document
 from chaincut_server.projects.sizes import solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
@@ -33,16 +33,16 @@ class Snapshot:
     document: Document
     settings: SolveSettings
     paint: LiveScribbles
-    labels: Raster
+    labels: Labels
 
     def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
         named = self.document.label_classes, self.document.filename
         return Segmentation(self.settings.image, self.labels, *named, self._probabilities, chosen)
 
-    def polish(self) -> Generator[object, None, tuple[Raster, Certificate]]:
+    def polish(self) -> Generator[object, None, tuple[Labels, Certificate]]:
         steps = self.settings.segmenter().iterate_polish(self.paint.scribbles, **self._keywords())
         result = yield from steps
-        labels = self.paint.with_locked_regions(np.asarray(result.labels, np.uint8), 1)
+        labels = self.paint.with_locked_regions(np.asarray(result.labels, Label), 1)
         # The library counts from a solve of its own, which is not quite the one on show.
         changed = int(np.count_nonzero(labels != self.labels))
         return labels, Certificate.of(result).model_copy(update={"changed": changed})
@@ -96,13 +96,13 @@ async def polish(session: Session, workspace: Workspace) -> Certificate:
             raise Interrupted("An edit or a stop ended the polish.")
 
     async def keep() -> None:
-        await asyncio.to_thread(project.keep_polish, labels, certificate.model_dump())
-        await session.solver.show_polish()
+        await asyncio.to_thread(project.keep_result, labels, certificate.model_dump())
+        await session.solver.show_kept_result()
 
     async with session.polishing:
-        if done := project.polish:
-            await session.solver.show_polish()
-            return Certificate.model_validate(done.certificate)
+        if (kept := project.kept_result) and kept.certificate:
+            await session.solver.show_kept_result()
+            return Certificate.model_validate(kept.certificate)
         async with working_on(session, workspace) as (snapshot, queue):
             with session.solver.polishing():
                 labels, certificate = await queue.drive(snapshot.polish, check_wanted)

@@ -1,25 +1,35 @@
 """What a solve tells the clients of its project."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from typing import Literal
 
-import numpy as np
+from chaincut_server.live.patches import Cells
+from chaincut_server.projects.region import Plane
 
-from chaincut_server.projects.canvas import Raster
 
-State = Literal[
-    "compiling", "preparing", "solving", "polishing", "settled", "stopped", "empty", "failed"
-]
+class State(StrEnum):
+    """What a project's solver is doing, in the protocol's words."""
+
+    COMPILING = auto()
+    PREPARING = auto()
+    SOLVING = auto()
+    POLISHING = auto()
+    SETTLED = auto()
+    STOPPED = auto()
+    EMPTY = auto()
+    FAILED = auto()
+
 
 _DETAILS: dict[State, str] = {
-    "compiling": "Compiling the solver, which is slow only once. You can paint meanwhile.",
-    "preparing": "Reading the picture's features.",
-    "solving": "Solving.",
-    "polishing": "Polishing the result, and bounding its distance from the best.",
-    "settled": "The result has settled.",
-    "stopped": "Stopped. The next stroke starts the solver again.",
-    "empty": "Paint a stroke on each kind of region, with a class for each.",
-    "failed": "The solver failed. Your strokes are saved; the server's log has the cause.",
+    State.COMPILING: "Compiling the solver, which is slow only once. You can paint meanwhile.",
+    State.PREPARING: "Reading the picture's features.",
+    State.SOLVING: "Solving.",
+    State.POLISHING: "Polishing the result, and bounding its distance from the best.",
+    State.SETTLED: "The result has settled.",
+    State.STOPPED: "Stopped. The next stroke starts the solver again.",
+    State.EMPTY: "Paint a stroke on each kind of region, with a class for each.",
+    State.FAILED: "The solver failed. Your strokes are saved; the server's log has the cause.",
 }
 
 
@@ -40,13 +50,13 @@ class Layer:
     name: Literal["labels", "doubt"]
     revision: int
     scale: int
-    cells: Raster = field(repr=False)
+    cells: Cells = field(repr=False)
     fields: dict[str, object]
-    slice: int | None = None
-    """Set in a preview of one slice of a volume."""
+    plane: Plane | None = None
+    """Set in a preview of one plane of a volume."""
 
-    def plane(self, index: int | None) -> Raster | None:
-        """The cells for a client that views this slice, if the layer holds them."""
+    def cut(self, plane: Plane) -> Cells | None:
+        """The cells for a client that views this plane, if the layer holds them."""
         if self.cells.ndim == 3:
-            return np.asarray(self.cells[index])
-        return self.cells if self.slice in (None, index) else None
+            return plane.cut(self.cells)
+        return self.cells if self.plane in (None, plane) else None

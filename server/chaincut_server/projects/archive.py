@@ -1,6 +1,6 @@
-"""The portable project file: a zip of `project.json`, `picture`, `masks/<step>` and `model.json`.
+"""The portable project file: a zip of a project's document, history, picture and model.
 
-Members are read by these fixed names into memory. Nothing is unpacked to disk, and nothing is run.
+Members are read by fixed names into memory. Nothing is unpacked to disk, and nothing is run.
 """
 
 import io
@@ -8,15 +8,15 @@ import math
 import zipfile
 from typing import BinaryIO, Literal
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from chaincut.io.text import parse_json
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import Canvas, Record, Step
+from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.document import Document, check_options
 from chaincut_server.projects.models import ModelFile
-from chaincut_server.projects.region import Region
 from chaincut_server.projects.sizes import check_solvable
+from chaincut_server.projects.steps import Record, Restylings, Step
 from chaincut_server.projects.store import Contents
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
 from chaincut_server.settings import Settings
@@ -24,6 +24,9 @@ from chaincut_server.settings import Settings
 VERSION = 1
 # Parsed JSON takes some twenty times its size. This holds well over a million points.
 _MAX_MANIFEST_BYTES = 64_000_000
+# By position. They are a member of their own, since a reader of version 1 may not know them, and
+# passes over an unknown member but refuses an unknown field.
+_RESTYLINGS = TypeAdapter(dict[int, Restylings])
 
 
 class Manifest(edits.Model):
@@ -39,7 +42,10 @@ def write_archive(contents: Contents) -> bytes:
     )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("project.json", manifest.model_dump_json())
+        apart = {"steps": {"__all__": {"restyled"}}}
+        archive.writestr("project.json", manifest.model_dump_json(exclude=apart))
+        restyled = {n: step.restyled for n, step in enumerate(manifest.steps) if step.restyled}
+        archive.writestr("restyled.json", _RESTYLINGS.dump_json(restyled))
         archive.writestr("picture", contents.source)
         if contents.model:
             archive.writestr("model.json", contents.model)
@@ -71,20 +77,25 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         raise Refusal("The project file is damaged: its history is incomplete.")
 
     steps, unpacked = [], 0
+    restyled = _parse_restylings(members.get("restyled.json", b"{}"))
+    canvas, used = Canvas.blank(document.shape), set[int]()
     for position, record in enumerate(manifest.steps):
         if isinstance(record.edit, edits.Shape):
             points = len(record.edit.points)
             check_limit(settings, "max_stroke_points", points, "points in one stroke")
+        record = record.model_copy(update={"restyled": restyled.get(position, ())})
         step = Step.of(record, document.shape, members.get(f"masks/{position}"))
         # A few bytes of JSON can stand for a great many pixels. Masks count a bit for each.
-        unpacked += pixels // 8 if step.spans is None else step.spans.nbytes
+        unpacked += step.footprint.spans.nbytes if step.footprint else pixels // 8
         check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
         steps.append(step)
     # Replaying finds a damaged mask now, not at some later redo.
-    canvas = Canvas(Region.whole(document.shape), steps[: document.position])
-    used = {*canvas.painted_classes(), *canvas.locked}
-    for step in steps[document.position :]:
+    for position, step in enumerate(steps, 1):
+        unpacked += len(canvas.underpaint(step))
+        check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
         canvas.apply(step)
+        if position == document.position:
+            used = canvas.used_classes()
     model = None
     if document.model:
         model = members.get("model.json", b"")
@@ -110,7 +121,8 @@ def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
                 raise Refusal("The project file is damaged: it holds no picture.")
             size = sum(entry.file_size for entry in entries.values())
             check_limit(settings, "max_archive_bytes", size, "unpacked bytes")
-            if entries["project.json"].file_size > _MAX_MANIFEST_BYTES:
+            texts = (entries[name] for name in ("project.json", "restyled.json") if name in entries)
+            if sum(entry.file_size for entry in texts) > _MAX_MANIFEST_BYTES:
                 raise TooLarge(f"The project's history is over {_MAX_MANIFEST_BYTES:,} bytes.")
             return {name: _read_member(archive, entry) for name, entry in entries.items()}
     except Refusal:
@@ -137,5 +149,15 @@ def _parse_manifest(data: bytes, settings: Settings) -> Manifest:
     try:
         return Manifest.model_validate(content)
     except ValidationError as error:
-        problem = explain_invalid(error.errors()).detail
-        raise Refusal(f"The project file is damaged: {problem}") from error
+        raise _damaged(error) from error
+
+
+def _parse_restylings(data: bytes) -> dict[int, Restylings]:
+    try:
+        return _RESTYLINGS.validate_json(data)
+    except ValidationError as error:
+        raise _damaged(error) from error
+
+
+def _damaged(error: ValidationError) -> Refusal:
+    return Refusal(f"The project file is damaged: {explain_invalid(error.errors()).detail}")

@@ -47,7 +47,27 @@ MIGRATIONS = [
         certificate TEXT NOT NULL,
         labels BLOB NOT NULL
     );
+    """,
     """
+    CREATE TABLE revertible_steps (
+        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE,
+        position INTEGER NOT NULL,
+        record TEXT NOT NULL,
+        mask BLOB,
+        underpaint BLOB,
+        PRIMARY KEY (project, position)
+    );
+    INSERT INTO revertible_steps SELECT project, position, record, mask, NULL FROM steps;
+    DROP TABLE steps;
+    ALTER TABLE revertible_steps RENAME TO steps;
+    CREATE TABLE checkpoints (
+        project TEXT PRIMARY KEY REFERENCES projects ON DELETE CASCADE,
+        position INTEGER NOT NULL,
+        scribbles BLOB NOT NULL,
+        frozen BLOB
+    );
+    ALTER TABLE polishes RENAME TO results;
+    """,
 ]
 
 

@@ -4,8 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-ClassId = Annotated[int, Field(ge=1, le=255, strict=True)]
-Paint = Annotated[int, Field(ge=0, le=255, strict=True, alias="class", description="0 erases")]
+from chaincut.labels import MAX_LABEL
+
+ClassId = Annotated[int, Field(ge=1, le=MAX_LABEL, strict=True)]
+Paint = Annotated[
+    int, Field(ge=0, le=MAX_LABEL, strict=True, alias="class", description="0 erases")
+]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
 Point = tuple[Coordinate, Coordinate]
 Name = Annotated[str, Field(max_length=255)]

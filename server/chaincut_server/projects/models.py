@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import chaincut
 from chaincut.io import LabelClass, Picture, Volume
 from chaincut_server.inputs.model_files import classes_of, parse_model
+from chaincut_server.inputs.spacing import spacing_of
 from chaincut_server.projects.document import (
     AppliedModel,
     Document,
@@ -54,7 +55,7 @@ class ModelFile(NamedTuple):
 def check_member(model: bytes, name: str, image: Picture | Volume) -> None:
     """Refuse a picture of a set that the set's model could not be applied to."""
     try:
-        parse_model(model).check(image.pixels, image.spacing if isinstance(image, Volume) else None)
+        parse_model(model).check(image.pixels, spacing_of(image))
     except ValueError as error:
         raise Refusal(f"“{name}”: {error}") from error
 
@@ -67,11 +68,10 @@ def learn_model(
     def examples() -> Iterator[tuple[Any, ...]]:
         found = False
         for project_id, document in projects.items():
-            scribbles = store.canvas(project_id, document).scribbles.reshape(document.shape)
+            scribbles = store.canvas(project_id, document).scribbles
             if scribbles.any():
                 found, image = True, store.image(project_id, document, settings.max_pixels)
-                spacing = [document.spacing or image.spacing] if isinstance(image, Volume) else []
-                yield image.pixels, scribbles, *spacing
+                yield image.pixels, scribbles, document.spacing or spacing_of(image)
         if not found:
             raise nothing_painted()
 

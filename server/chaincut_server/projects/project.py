@@ -10,10 +10,19 @@ import numpy as np
 
 from chaincut.io import Mask, Picture, Volume, display_window, formats_for
 from chaincut.io.exports import label_export
+from chaincut.labels import Label, Labels
 from chaincut_server.inputs.class_list import ClassList
-from chaincut_server.inputs.model_files import parse_model
+from chaincut_server.inputs.model_files import HeldModel
+from chaincut_server.inputs.spacing import spacing_of
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import Raster, Record, Step, pack_mask
+from chaincut_server.projects.canvas import classes_in
+from chaincut_server.projects.class_changes import (
+    Users,
+    is_displaced,
+    redo_classes,
+    restylings,
+    undo_classes,
+)
 from chaincut_server.projects.document import (
     ClassStyle,
     Document,
@@ -22,34 +31,41 @@ from chaincut_server.projects.document import (
     complete_options,
     now,
 )
+from chaincut_server.projects.history import History
 from chaincut_server.projects.models import ModelFile
+from chaincut_server.projects.packing import pack_mask
 from chaincut_server.projects.region import Region
 from chaincut_server.projects.sizes import check_solvable
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.projects.states import ClassState, ProjectState
-from chaincut_server.projects.store import Polish, Store
-from chaincut_server.refusals import Refusal, StorageFailure, TooLarge, check_limit
+from chaincut_server.projects.steps import Record, Step
+from chaincut_server.projects.store import KeptResult, Store
+from chaincut_server.refusals import Refusal, StorageFailure, check_limit
 from chaincut_server.settings import Settings
 
 
 class Project:
-    """Each edit is checked, then saved, and only then applied, so a refusal changes nothing.
+    """An open project: its image, its document and its canvas.
 
+    Each edit is checked, then saved, and only then applied, so a refusal changes nothing.
     The methods block and return the region of the canvas that changed. One thread at a time.
     The history stays on the disk, so a project does not grow with its strokes.
     """
+
+    document: Document
+    _model: HeldModel | None
 
     def __init__(
         self, project_id: str, image: Picture | Volume, store: Store, settings: Settings
     ) -> None:
         self.id, self._image = project_id, image
         self._store, self._settings = store, settings
-        self.document, self._model = store.reopen(project_id)
-        self.canvas = store.canvas(project_id, self.document)
-        self._steps = store.count_steps(project_id)
-        self._polish = store.polish(project_id, self.document.revision)
+        self._read_document()
+        self._history = History(project_id, self.document, store.histories)
+        self.canvas = self._history.canvas
+        self._result = store.result(project_id, self.document.revision)
         self._painted: dict[int, list[int]] = {}
-        self._survey_slices(self.canvas.region)
+        self._survey_slices(Region.whole(self.document.shape))
 
     @property
     def image(self) -> Picture | Volume:
@@ -68,10 +84,16 @@ class Project:
         return SolveSettings(self.image, options, self._model, self._channels(self.document))
 
     @property
-    def polish(self) -> Polish | None:
-        """Until the next edit that can change the result."""
-        polish = self._polish
-        return polish if polish and polish.revision == self.document.revision else None
+    def kept_result(self) -> KeptResult | None:
+        """The labels that stand in for the solver's, until an edit that can change the result."""
+        kept = self._result
+        return kept if kept and kept.revision == self.document.revision else None
+
+    @property
+    def needs_kept_result(self) -> bool:
+        """Whether it is done, but its labels would still change with the solver."""
+        document = self.document
+        return document.done and bool(document.position or document.model) and not self.kept_result
 
     def describe(self) -> ProjectState:
         document, image = self.document, self.image
@@ -90,11 +112,11 @@ class Project:
             notes=image.notes,
             exports=tuple(dict.fromkeys([label_export(image).name, *formats_for(image)])),
             can_undo=document.position > 0,
-            can_redo=document.position < self._steps,
+            can_redo=document.position < self._history.length,
             **fields,
         )
 
-    def apply(self, edit: edits.Edit, labels: Raster | None = None) -> Region:
+    def apply(self, edit: edits.Edit, labels: Labels | None = None) -> Region:
         """Make an edit, unless it was made before. Locking a class needs the settled `labels`."""
         if self._store.was_applied(self.id, edit.id):
             return Region()
@@ -114,11 +136,11 @@ class Project:
                 record = Record(edit=edit, removed=style)
                 return self._append(document.without_class(style.id), record)
             case edits.Lock() if edit.locked != (edit.class_id in self.canvas.locked):
-                region = self._region(edit.class_id, labels) if edit.locked else None
+                region = self._region_to_lock(edit.class_id, labels) if edit.locked else None
                 return self._append(document, Record(edit=edit), region)
             case edits.Undo() if document.position > 0:
                 return self._undo(edit.id)
-            case edits.Redo() if document.position < self._steps:
+            case edits.Redo() if document.position < self._history.length:
                 return self._redo(edit.id)
         self._save(self._configured(edit), edit.id)
         return Region()
@@ -129,32 +151,32 @@ class Project:
 
     def reload(self) -> bool:
         """Take up what has changed in the project's set, and say whether anything has."""
-        before, document = self.document, self._store.document(self.id)
-        if document.model != before.model:
-            document, self._model = self._store.reopen(self.id)
-        self.document = document
-        return document != before
+        before, self.document = self.document, self._store.document(self.id)
+        if self.document.model != before.model:
+            self._read_document()
+        return self.document != before
 
     def use_model(self, model: ModelFile | None) -> Region:
-        """For a project that is in no set."""
+        """Apply a model, or remove it, in a project that is in no set."""
         document = self.document.revised(model=None, modified=now())
-        if model:
-            parse_model(model.content).check(self._image.pixels, self.solve_settings.spacing)
-            document = model.applied_to(document, self.canvas.painted_classes())
+        held = HeldModel(model.content) if model else None
+        if model and held:
+            held.parsed.check(self._image.pixels, spacing_of(self.image))
+            document = model.applied_to(document, self.canvas.used_classes())
         self._check_growth(document)
-        content = model.content if model else None
-        self._store.save_model(self.id, document, content)
-        self.document, self._model = document, content
+        self._store.save_model(self.id, document, held.content if held else None)
+        self.document, self._model = document, held
         return Region()
 
-    def keep_polish(self, labels: Raster, certificate: dict[str, Any]) -> None:
-        polish = Polish(self.document.revision, certificate, pack_mask(labels))
-        self._store.save_polish(self.id, polish)
-        self._polish = polish
+    def keep_result(self, labels: Labels, certificate: dict[str, Any] | None = None) -> None:
+        """Store the settled or the polished labels of the present revision."""
+        result = KeptResult(self.document.revision, certificate, pack_mask(labels))
+        self._store.save_result(self.id, result)
+        self._result = result
 
     def import_mask(self, mask: Mask) -> Region:
         """Paint a mask over the scribbles. Classes that are in use keep their style."""
-        used = set(self.canvas.painted_classes())
+        used = self.canvas.used_classes()
         if not mask.has_own_ids:
             # Such a file is numbered by itself, so its classes are known by name or colour.
             taken = used.union(self._used_elsewhere())
@@ -164,7 +186,8 @@ class Project:
         if self.document.with_offered_classes(mask.classes, used) != self.document:
             used.update(self._used_elsewhere())
         document = self.document.with_offered_classes(mask.classes, used)
-        record = Record(edit=edits.Import(id=secrets.token_hex(16)))
+        edit = edits.Import(id=secrets.token_hex(16))
+        record = Record(edit=edit, restyled=restylings(self.document, document))
         return self._append(document, record, mask.labels)
 
     def check_stroke(self, paint: int, points: int) -> None:
@@ -204,7 +227,7 @@ class Project:
         return document
 
     def _channels(self, document: Document) -> tuple[int, ...] | None:
-        """Those on display. A model reads all, since its file is applied to whole pictures."""
+        """The channels to segment by: those on display, or with None all, as a model needs."""
         shown = tuple(sorted(set(document.display.channels or ())))
         return (
             shown
@@ -212,57 +235,61 @@ class Project:
             else None
         )
 
-    def _append(self, document: Document, record: Record, mask: Raster | None = None) -> Region:
+    def _append(self, document: Document, record: Record, mask: Labels | None = None) -> Region:
         step = Step.of(record, document.shape, None if mask is None else pack_mask(mask))
         self._save(_moved(document, +1), record.edit.id, step)
-        self._steps = self.document.position
-        self.canvas.apply(step)
+        self._history.append(step)
         return self._repainted(step.region)
 
     def _undo(self, edit_id: str) -> Region:
-        document = _moved(self.document, -1)
-        step = self._step(document.position)
-        if step.record.removed:
-            document = document.with_classes([step.record.removed])
-        before = self._store.steps(self.id, document.shape, range(document.position), step.region)
-        self._save(document, edit_id)
-        self.canvas.repaint(step.region, before)
+        position = self.document.position - 1
+        step = self._history.step(position)
+        users = self._users_affected_by(step.record)
+        if step.record.removed and is_displaced(step.record.removed, self.document, users):
+            self._history.renumber(step.record.removed.id, self.document)
+            step = self._history.step(position)
+        document, record = undo_classes(step.record, self.document, users)
+        covered = self._history.covered_by(step)
+        # Another picture may have removed a class while this one did not show it.
+        document = _moved(document.with_class_ids(classes_in(covered)), -1)
+        self._save(document, edit_id, amended=None if record == step.record else (position, record))
+        self._history.undo(step, covered)
         return self._repainted(step.region)
 
     def _redo(self, edit_id: str) -> Region:
-        step = self._step(self.document.position)
-        document = _moved(self.document, +1)
-        # A model or another picture may have come to need the class since.
-        if step.record.removed and step.record.removed.id not in self._used_elsewhere():
-            document = document.without_class(step.record.removed.id)
-        self._save(document, edit_id)
-        self.canvas.apply(step)
+        position = self.document.position
+        step = self._history.step(position)
+        users = self._users_affected_by(step.record)
+        document, record = redo_classes(step.record, self.document, users)
+        document = _moved(document.with_class_ids(step.needed_classes()), +1)
+        self._save(document, edit_id, amended=None if record == step.record else (position, record))
+        self._history.redo(step)
         return self._repainted(step.region)
-
-    def _step(self, position: int) -> Step:
-        return next(self._store.steps(self.id, self.document.shape, range(position, position + 1)))
 
     def _repainted(self, region: Region) -> Region:
         self._survey_slices(region)
         if self.document.set:
-            # The history can bring back paint of a class that another picture has removed.
-            classes = [] if region.is_empty else self.canvas.painted_classes(region)
-            painted = bool(classes or self.canvas.scribbles.max())
-            document = self.document.with_class_ids(classes).changed(painted=painted)
-            if document != self.document:
+            scribbles = self.canvas.scribbles
+            painted = bool(scribbles[region.slices].max(initial=0) or scribbles.max())
+            if painted != self.document.painted:
                 # The edit itself is saved, and the next one tries this again.
-                with suppress(StorageFailure, TooLarge):
-                    self._save(document, None)
+                with suppress(StorageFailure):
+                    self._save(self.document.changed(painted=painted), None)
         return region
 
     def _survey_slices(self, region: Region) -> None:
-        shape = self.document.shape
-        if len(shape) == 3:
-            for index in range(region.top // shape[1], -(-region.bottom // shape[1])):
-                self._painted[index] = self.canvas.painted_classes(Region.of_slice(index, shape))
+        if len(region.shape) == 3:
+            for index in range(region.start[0], region.stop[0]):
+                self._painted[index] = classes_in(self.canvas.scribbles[index])
             self._painted = {index: ids for index, ids in sorted(self._painted.items()) if ids}
 
-    def _save(self, document: Document, edit_id: str | None, step: Step | None = None) -> None:
+    def _save(
+        self,
+        document: Document,
+        edit_id: str | None,
+        step: Step | None = None,
+        amended: tuple[int, Record] | None = None,
+    ) -> None:
         self._check_growth(document)
         before, document = self.document, document.changed(modified=now())
         shared: dict[str, object] = {}
@@ -270,29 +297,34 @@ class Project:
             shared["classes"] = document.classes
         if document.options != before.options and not before.done:
             shared["options"] = document.options
-        self._store.save(self.id, document, edit_id, step, shared)
-        if document.model != before.model:
-            self._model = self._store.reopen(self.id)[1]
+        self._store.save(self.id, document, edit_id, step, shared, amended)
         self.document = document
+        if document.model != before.model:
+            self._read_document()
 
-    def _used_elsewhere(self) -> dict[int, str]:
+    def _read_document(self) -> None:
+        self.document, content = self._store.reopen(self.id)
+        self._model = HeldModel(content) if content else None
+
+    def _used_elsewhere(self) -> Users:
         """The classes that a model or the rest of the set needs, each with what needs it."""
-        own = self.document
-        used: dict[int, str] = {}
-        members = self._store.sets.members(own.set) if own.set else {self.id: own}
-        for member_id, member in members.items():
-            used |= dict.fromkeys(member.model.classes if member.model else (), "the model")
-            if member.painted and member_id != self.id:
-                painted = self._store.canvas(member_id, member).painted_classes()
-                used |= dict.fromkeys(painted, f"the paint of “{member.name}”")
-        return used
+        own, sets = self.document, self._store.sets
+        others = sets.members(own.set) if own.set else {}
+        others.pop(self.id, None)
+        owners = own, *others.values(), sets.document(own.set) if own.set else own
+        modelled = (id for owner in owners if owner.model for id in owner.model.classes)
+        return dict.fromkeys(modelled, "the model") | self._store.used_classes(others)
 
-    def _region(self, class_id: int, labels: Raster | None) -> Raster:
+    def _users_affected_by(self, record: Record) -> Users:
+        """As `_used_elsewhere`, but without looking through the set for a step that only paints."""
+        return self._used_elsewhere() if record.removed or record.restyled else {}
+
+    def _region_to_lock(self, class_id: int, labels: Labels | None) -> Labels:
         name = self._class(class_id).name
         region = np.equal(labels, class_id) if labels is not None else None
         if region is None or not region.any():
             raise Refusal(f"“{name}” has no region to lock yet. Paint it first.")
-        return np.asarray(region).view(np.uint8)
+        return np.asarray(region).astype(Label)
 
     def _class(self, class_id: int) -> ClassStyle:
         if (style := self.document.find_class(class_id)) is None:

@@ -1,80 +1,102 @@
-"""Rectangles of a project's pixels.
-
-A volume's slices lie one below another, as one tall picture. So painting, undo and locks need
-know nothing of a third axis.
-"""
+"""Boxes of pixels in a picture or a volume, and the planes that cut through them."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from chaincut_server.projects.spans import Spans
+from chaincut.labels import Labels
 from chaincut_server.refusals import Refusal
 
 
 class Region(NamedTuple):
-    """A rectangle of pixels, without its bottom row and right column."""
+    """A box with any number of axes, from `start` up to but without `stop`. By default, empty."""
 
-    top: int = 0
-    left: int = 0
-    bottom: int = 0
-    right: int = 0
+    start: tuple[int, ...] = ()
+    stop: tuple[int, ...] = ()
 
     @classmethod
     def whole(cls, shape: tuple[int, ...]) -> Self:
-        return cls(0, 0, math.prod(shape[:-1]), shape[-1])
+        return cls((0,) * len(shape), tuple(shape))
 
-    @classmethod
-    def of_slice(cls, index: int | None, shape: tuple[int, ...]) -> Self:
-        """One slice of a volume, or with None the whole of a picture."""
-        if len(shape) == 2:
-            if index is not None:
-                raise Refusal("This is a picture, not a volume: leave `slice` out.")
-            return cls.whole(shape)
-        depth, height, width = shape
-        if index is None or index >= depth:
-            raise Refusal(f"Expected a `slice` of this volume, from 0 to {depth - 1}.")
-        return cls(index * height, 0, (index + 1) * height, width)
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(max(stop - start, 0) for start, stop in zip(*self, strict=True))
 
-    @classmethod
-    def around(cls, spans: Spans) -> Self:
-        if not len(spans):
-            return cls()
-        rows, starts, stops = spans.T
-        return cls(int(rows[0]), int(starts.min()), int(rows[-1]) + 1, int(stops.max()))
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape) if self.start else 0
 
     @property
     def is_empty(self) -> bool:
-        return self.bottom <= self.top or self.right <= self.left
+        return self.size == 0
 
     @property
-    def shape(self) -> tuple[int, int]:
-        return self.bottom - self.top, self.right - self.left
-
-    @property
-    def slices(self) -> tuple[slice, slice]:
-        return slice(self.top, self.bottom), slice(self.left, self.right)
+    def slices(self) -> tuple[slice, ...]:
+        """The index of this box in an array."""
+        return tuple(map(slice, self.start, self.stop)) or (slice(0, 0),)
 
     def joined(self, other: "Region") -> "Region":
+        """The smallest box that holds both."""
         if self.is_empty or other.is_empty:
             return other if self.is_empty else self
-        return Region(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+        return Region(
+            tuple(map(min, self.start, other.start)), tuple(map(max, self.stop, other.stop))
+        )
 
-    def within(self, frame: "Region") -> "Region":
-        """The part that lies in `frame`, counted from that one's corner."""
-        top, left = max(self.top, frame.top), max(self.left, frame.left)
-        bottom, right = min(self.bottom, frame.bottom), min(self.right, frame.right)
-        part = Region(top - frame.top, left - frame.left, bottom - frame.top, right - frame.left)
-        return Region() if part.is_empty else part
-
-    def only_slice(self, shape: tuple[int, ...]) -> int | None:
-        """The slice of a volume that holds all of this region, if one does."""
-        first, last = self.top // shape[-2], (self.bottom - 1) // shape[-2]
-        return first if len(shape) == 3 and first == last else None
+    def only_slice(self) -> int | None:
+        """The slice of a volume that holds all of this box, if one does."""
+        return self.start[0] if len(self.start) == 3 and self.shape[0] == 1 else None
 
 
-def shown_slice(index: int | None, shape: tuple[int, ...]) -> int | None:
-    """The slice that a client asked for, by default a volume's middle one; None for a picture."""
-    if index is None and len(shape) == 3:
-        return shape[0] // 2
-    Region.of_slice(index, shape)
-    return index
+@dataclass(frozen=True)
+class Plane:
+    """The voxels at one `index` along one `axis` of a volume, or with None all of a picture.
+
+    Its rows and columns are the volume's other two axes, in their order.
+    """
+
+    index: int | None = None
+    axis: int = 0
+
+    @classmethod
+    def at(cls, index: int | None, shape: tuple[int, ...], axis: int = 0) -> Self:
+        """The plane that a client named, or a refusal if an image of this shape has none such."""
+        if len(shape) == 2 and index is not None:
+            raise Refusal("This is a picture, not a volume: leave `slice` out.")
+        if len(shape) == 3 and (index is None or index >= shape[axis]):
+            raise Refusal(f"Expected a `slice` of this volume, from 0 to {shape[axis] - 1}.")
+        return cls(index, axis)
+
+    @classmethod
+    def shown(cls, index: int | None, shape: tuple[int, ...]) -> Self:
+        """As `at`, but a volume's middle slice if none is named."""
+        return cls.at(shape[0] // 2 if index is None and len(shape) == 3 else index, shape)
+
+    def cut(self, array: Labels) -> Labels:
+        """A 2-D view of this plane."""
+        return array if self.index is None else array[(slice(None),) * self.axis + (self.index,)]
+
+    def shape_in(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        """The rows and columns of this plane in an image of that shape."""
+        rows, columns = self._without_axis(shape)
+        return rows, columns
+
+    def section(self, region: Region) -> Region:
+        """The rectangle in which this plane meets a box of the image."""
+        if region.is_empty or self.index is None:
+            return region
+        if not region.start[self.axis] <= self.index < region.stop[self.axis]:
+            return Region()
+        return Region(*map(self._without_axis, region))
+
+    def embed(self, rectangle: Region) -> Region:
+        """The box of the image that a rectangle of this plane is."""
+        if rectangle.is_empty or self.index is None:
+            return rectangle
+        (start, stop), axis = rectangle, self.axis
+        return Region(
+            (*start[:axis], self.index, *start[axis:]), (*stop[:axis], self.index + 1, *stop[axis:])
+        )
+
+    def _without_axis(self, values: tuple[int, ...]) -> tuple[int, ...]:
+        return values if self.index is None else values[: self.axis] + values[self.axis + 1 :]

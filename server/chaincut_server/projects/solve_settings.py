@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import chaincut
 from chaincut.io import Picture, Volume
-from chaincut_server.inputs.model_files import parse_model
+from chaincut_server.inputs.model_files import HeldModel
+from chaincut_server.inputs.spacing import spacing_of
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
@@ -17,25 +18,21 @@ class SolveSettings:
 
     image: Picture | Volume
     options: dict[str, Any]
-    model: bytes | None = None
+    model: HeldModel | None = None
     channels: tuple[int, ...] | None = None
     """The channels to read, if not all."""
 
     @property
-    def spacing(self) -> tuple[float, float, float] | None:
-        return self.image.spacing if isinstance(self.image, Volume) else None
-
-    @property
     def features(self) -> tuple[object, ...]:
-        """Two sets of settings for one image can share a segmenter if these are equal."""
-        return self.channels, self.spacing
+        """What a segmenter is built from. While it is equal, one segmenter serves."""
+        return self.channels, spacing_of(self.image)
 
     def segmenter(self) -> "Segmenter":
         pixels = self.image.pixels
         if self.channels:
             pixels = pixels[..., self.channels if len(self.channels) > 1 else self.channels[0]]
-        return chaincut.Segmenter(pixels, spacing=self.spacing)
+        return chaincut.Segmenter(pixels, spacing=spacing_of(self.image))
 
     def keywords(self) -> dict[str, Any]:
-        """For any of the segmenter's solving methods."""
-        return {**self.options, "model": parse_model(self.model) if self.model else None}
+        """The keywords for any of the segmenter's solving methods."""
+        return {**self.options, "model": self.model.parsed if self.model else None}

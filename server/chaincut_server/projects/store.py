@@ -6,17 +6,18 @@ import os
 import secrets
 import shutil
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from chaincut.io import Picture, Volume, read_image
-from chaincut_server.projects.canvas import Canvas, Record, Step
+from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document
-from chaincut_server.projects.region import Region
+from chaincut_server.projects.histories import Histories, amend_step, append_step
 from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
+from chaincut_server.projects.steps import Record, Step
 from chaincut_server.refusals import NotFound, StorageFailure
 
 
@@ -29,11 +30,12 @@ class Contents(NamedTuple):
     model: bytes | None = None
 
 
-class Polish(NamedTuple):
-    """The polished result of one revision. Its labels are packed as a mask is."""
+class KeptResult(NamedTuple):
+    """The labels of one revision, from `pack_mask`: a done picture's, or polished ones."""
 
     revision: int
-    certificate: dict[str, Any]
+    certificate: dict[str, Any] | None
+    """Of the result."""
     labels: bytes
 
 
@@ -50,7 +52,7 @@ class Store:
             held = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
             reason = "another Chaincut server is using it" if held else error
             raise StoreUnusable(f"cannot use the data folder {folder}: {reason}") from error
-        self.sets = Sets(self._database)
+        self.sets, self.histories = Sets(self._database), Histories(self._database)
         self.secret: bytes = self._database.rows("SELECT value FROM secret")[0][0]
         """Random, and made with the data folder."""
         # A crash while a project was being made or deleted leaves its files under such a name.
@@ -71,25 +73,18 @@ class Store:
             return Document.model_validate_json(text)
         raise no_such_project()
 
-    def count_steps(self, project_id: str) -> int:
-        query = "SELECT count(*) FROM steps WHERE project = ?"
-        return int(self._database.rows(query, project_id)[0][0])
-
-    def steps(
-        self, project_id: str, shape: tuple[int, ...], positions: range, near: Region | None = None
-    ) -> Iterator[Step]:
-        """Part of the history; with `near`, only the steps that reach into that region."""
-        query = (
-            "SELECT record, mask FROM steps WHERE project = ? AND position >= ? AND position < ?"
-        )
-        query += " AND y1 > ? AND x1 > ? AND y0 < ? AND x0 < ?" if near else ""
-        values = project_id, positions.start, positions.stop, *(near or ())
-        rows = self._database.rows(f"{query} ORDER BY position", *values)
-        return (Step.of(Record.model_validate_json(record), shape, mask) for record, mask in rows)
-
     def canvas(self, project_id: str, document: Document) -> Canvas:
-        steps = self.steps(project_id, document.shape, range(document.position))
-        return Canvas(Region.whole(document.shape), steps)
+        return self.histories.replay(project_id, document).canvas
+
+    def used_classes(self, members: Mapping[str, Document]) -> dict[int, str]:
+        """The classes that these projects have painted or locked, each with words for where."""
+        used: dict[int, str] = {}
+        for project_id, member in members.items():
+            if member.position:
+                canvas = self.canvas(project_id, member)
+                used |= dict.fromkeys(canvas.locked, f"a lock in “{member.name}”")
+                used |= dict.fromkeys(canvas.painted_classes(), f"the paint of “{member.name}”")
+        return used
 
     def source(self, project_id: str) -> bytes:
         """The picture file, exactly as it was uploaded."""
@@ -112,10 +107,10 @@ class Store:
             query = "SELECT content FROM models WHERE digest = ?"
             return document, self._database.rows(query, document.model.digest)[0][0]
 
-    def polish(self, project_id: str, revision: int) -> Polish | None:
-        query = "SELECT certificate, labels FROM polishes WHERE project = ? AND revision = ?"
+    def result(self, project_id: str, revision: int) -> KeptResult | None:
+        query = "SELECT certificate, labels FROM results WHERE project = ? AND revision = ?"
         for certificate, labels in self._database.rows(query, project_id, revision):
-            return Polish(revision, json.loads(certificate), labels)
+            return KeptResult(revision, json.loads(certificate), labels)
         return None
 
     def was_applied(self, project_id: str, edit_id: str) -> bool:
@@ -136,7 +131,7 @@ class Store:
                 row = project_id, document.model_dump_json(), document.set
                 database.execute(f"INSERT INTO projects VALUES (?1, ?2, ?3, ({place}))", row)
                 for position, step in enumerate(contents.steps):
-                    _insert_step(database, project_id, position, step)
+                    append_step(database, project_id, position, step)
                     _insert_edit(database, project_id, step.record.edit.id)
                 if contents.model:
                     keep_model(database, document, contents.model)
@@ -154,21 +149,21 @@ class Store:
         edit_id: str | None = None,
         step: Step | None = None,
         shared: dict[str, object] | None = None,
+        amended: tuple[int, Record] | None = None,
     ) -> None:
         """Save one edit.
 
         A `step` becomes the last of the history, in place of any undone. The `shared` fields go
-        to the rest of the project's set.
+        to the rest of the project's set. `amended` is a position with its step's new record.
         """
         with self._database.transaction() as database:
             _update(database, project_id, document)
             if edit_id is not None:
                 _insert_edit(database, project_id, edit_id)
             if step is not None:
-                position = document.position - 1
-                query = "DELETE FROM steps WHERE project = ? AND position >= ?"
-                database.execute(query, (project_id, position))
-                _insert_step(database, project_id, position, step)
+                append_step(database, project_id, document.position - 1, step)
+            if amended is not None:
+                amend_step(database, project_id, *amended)
             if document.set and shared:
                 self.sets.spread(database, document.set, shared)
 
@@ -177,11 +172,11 @@ class Store:
             _update(database, project_id, document)
             keep_model(database, document, content)
 
-    def save_polish(self, project_id: str, polish: Polish) -> None:
+    def save_result(self, project_id: str, result: KeptResult) -> None:
         with self._database.transaction() as database:
             self.document(project_id)
-            row = project_id, polish.revision, json.dumps(polish.certificate), polish.labels
-            database.execute("INSERT OR REPLACE INTO polishes VALUES (?, ?, ?, ?)", row)
+            row = project_id, result.revision, json.dumps(result.certificate), result.labels
+            database.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?)", row)
 
     def delete(self, project_id: str) -> None:
         document = self.document(project_id)
@@ -218,11 +213,6 @@ def _update(database: sqlite3.Connection, project_id: str, document: Document) -
     query = "UPDATE projects SET document = ? WHERE id = ?"
     if not database.execute(query, (document.model_dump_json(), project_id)).rowcount:
         raise no_such_project()
-
-
-def _insert_step(database: sqlite3.Connection, project_id: str, position: int, step: Step) -> None:
-    row = project_id, position, *step.region, step.record.model_dump_json(), step.mask
-    database.execute("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
 
 def _insert_edit(database: sqlite3.Connection, project_id: str, edit_id: str) -> None:

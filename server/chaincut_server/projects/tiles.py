@@ -10,9 +10,8 @@ from PIL import Image
 
 from chaincut.io import Picture, Volume, render
 from chaincut.io.display import quick_png
-from chaincut_server.projects.canvas import Raster
 from chaincut_server.projects.edits import Display
-from chaincut_server.projects.region import Region, shown_slice
+from chaincut_server.projects.region import Plane, Region
 from chaincut_server.refusals import Refusal
 
 _JPEG_MAX_SIDE = 65_500
@@ -24,7 +23,7 @@ def render_tile(
     region: Region,
     scale: int,
     display: Display,
-) -> Raster:
+) -> NDArray[np.uint8]:
     """A region in 8-bit sRGB. It is shrunk first, so that no step loses the file's bit depth."""
     pixels = _shrink(picture.pixels[region.slices], scale)
     alpha = None if picture.alpha is None else _shrink(picture.alpha[region.slices], scale)
@@ -33,7 +32,7 @@ def render_tile(
     return render(part, channels=display.channels, window=adjusted)
 
 
-def encode_tile(tile: Raster, format: str) -> bytes:
+def encode_tile(tile: NDArray[np.uint8], format: str) -> bytes:
     if format == "png":
         return quick_png(tile)
     if max(tile.shape) > _JPEG_MAX_SIDE:
@@ -52,7 +51,7 @@ def thumbnail(image: Picture | Volume) -> bytes:
 
 def plane(image: Picture | Volume, index: int | None) -> Picture:
     """A picture itself, or a slice of a volume: by default the middle one."""
-    index = shown_slice(index, image.shape)
+    index = Plane.shown(index, image.shape).index
     if isinstance(image, Volume):
         assert index is not None
         return image.slice(index)

@@ -7,8 +7,8 @@ from pydantic import TypeAdapter
 
 from chaincut.io import read_picture
 from chaincut_server.projects import edits, tiles
-from chaincut_server.projects.canvas import Record, Step
 from chaincut_server.projects.document import ClassStyle, Document
+from chaincut_server.projects.steps import Record, Step
 from chaincut_server.projects.store import Contents
 from chaincut_server.refusals import NotFound
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from chaincut.io import Picture, Volume
 from chaincut.io.classes import default_class
 from chaincut.io.exports import ALL_FORMATS
+from chaincut.labels import MAX_LABEL
 from chaincut.options import OPTIONS
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects.states import ProjectState
@@ -71,7 +72,7 @@ async def describe_server(workspace: Context) -> ServerInfo:
             "options": list(options.values()),
             "exports": list(ALL_FORMATS.values()),
             "samples": list(SAMPLES.values()),
-            "colors": [default_class(class_id).color for class_id in range(1, 256)],
+            "colors": [default_class(class_id).color for class_id in range(1, MAX_LABEL + 1)],
             "limits": workspace.settings.limits,
         },
         from_attributes=True,

@@ -62,7 +62,8 @@ async def read_picture(
         project, picture = session.project, plane(session.project.image, slice)
         check_channels(display, picture)
         rows, columns = picture.shape
-        region = Region(y, x, min(y + (height or rows), rows), min(x + (width or columns), columns))
+        stop = min(y + (height or rows), rows), min(x + (width or columns), columns)
+        region = Region((y, x), stop)
         if region.is_empty:
             raise Refusal(f"The region lies outside the picture, which is {columns} × {rows}.")
 
@@ -88,10 +89,7 @@ async def read_scribbles(id: str, workspace: Context) -> Response:
     """The painted pixels as class ids: a palette PNG, or for a volume a TIFF or NIfTI file."""
     async with workspace.use(id) as session, session.editing:
         project, document = session.project, session.project.document
-        export, paint = (
-            label_export(project.image),
-            project.canvas.scribbles.reshape(document.shape),
-        )
+        export, paint = label_export(project.image), project.canvas.scribbles
 
         def write() -> bytes:
             return export.write(Segmentation(project.image, paint, document.label_classes))
@@ -107,9 +105,10 @@ async def read_archive(id: str, workspace: Context) -> Response:
     store = workspace.store
     with workspace.scheduler.admit():
         async with workspace.use(id) as session, session.editing:
-            document, model = session.project.document, session.project.solve_settings.model
+            document, held = session.project.document, session.project.solve_settings.model
+            model = held.content if held else None
             steps = await asyncio.to_thread(
-                lambda: store.steps(id, document.shape, range(store.count_steps(id)))
+                lambda: store.histories.steps(id, document.shape, range(store.histories.count(id)))
             )
         queue = workspace.scheduler.queue(document.shape)
         async with queue.jobs:

@@ -9,6 +9,7 @@ from typing import Annotated
 from fastapi import File, Request, Response, UploadFile
 
 from chaincut.io.exports.segmentation import stem_of
+from chaincut.labels import MAX_LABEL
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.document import Document, SetDocument
@@ -147,11 +148,13 @@ async def _use_in_set(workspace: Workspace, set_id: str, model: ModelFile | None
     sets, open_set = workspace.store.sets, workspace.open_set(set_id)
 
     def save() -> None:
-        document, members = sets.document(set_id).changed(model=None), sets.members(set_id).values()
+        document, members = sets.document(set_id).changed(model=None), sets.members(set_id)
         if model:
-            in_use = any(member.painted for member in members)
-            document = model.applied_to(document, range(256) if in_use else ())
-            for member in members:
+            painted = any(member.painted for member in members.values())
+            # Once anything is painted, all the names are the person's own.
+            used = range(MAX_LABEL + 1) if painted else workspace.store.used_classes(members)
+            document = model.applied_to(document, used)
+            for member in members.values():
                 check_solvable(len(document.classes), member.shape, workspace.settings)
         sets.save_model(set_id, document, model.content if model else None)
 

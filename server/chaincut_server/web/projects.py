@@ -11,12 +11,14 @@ from pydantic import Field
 
 from chaincut.io import Mask, Picture, Volume
 from chaincut.io.exports.segmentation import stem_of
+from chaincut.labels import Label
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document, check_channels
 from chaincut_server.projects.models import check_member
+from chaincut_server.projects.region import Plane
 from chaincut_server.projects.states import ProjectState, Summary
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.tiles import plane
@@ -136,8 +138,8 @@ async def import_scribbles(
             raise Refusal("Nothing is painted in this file.")
         if slice is None:
             return mask
-        labels = np.zeros(document.shape, np.uint8)
-        labels[slice] = mask.labels
+        labels = np.zeros(document.shape, Label)
+        Plane(slice).cut(labels)[:] = mask.labels
         return replace(mask, labels=labels)
 
     async with workspace.use(id) as session:

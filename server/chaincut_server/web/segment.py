@@ -12,8 +12,10 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.io.exports import ALL_FORMATS, label_export
+from chaincut.labels import Label
 from chaincut.options import OPTIONS, Option
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.model_files import HeldModel
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.live import metrics
@@ -80,7 +82,7 @@ async def segment(
     given = check_options({key: getattr(form, key) for key in OPTIONS if sent.get(key)}, settings)
 
     def read(image: Picture | Volume) -> tuple[SolveSettings, Mask]:
-        mask = Mask(np.zeros(image.shape, np.uint8))
+        mask = Mask(np.zeros(image.shape, Label))
         if form.scribbles:
             mask = read_scribbles(form.scribbles, image, name, settings)
         model = read_model(form.model, settings) if form.model else None
@@ -91,7 +93,7 @@ async def segment(
         check_solvable(len(mask.classes), image.shape, settings)
         options = complete_options({**(model.options if model else {}), **given}, settings)
         return SolveSettings(
-            _spaced(image, form.spacing), options, model.content if model else None
+            _spaced(image, form.spacing), options, HeldModel(model.content) if model else None
         ), mask
 
     async def job(image: Picture | Volume, queue: WorkQueue) -> Response:
@@ -102,7 +104,7 @@ async def segment(
         await workspace.scheduler.compiled.wait()
         async with workspace.budget.reserve(solve_bytes(image.shape, len(mask.classes))):
             result = await _solve(solve_settings, mask, form.polish, queue)
-            labels = np.asarray(result.labels, np.uint8)
+            labels = np.asarray(result.labels, Label)
             fields = (
                 solve_settings.image,
                 labels,

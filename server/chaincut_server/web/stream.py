@@ -166,8 +166,7 @@ class _Connection:
             await self._refuse(edit.id, refusal)
         else:
             saved = {"type": "saved", "id": edit.id, "revision": self._session.state.revision}
-            index = region.only_slice(self._session.project.document.shape)
-            await self._feed.reply({**saved, "slice": index})
+            await self._feed.reply({**saved, "slice": region.only_slice()})
 
     async def _refuse(self, edit_id: object, refusal: Refusal) -> None:
         await self._feed.reply({"type": "error", "id": edit_id, **refusal.describe()})
