@@ -5,13 +5,13 @@ import pytest
 from PIL import Image
 
 from chaincut.io import EXPORT_FORMATS, Picture, Segmentation
-from chaincut.io.exports import matting
 
 RED, GREEN = np.array([200, 40, 40]), np.array([20, 230, 30])
 
 
-def cut(pixels, labels, alpha=None, **options):
-    data = EXPORT_FORMATS["cutout"].write(Segmentation(Picture(pixels, alpha), labels, **options))
+def cut(pixels, labels, alpha=None, chosen=None, scribbles=None, **options):
+    segmentation = Segmentation(Picture(pixels, alpha), labels, chosen=chosen, scribbles=scribbles)
+    data = EXPORT_FORMATS["cutout"].write(segmentation, **options)
     return np.asarray(Image.open(BytesIO(data))).astype(int)
 
 
@@ -39,13 +39,6 @@ def test_the_inside_is_untouched_and_nothing_is_left_of_the_outside(photo):
     assert np.array_equal(rgba[14:36, 14:46, :3], photo[14:36, 14:46])
     assert (rgba[14:36, 14:46, 3] == 255).all()
     assert not rgba[:6].any()
-
-
-def test_tiles_join_without_seams(monkeypatch, photo):
-    labels = 1 + (photo[..., 0] > 150)
-    whole = cut(photo, labels, chosen=[2])
-    monkeypatch.setattr(matting, "_TILE", 7)
-    assert np.abs(cut(photo, labels, chosen=[2]) - whole)[..., 3].max() <= 1
 
 
 def test_a_hair_and_a_lone_pixel_survive():
@@ -77,3 +70,48 @@ def test_the_chosen_classes_are_kept_with_the_pictures_own_transparency():
     assert (alpha[0, 0], alpha[100, 100]) == (128, 0)
     with pytest.raises(ValueError, match=r"among \[1, 2\], got \[3\]"):
         cut(pixels, labels, chosen=[3])
+
+
+def test_paint_holds_against_the_colours():
+    pixels, _, depth = disc_on_green()
+    labels, scribbles = np.where(depth > -3, 1, 2), np.zeros(depth.shape, np.uint8)
+    scribbles[100, 172] = 1
+    assert cut(pixels, labels)[100, 172, 3] < 10
+    assert cut(pixels, labels, scribbles=scribbles)[100, 172].tolist() == [*GREEN, 255]
+    with pytest.raises(ValueError, match=r"scribbles of shape \(200, 230\)"):
+        cut(pixels, labels, scribbles=scribbles[1:])
+
+
+def test_cropping_leaves_off_just_what_is_transparent():
+    pixels, _, depth = disc_on_green()
+    labels = np.where(depth > 0, 1, 2)
+    whole = cut(pixels, labels)
+    seen = whole[..., 3] > 0
+    assert np.array_equal(cut(pixels, labels, crop=True), whole[seen.any(1)][:, seen.any(0)])
+
+
+@pytest.mark.parametrize("crop", [False, True])
+def test_a_preview_looks_like_the_cutout_made_small(crop):
+    pixels, _, depth = disc_on_green()
+    labels, own = np.where(depth > 0, 1, 2), np.full(depth.shape, 200, np.uint8)
+    preview = cut(pixels, labels, own, crop=crop, max_side=80)
+    assert 78 <= max(preview.shape) <= 80
+    full = Image.fromarray(cut(pixels, labels, own, crop=crop).astype(np.uint8))
+    small = np.asarray(full.resize(preview.shape[1::-1], Image.Resampling.BOX))
+    assert np.abs(preview[..., 3] - small[..., 3]).mean() < (5 if crop else 1)
+    assert np.abs(preview[preview[..., 3] > 25, :3] - RED).max() < 25
+
+
+def test_a_preview_is_never_enlarged_and_needs_a_size():
+    pixels, _, depth = disc_on_green()
+    labels = np.where(depth > 0, 1, 2)
+    assert np.array_equal(cut(pixels, labels, max_side=1000), cut(pixels, labels))
+    assert cut(pixels, labels, max_side=1).shape == (1, 1, 4)
+    with pytest.raises(ValueError, match="max_side of at least 1, got 0"):
+        cut(pixels, labels, max_side=0)
+
+
+def test_everything_or_nothing_can_be_cut_out(photo):
+    labels = np.ones(photo.shape[:2], np.uint8)
+    assert np.array_equal(cut(photo, labels, crop=True)[..., :3], photo)
+    assert cut(photo, 0 * labels, crop=True, max_side=9).tolist() == [[[0, 0, 0, 0]]]

@@ -51,9 +51,9 @@ class ExportFormat(_Format):
     ('cat-labels.png', [[1, 1, 2]])
     """
 
-    def write(self, segmentation: Segmentation) -> bytes:
-        """The file's content."""
-        content: bytes = self._load()(segmentation)
+    def write(self, segmentation: Segmentation, **options: Any) -> bytes:
+        """The file's content. Only "cutout" has `options`: `crop` and `max_side`."""
+        content: bytes = self._load()(segmentation, **options)
         return content
 
 
@@ -114,8 +114,8 @@ EXPORT_FORMATS = {row[0]: ExportFormat(*row) for row in (
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:coco"),
     ("labelme", "LabelMe JSON", ".json", _JSON, "json_formats:labelme"),
     ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "json_formats:geojson"),
-    ("overlay", "Overlay picture", "-overlay.png", _PNG, "pictures:overlay"),
-    ("cutout", "Transparent cut-out", "-cutout.png", _PNG, "pictures:cutout"),
+    ("overlay", "Overlay picture", "-overlay.png", _PNG, "overlay:overlay"),
+    ("cutout", "Transparent cut-out", "-cutout.png", _PNG, "cutout:cutout"),
     *_MEASUREMENTS,
 )}
 VOLUME_FORMATS = {row[0]: ExportFormat(*row) for row in (

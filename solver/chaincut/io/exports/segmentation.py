@@ -30,6 +30,9 @@ class Segmentation:
         formats that need it.
     chosen
         The ids that a cut-out keeps. By default, all but the class that holds most of the border.
+    scribbles
+        The paint that the labels came from; 0 is unpainted. A cut-out keeps painted pixels fully
+        opaque or transparent, and looks for soft parts in the gaps of dense paint.
 
     Examples
     --------
@@ -47,6 +50,7 @@ class Segmentation:
     name: str = "image"
     probabilities: Callable[[], NDArray[np.float32]] | None = field(default=None, repr=False)
     chosen: Sequence[int] | None = None
+    scribbles: Labels | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         labels = np.asarray(self.labels)
@@ -54,6 +58,10 @@ class Segmentation:
             raise ValueError(f"Expected labels of shape {self.image.shape}, got {labels.shape}.")
         if labels.dtype.kind not in "biu" or labels.min() < 0 or labels.max() > MAX_LABEL:
             raise ValueError(f"Expected labels that are integers from 0 to {MAX_LABEL}.")
+        if self.scribbles is not None and np.shape(self.scribbles) != labels.shape:
+            raise ValueError(
+                f"Expected scribbles of shape {labels.shape}, got {np.shape(self.scribbles)}."
+            )
         object.__setattr__(self, "labels", np.ascontiguousarray(labels, Label))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         object.__setattr__(self, "name", base_name(self.name))

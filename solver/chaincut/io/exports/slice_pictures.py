@@ -5,7 +5,7 @@ from functools import partial
 
 from chaincut.io.display import display_window
 from chaincut.io.exports.label_images import label_png, zipped
-from chaincut.io.exports.pictures import overlay
+from chaincut.io.exports.overlay import overlay
 from chaincut.io.exports.segmentation import Segmentation
 
 

@@ -1,15 +1,14 @@
-"""Exports to look at: the overlay and the cut-out."""
+"""The picture with its labels drawn on it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import ids_in, palette_of
+from chaincut.io.classes import palette_of
 from chaincut.io.display import Window, quick_png, render
-from chaincut.io.exports.matting import matte
 from chaincut.io.exports.segmentation import Segmentation
-from chaincut.labels import MAX_LABEL, Labels
+from chaincut.labels import Labels
 
 _OPACITY = 0.4
 
@@ -36,27 +35,3 @@ def _outlines(labels: Labels, width: int) -> NDArray[np.bool_]:
             marks[step:] |= differ
             marks[:-step] |= differ
     return edges
-
-
-def cutout(segmentation: Segmentation) -> bytes:
-    """The chosen classes on a transparent ground, with soft edges."""
-    labels, chosen = segmentation.flat_labels, segmentation.chosen
-    known = [c.id for c in segmentation.classes]
-    if chosen is None:
-        chosen = _all_but_background(labels)
-    elif not len(chosen) or not set(chosen) <= set(known):
-        raise ValueError(
-            f"Expected the classes to cut out to be among {known}, got {list(chosen)}."
-        )
-    rgba = matte(
-        render(segmentation.picture)[..., :3], np.isin(np.arange(MAX_LABEL + 1), chosen)[labels]
-    )
-    if segmentation.picture.alpha is not None:
-        rgba[..., 3] = (rgba[..., 3].astype(np.uint16) * segmentation.picture.alpha + 127) // 255
-    return quick_png(rgba)
-
-
-def _all_but_background(labels: Labels) -> list[int]:
-    border = np.concatenate((labels[0], labels[-1], labels[:, 0], labels[:, -1]))
-    background, present = np.bincount(border).argmax(), ids_in(labels)
-    return [id for id in present if id != background] or present
