@@ -114,7 +114,7 @@ def test_with_a_trimap_opacity_and_colour_are_near_pymattings():
     """Smooth layers are just what its model assumes, and there rounding off the haze costs us."""
     from pymatting import estimate_alpha_cf, estimate_foreground_ml
 
-    image, alpha, front = furry()
+    image, alpha, _ = furry()
     noise = np.random.default_rng(0).normal(0, 2, image.shape)
     image = np.rint(image + noise).clip(0, 255).astype(np.uint8)
     mask = alpha > 0.5

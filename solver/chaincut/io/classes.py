@@ -14,8 +14,6 @@ from chaincut.io.limits import FileError
 from chaincut.io.text import parse_json
 from chaincut.labels import MAX_LABEL, Labels
 
-MAX_ID = MAX_LABEL
-
 # Where a label file keeps its class table: a PNG text chunk, an ImageJ property or a JSON key.
 CLASS_TABLE_KEY = "chaincut"
 _TABLE_VERSION = 1
