@@ -49,6 +49,7 @@ def test_the_page_has_a_strict_content_security_policy(server, user):
     assert "unsafe" not in policy
 
 
+@pytest.mark.slow
 def test_a_public_address_makes_a_token_and_wants_it_on_every_route(start_server, visit, scene):
     server = start_server("--host", "0.0.0.0", "--log-level", "debug", until="healthz")
     token = re.search(r"Access token: (\S{32})\n", server.log)[1]
@@ -76,6 +77,7 @@ def test_a_public_address_makes_a_token_and_wants_it_on_every_route(start_server
     assert (server.data_dir / "token").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.slow
 def test_guessing_the_token_is_slowed_but_a_signed_in_browser_is_not(start_server, visit):
     server = start_server(env={"CHAINCUT_TOKEN": TOKEN}, until="healthz")
     browser, guesser = visit(server), visit(server)
@@ -93,6 +95,7 @@ def test_guessing_the_token_is_slowed_but_a_signed_in_browser_is_not(start_serve
     assert browser.http.get("/projects").status_code == 200
 
 
+@pytest.mark.slow
 def test_a_name_for_a_proxy_makes_a_token_too(start_server, visit):
     server = start_server("--allowed-hosts", "lab.example", until="healthz")
     token = re.search(r"Access token: (\S+)", server.log)[1]

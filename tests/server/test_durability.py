@@ -17,6 +17,7 @@ def dot(number):
     return {"id": f"dot-{number}", "class": 1 + number % 2, "size": 1, "points": [point]}
 
 
+@pytest.mark.slow
 def test_a_kill_loses_no_acknowledged_stroke_and_resends_apply_once(start_server, visit, scene):
     server = start_server(until="healthz")
     user = visit(server)
@@ -39,6 +40,7 @@ def test_a_kill_loses_no_acknowledged_stroke_and_resends_apply_once(start_server
     assert tab.project["revision"] == np.count_nonzero(tab.layers["scribbles"]) == 100
 
 
+@pytest.mark.slow
 def test_history_settings_models_and_polishes_survive_a_restart(start_server, visit, scene):
     server = start_server()
     user = visit(server)
@@ -70,6 +72,7 @@ def test_history_settings_models_and_polishes_survive_a_restart(start_server, vi
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="needs prlimit")
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more_gives_a_message_and_harms_nothing(start_server, visit, scene):
     server = start_server(until="healthz")
     user, process = visit(server), psutil.Process(server.process.pid)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -73,6 +74,7 @@ def messages(draw):
     return json.dumps(message)
 
 
+@pytest.mark.slow
 def test_any_messages_leave_the_client_the_server_and_the_disk_agreeing(user, scene):
     @seeded
     @given(st.lists(messages() | anything.map(json.dumps) | st.binary(max_size=9), max_size=25))
@@ -98,6 +100,7 @@ def test_any_messages_leave_the_client_the_server_and_the_disk_agreeing(user, sc
     check()
 
 
+@pytest.mark.slow
 def test_a_corrupted_project_file_is_imported_or_refused(user, project, scene, images):
     user.http.post(f"/projects/{project}/scribbles", files={"file": images.encode(scene.scribbles)})
     user.paint(project, *scene.strokes)
@@ -117,6 +120,7 @@ def test_a_corrupted_project_file_is_imported_or_refused(user, project, scene, i
     check()
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(start_server, visit, scene, tmp_path):
     server = start_server()
     user = visit(server)

@@ -52,6 +52,7 @@ def both(user, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_denoising_agrees_with_the_library(both):
     found = both("denoise", {"values": csv(VALUES), "edges": csv(EDGES)}, "csv", weight=0.1)
     graph = Graph(60, EDGES[:, :2], 0.1 * EDGES[:, 2])
@@ -139,6 +140,7 @@ def test_the_command_keeps_its_input(tmp_path, capsys):
     assert path.read_bytes() == b"1\n2\n"
 
 
+@pytest.mark.slow
 def test_the_servers_limits_and_token_apply(start_server, visit):
     limits = {"upload-bytes": 9000, "pixels": 700, "pixel-classes": 1500, "iterations": 2}
     flags = [f"--max-{name}={limit}" for name, limit in limits.items()]

@@ -65,6 +65,7 @@ def endless_history():
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_DATA"), reason="needs prlimit")
+@pytest.mark.slow
 def test_refusals_come_before_the_memory_is_spent(start_server, visit, scene, images):
     limits = "--max-upload-bytes 5e6 --max-archive-bytes 1e8 --max-pixel-classes 5e7"
     server = start_server(*limits.split())
@@ -115,6 +116,7 @@ def test_limits_on_edits(start_server, visit, scene):
     assert_too_large(user.edit(project, "undo", deep=[[[[[]]]]]), "limit of 5")
 
 
+@pytest.mark.slow
 def test_limits_on_sockets_and_open_projects(start_server, visit, scene, wait_until):
     limits = "--max-open-projects 2 --max-sockets 3 --max-message-rate 4 --max-message-bytes 999"
     user = visit(start_server(*limits.split(), until="healthz"))
@@ -150,6 +152,7 @@ def test_limits_on_sockets_and_open_projects(start_server, visit, scene, wait_un
     wait_until(lambda: user.http.get(f"/projects/{projects[2]}").status_code == 200)
 
 
+@pytest.mark.slow
 def test_a_huge_job_starves_nobody_and_ends_with_its_client(
     start_server, visit, scene, images, endless, wait_until
 ):
@@ -179,6 +182,7 @@ def test_a_huge_job_starves_nobody_and_ends_with_its_client(
     wait_until(lambda: user.metric(abandoned) == 2)
 
 
+@pytest.mark.slow
 def test_idle_solvers_are_evicted_and_rebuilt(start_server, visit, scene, images, wait_until):
     user = visit(start_server("--max-memory-bytes", "1e6"))
     tabs = [user.tab(user.create(scene.png)) for _ in range(3)]

@@ -45,6 +45,7 @@ def test_every_setting_is_documented():
         assert f"| `{flag(name)}` | {limit:,} |" in page
 
 
+@pytest.mark.slow
 def test_a_taken_port_or_data_folder_is_explained(server, tmp_path):
     for port, folder, cause in [
         (server.port, tmp_path, "port is in use"),
@@ -56,6 +57,7 @@ def test_a_taken_port_or_data_folder_is_explained(server, tmp_path):
         assert (run.returncode, cause in run.stderr) == (1, True), run.stderr
 
 
+@pytest.mark.slow
 def test_sigterm_stops_it_cleanly_in_mid_solve(start_server, visit, scene, endless):
     server = start_server("--max-iterations", "1e7")
     user = visit(server)
@@ -104,6 +106,7 @@ def test_metrics_count_solves_edits_and_memory(user, project, scene):
     assert user.metric("chaincut_sockets") >= 1
 
 
+@pytest.mark.slow
 def test_the_wheel_serves_its_own_copy_of_the_page(tmp_path, start_server, visit):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, REPOSITORY]
     subprocess.run(build, check=True, capture_output=True)

@@ -183,6 +183,7 @@ def test_a_missing_or_deleted_project_closes_the_socket(user, project):
         assert closed.value.rcvd.code == 4404
 
 
+@pytest.mark.slow
 def test_the_page_is_up_and_takes_strokes_while_the_kernels_compile(
     start_server, visit, scene, tmp_path
 ):

@@ -191,6 +191,7 @@ def test_an_id_that_means_two_things_is_pointed_out(folder, command):
     assert "class 2 has another name or colour" in command(BATCH)[1]
 
 
+@pytest.mark.slow
 def test_volumes_as_files_and_as_folders_of_slices(folder, command):
     pixels, scribbles, truth = folder.scene(0, (12, 40, 48))
     for index, page in enumerate(pixels):

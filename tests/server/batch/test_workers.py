@@ -20,6 +20,7 @@ def expected(folder, command):
     return folder.files("expected")
 
 
+@pytest.mark.slow
 def test_an_image_is_tried_twice_and_the_rest_is_done(folder, expected, start, trap, wait_until):
     unlucky, deadly = trap("images/0.png"), trap("images/1.png")
     batch = start(f"chaincut_server {BATCH} out --workers 2")
@@ -41,6 +42,7 @@ def test_an_image_is_tried_twice_and_the_rest_is_done(folder, expected, start, t
     assert [name for name in written if written[name] != expected[name]] == ["measurements.csv"]
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes(folder, expected, command, start, trap):
     held = trap("images/5.png")
     batch = start(f"chaincut_server {BATCH} out --workers 1")
@@ -56,6 +58,7 @@ def test_an_interrupted_run_resumes(folder, expected, command, start, trap):
     assert folder.files("out") == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(
     folder, expected, start, trap, wait_until
 ):
