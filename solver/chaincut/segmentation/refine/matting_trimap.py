@@ -18,6 +18,8 @@ _WIDEST_GAP = 0.5
 _LEAST_REACH = 4
 # A pixel is on a part's skeleton if none is deeper in a window of this side.
 _SKELETON_WINDOW = 7
+# The depth, as a fraction of the reach, from which the middle of a part has its own colour.
+_PURE_DEPTH = 0.1
 
 
 class Trimap(NamedTuple):
@@ -51,15 +53,22 @@ def find_trimap(mask: Flags, painted: Flags) -> Trimap:
         nothing = np.zeros(mask.shape, bool)
         return Trimap(mask, nothing, nothing, np.full(mask.shape, np.inf, np.float32), reach)
     depth, gaps = _depth(mask), _gaps(mask, painted)
-    # A part thinner than the band would vanish in it, and leave no sample of its colour.
-    signed = np.where(mask, depth, -depth)
+    # A part thinner than the band would vanish in it, and leave no sample of its colour. But the
+    # thinnest are mixed with the other side, so they stay known only with nothing deeper in reach.
     skeleton = np.where(
-        mask,
-        signed >= ndimage.maximum_filter(signed, _SKELETON_WINDOW),
-        signed <= ndimage.minimum_filter(signed, _SKELETON_WINDOW),
+        depth >= max(_PURE_DEPTH * reach, 2),
+        _is_deepest(mask, depth, _SKELETON_WINDOW),
+        _is_deepest(mask, depth, 2 * reach + 1),
     )
     unknown = gaps | ((depth <= reach) & ~skeleton & ~painted)
     return Trimap(mask, unknown, gaps, depth, reach)
+
+
+def _is_deepest(mask: Flags, depth: Floats, window: int) -> Flags:
+    """Whether no pixel of the same side is deeper in a window around each."""
+    inside, outside = (ndimage.maximum_filter(depth * side, window) for side in (mask, ~mask))
+    deepest: Flags = depth >= np.where(mask, inside, outside)
+    return deepest
 
 
 def _depth(mask: Flags) -> Floats:
