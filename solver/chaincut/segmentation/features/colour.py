@@ -13,7 +13,7 @@ from chaincut.segmentation.features.planes import as_stack
 
 # Lightness and two opponent colours, in about the proportions of CIELAB. Being linear, they mean
 # the same at every bit depth and commute with shrinking the picture.
-_OPPONENT = np.array([[0.30, 0.59, 0.11], [0.75, -0.95, 0.20], [0.30, 0.55, -0.85]])
+OPPONENT = np.array([[0.30, 0.59, 0.11], [0.75, -0.95, 0.20], [0.30, 0.55, -0.85]])
 MOST_PLANES = 6
 _SAMPLE_PIXELS = 6_000
 _STRIP_VALUES = 250_000
@@ -99,14 +99,14 @@ def calibrate(image: NDArray[Any], *, for_others: bool = False) -> Calibration:
         return scaled.clip(-1, 2)
 
     if for_others and channels <= MOST_PLANES:
-        mixing = _OPPONENT if channels == 3 else np.eye(channels)
+        mixing = OPPONENT if channels == 3 else np.eye(channels)
     elif is_rgb:
         is_grey = all(
             np.array_equal(pixels[..., 0], pixels[..., other], equal_nan=True)
             for pixels in (sample, image)
             for other in (1, 2)
         )
-        mixing = np.pad(_OPPONENT[: 1 if is_grey else 3], [(0, 0), (0, channels - 3)])
+        mixing = np.pad(OPPONENT[: 1 if is_grey else 3], [(0, 0), (0, channels - 3)])
     elif varied.sum() > 1:
         beside = image[*z, np.minimum(y + 1, rows - 1), np.minimum(x + 1, columns - 1)]
         mixing = _mix_stains(windowed(sample), windowed(beside), varied)

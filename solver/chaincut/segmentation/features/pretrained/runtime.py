@@ -1,0 +1,66 @@
+"""Loads our ONNX graphs, and fills them with the downloaded weights."""
+
+import os
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chaincut.compiled.cores import thread_count
+from chaincut.compiled.jit import Floats
+from chaincut.segmentation.features.pretrained.weights import Weights
+
+GRAPHS = Path(__file__).with_name("graphs")
+"""What `python -m training.networks` writes."""
+
+
+class Network:
+    """One graph, loaded on first use. Any number of threads may run it at once.
+
+    One that is `large` gives its working memory back after each run.
+    """
+
+    def __init__(self, graph: str, weights: Weights, *, large: bool = False) -> None:
+        self._graph, self._weights, self._large = graph, weights, large
+        self._forget()
+        if hasattr(os, "register_at_fork"):
+            # A forked child inherits the session but none of its threads.
+            os.register_at_fork(after_in_child=self._forget)
+
+    def load(self) -> Any:
+        """The session. Its threads have the priority of the thread that first asks for it."""
+        with self._lock:
+            if self._session is None:
+                self._session = self._open()
+            return self._session
+
+    def run(self, inputs: Mapping[str, Floats]) -> list[Floats]:
+        """The graph's outputs, in order."""
+        outputs: list[Floats] = self.load().run(None, inputs)
+        return outputs
+
+    def _forget(self) -> None:
+        # Destroying an inherited session would wait for threads that are not there.
+        self._inherited = getattr(self, "_session", None), getattr(self, "_inherited", None)
+        self._session: Any = None
+        self._lock = threading.Lock()
+
+    def _open(self) -> Any:
+        contents = np.frombuffer(self._weights.read(), np.uint8)
+        # ONNX Runtime's own builds can report their use to Microsoft.
+        os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+        import onnxruntime
+
+        onnxruntime.disable_telemetry_events()
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = thread_count()
+        options.enable_cpu_mem_arena = options.enable_mem_pattern = not self._large
+        # Threads that spin on after a run would take the cores from the solver.
+        options.add_session_config_entry("session.force_spinning_stop", "1")
+        options.add_external_initializers_from_files_in_memory(
+            [self._weights.file], [contents], [len(contents)]
+        )
+        graph = (GRAPHS / f"{self._graph}.onnx").read_bytes()
+        return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
