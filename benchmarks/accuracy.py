@@ -14,18 +14,20 @@ from skimage.segmentation import find_boundaries
 
 import chaincut
 from benchmarks.cases import Case, Labels, read_cases
+from benchmarks.embeddings import stored_embeddings
 from benchmarks.folds import held_out
 from benchmarks.peers import PEERS, Tool
 from benchmarks.timing import milliseconds, timed
 from chaincut.options import OPTIONS
 
 
-def product(mode: str) -> Tool:
-    """`segment` from cold, in one mode."""
-    return lambda image, scribbles: chaincut.segment(image, scribbles, mode=mode).labels
+def product(**options: str) -> Tool:
+    """`segment` from cold."""
+    return lambda image, scribbles: chaincut.segment(image, scribbles, **options).labels
 
 
-TOOLS = {mode: product(mode) for mode in OPTIONS["mode"].choices or ()} | PEERS
+TOOLS = {mode: product(mode=mode) for mode in OPTIONS["mode"].choices or ()}
+TOOLS |= {"deep": product(features="deep"), **PEERS}
 
 
 def draw_worst(scored: list[tuple[float, Case, Labels]], path: Path) -> None:
@@ -49,6 +51,7 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--held-out", type=Path, help="the folder that `python -m training` wrote")
+    parser.add_argument("--embeddings", type=Path, help="a folder to keep them in, between runs")
     parser.add_argument("--tools", nargs="+", choices=TOOLS, default=list(TOOLS))
     parser.add_argument("--worst", type=Path, help="draw the first tool's worst cases here")
     arguments = parser.parse_args()
@@ -58,7 +61,7 @@ def main() -> None:
         for case in cases:
             if name == "grabcut" and not case.object_only:
                 continue
-            with held_out(case, arguments.held_out):
+            with held_out(case, arguments.held_out), stored_embeddings(arguments.embeddings):
                 labels, seconds = timed(partial(TOOLS[name], case.image, case.scribbles))
             rows[case.set, name].append((case.dice(labels), case.boundary_f(labels), seconds))
             if name == arguments.tools[0]:

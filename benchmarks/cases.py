@@ -11,7 +11,7 @@ from PIL import Image
 from scipy import ndimage
 from skimage.segmentation import find_boundaries
 
-Labels = NDArray[np.uint8]
+from chaincut.labels import Labels
 
 
 @dataclass(frozen=True)
@@ -69,3 +69,15 @@ def read_cases(folders: Iterable[Path], every: int = 1) -> list[Case]:
 def _read(path: Path) -> NDArray[np.uint8]:
     with Image.open(path) as file:
         return np.array(file)
+
+
+def object_pictures(folder: Path) -> list[Path]:
+    """The pictures of a set with `images/` and `truth/`, in which each id is one object."""
+    return sorted((folder / "images").iterdir())
+
+
+def read_objects(picture: Path) -> tuple[NDArray[np.uint8], Labels]:
+    """One of the `object_pictures`, grey or RGB, and its truth."""
+    with Image.open(picture) as file:
+        image = np.array(file if file.mode == "L" else file.convert("RGB"))
+    return image, _read(picture.parents[1] / "truth" / f"{picture.stem}.png")

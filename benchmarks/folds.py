@@ -7,9 +7,12 @@ from pathlib import Path
 from unittest import mock
 
 from benchmarks.cases import Case
-from chaincut.segmentation.unaries import objects
+from chaincut.segmentation.unaries import combiner_file
 
 FOLDS = 5
+
+SCORED_EVERY = 4
+"""In a set of objects, nothing is ever fitted to the first picture and every fourth after it."""
 
 
 def fold_of(case: Case) -> int:
@@ -20,6 +23,6 @@ def fold_of(case: Case) -> int:
 @contextmanager
 def held_out(case: Case, folder: Path | None) -> Iterator[None]:
     """Use the combiner in `folder` that never saw the case; without one, the shipped combiner."""
-    path = objects.COMBINER if folder is None else folder / f"without-{fold_of(case)}.json"
-    with mock.patch.object(objects, "COMBINER", path):
+    path = combiner_file.COMBINER if folder is None else folder / f"without-{fold_of(case)}.json"
+    with mock.patch.object(combiner_file, "COMBINER", path):
         yield

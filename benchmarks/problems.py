@@ -9,7 +9,7 @@ from chaincut.segmentation.features.colour import check_image
 from chaincut.segmentation.features.planes import enlarge
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.multiscale.whole import whole_problem
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.table import DATA_TERMS
 
@@ -18,14 +18,16 @@ def dense_problem(case: Case, mode: str, smoothing: float) -> tuple[Floats, list
     """The model's final costs, enlarged to every pixel, with the picture's own edge weights."""
     pyramid = Pyramid(check_image(case.image))
     levels = pyramid.levels
-    paint = check_scribbles(case.scribbles, levels[0].shape)
-    *_, unary = DATA_TERMS[mode][0](pyramid).costs(Query(paint))
+    marks = check_marks(levels[0].shape, case.scribbles)
+    *_, unary = DATA_TERMS[mode, "basic"][0](pyramid).costs(Query(marks))
     logs = unary.logs
     for level in reversed(levels[: levels.index(unary.level)]):
         logs = enlarge(logs, aligned(len(logs), *level.colour.shape[1:]))
     # A boundary's share of the pixels shrinks with the scale, so its weight grows to match.
-    unary = UnaryCosts(levels[0], logs, paint.seeds(levels[0]), unary.weight * unary.level.scale)
-    problem = whole_problem(unary, paint.classes, smoothing)
+    unary = UnaryCosts(
+        levels[0], logs, marks.paint.seeds(levels[0]), unary.weight * unary.level.scale
+    )
+    problem = whole_problem(unary, marks, smoothing)
     down, across = _untile(problem, problem.weights[:-1])
     return _untile(problem, problem.costs), [down[:-1].copy(), across[:, :-1].copy()]
 

@@ -12,6 +12,11 @@ from benchmarks.cases import Labels
 Mask = NDArray[np.bool_]
 
 
+def depth_of(region: Mask) -> NDArray[np.float64]:
+    """Each pixel's distance to the outside, which includes all beyond the picture."""
+    return ndimage.distance_transform_edt(np.pad(region, 1))[1:-1, 1:-1]
+
+
 def largest_error(labels: Labels, truth: Labels) -> Mask:
     """The largest connected piece of one true class that is labelled otherwise."""
     wrong = np.where(labels != truth, truth, 0)
@@ -30,7 +35,7 @@ def correct(scribbles: Labels, labels: Labels, truth: Labels, radius: int = 2) -
     painted = scribbles.copy()
     if error.any():
         (box,) = ndimage.find_objects(error.astype(np.uint8))
-        depth = ndimage.distance_transform_edt(np.pad(error[box], 1))[1:-1, 1:-1]
+        depth = depth_of(error[box])
         parts, _ = ndimage.label(depth >= depth.max() / 2, np.ones((3, 3)))
         spine = skeletonize(parts == parts.flat[depth.argmax()])
         spine.flat[depth.argmax()] = True

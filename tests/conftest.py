@@ -15,6 +15,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from chaincut.segmentation.features.pretrained.weights import SAM
+
 REPOSITORY = Path(__file__).parents[1]
 
 # A shell starts a background job with Ctrl+C ignored, which the tested processes would inherit.
@@ -168,3 +170,12 @@ def nginx(tmp_path):
 
     with ExitStack() as stack:
         yield start
+
+
+@pytest.fixture(scope="session")
+def weights():
+    """The pretrained weights, which `make test` downloads. Tests that need them skip without."""
+    try:
+        SAM.read()
+    except ValueError as error:
+        pytest.skip(str(error))

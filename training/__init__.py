@@ -1,1 +1,1 @@
-"""Fits the combiner that ships with the library. See docs/model.md."""
+"""Fits the networks that ship with the library. See docs/training.md."""

@@ -1,6 +1,6 @@
-"""Fits the combiner on all cases, and once without each fold so that it can be scored fairly.
+"""Fits every network that ships, and each once without each fold so that it can be scored fairly.
 
-python -m training FOLDER... --held-out DIR
+python -m training DATA --held-out DIR
 """
 
 import os

@@ -1,6 +1,6 @@
-"""What each group of cues contributes: the coarse stage is fitted again without it.
+"""What each group of basic cues contributes: the coarse stage is fitted again without it.
 
-python -m training.ablation FOLDER... --held-out DIR
+python -m training.ablation DATA --held-out DIR, after `python -m training` with the same.
 """
 
 import argparse
@@ -9,73 +9,75 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import Case
+from benchmarks.cases import Case, read_cases
 from benchmarks.folds import FOLDS, fold_of
-from chaincut.segmentation.unaries.combiner import Evidence, Network
+from chaincut.segmentation.features.colour import check_image
+from chaincut.segmentation.features.pyramid import Pyramid
+from chaincut.segmentation.unaries.combiner import Network, combine
 from chaincut.segmentation.unaries.cues import COARSE, coarse_cues
+from chaincut.segmentation.unaries.marks import check_marks
+from chaincut.segmentation.unaries.objects import Objects
 from training.descent import fit
-from training.recipe import Drawn, Source, coarse_labels, draw_first, gather, prepare, spread
+from training.episodes import likeliest_labels
+from training.recipe import Store, gather, load
 
 GROUPS = {
     "nothing": (),
     "paths through the picture": tuple(
-        f"{name}_path" for name in ("colour", "soft", "texture", "hue", "contour")
+        f"{name}_path" for name in ("colour", "soft", "texture", "hue", "contour", "paint", "new")
     ),
     "watershed and diffusion": ("watershed", "diffusion"),
     "appearance": ("colour", "texture", "local_colour", "relief", "paint_colour", "territory_look"),
     "paths through the appearance": ("smoothed_look", "look_path", "look_steps"),
-    "layout of the strokes": ("straight", "surround", "ellipse", "territory_path"),
+    "layout of the strokes": (
+        "straight",
+        "paint_straight",
+        "new_straight",
+        "surround",
+        "ellipse",
+        "territory_path",
+    ),
     "context": ("context",),
-    "global_features": ("global_features",),
+    "global features": ("global_features",),
 }
 
 
-def inputs_left(dropped: tuple[str, ...], evidence: Evidence) -> np.ndarray:
-    """1 for each of the network's inputs that stays, and 0 for the others."""
-    names = [*COARSE.cues] * 2 + ["context"] * len(evidence.context)
-    names += ["global_features"] * 2 * len(evidence.global_features)
-    return np.array([name not in dropped for name in names], np.float16)
-
-
-def fit_without(drawn: list[Drawn], evidence: Evidence, group: int) -> list[Network]:
+def fit_without(paths: list[Path], group: int) -> list[Network]:
     """A small, quickly fitted network for each fold."""
-    left = inputs_left([*GROUPS.values()][group], evidence)
-    networks = []
+    names = [*COARSE.cues] * 2 + ["context"] * len(COARSE.context)
+    names += ["global_features"] * (noisy := 2 * len(COARSE.global_features))
+    left = np.array([name not in [*GROUPS.values()][group] for name in names], np.float16)
+    drawn, networks = gather("basic coarse", paths), []
     for fold in range(FOLDS):
-        own = [d.samples for d in drawn if fold in d.users]
-        samples = [s._replace(inputs=s.inputs[:250] * left, answers=s.answers[:250]) for s in own]
-        network = fit(
-            samples, (16, 8), 2 * drawn[0].global_features, 3, np.random.default_rng(fold)
-        )
+        own = (d.samples for d in drawn if d.fold not in (None, fold))
+        samples = [s._replace(inputs=s.inputs[:150] * left, answers=s.answers[:150]) for s in own]
+        network = fit(samples, (16, 8), noisy, 3, np.random.default_rng(fold))
         networks.append(network._replace(first=network.first * left[:, np.newaxis]))
     return networks
 
 
-def look_at(case: Case) -> Evidence:
-    model, paint = prepare(case, 0)
-    return coarse_cues(model.coarse, paint.seeds(model.coarse.level))
+def score(case: Case, fitted: list[list[Network]]) -> list[float]:
+    """The Dice score of each group's network, unsmoothed."""
+    scene = Objects(Pyramid(check_image(case.image))).coarse
+    marks = check_marks(case.truth.shape, case.scribbles)
+    evidence = coarse_cues(scene, marks)
+    logs = (combine(networks[fold_of(case)], evidence) for networks in fitted)
+    return [case.dice(likeliest_labels(own, marks, scene.level)) for own in logs]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("data", type=Path)
     parser.add_argument("--held-out", type=Path, required=True)
     arguments = parser.parse_args()
-    arguments.held_out.mkdir(parents=True, exist_ok=True)
-    source = Source(tuple(arguments.folders), arguments.held_out)
-    drawn = gather(partial(draw_first, source), (0, 6, 12, 18))
-    cases = source.variant(0)
-    fitted = spread(partial(fit_without, drawn, look_at(cases[0])), range(len(GROUPS)))
-    scores = np.array(
-        [
-            [case.dice(coarse_labels(case, nets[fold_of(case)], evidence)) for nets in fitted]
-            for case, evidence in zip(cases, map(look_at, cases), strict=True)
-        ]
-    )
-    sets = np.array([case.set for case in cases])
-    for name, column in zip(GROUPS, scores.T, strict=True):
-        means = " | ".join(f"{column[sets == f.name].mean():.3f}" for f in arguments.folders)
-        print(f"| {name} | {means} |")
+    store = Store(arguments.data, arguments.held_out)
+    paths = [store.folder / f"basic-episodes-{number}.pickle" for number in range(0, 8, 2)]
+    fitted = [*map(load, store.run("ablation", partial(fit_without, paths), range(len(GROUPS))))]
+    folders = sorted(path.parent for path in store.data.glob("scribbles/*/cases.json"))
+    means = [np.mean([score(case, fitted) for case in read_cases([f])], axis=0) for f in folders]
+    print(f"| Without | {' | '.join(folder.name for folder in folders)} |")
+    for name, row in zip(GROUPS, np.transpose(means), strict=True):
+        print(f"| {name} | {' | '.join(f'{mean:.3f}' for mean in row)} |")
 
 
 if __name__ == "__main__":

@@ -1,186 +1,127 @@
-"""The steps and settings that give the shipped combiner."""
+"""The steps and settings that give the networks that ship."""
 
 import argparse
 import pickle
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.cases import Case, Labels, read_cases
-from benchmarks.folds import FOLDS, fold_of
-from benchmarks.strokes import correct
+from benchmarks.embeddings import stored_embeddings
+from benchmarks.folds import FOLDS
 from chaincut.compiled.cores import usable_cores
-from chaincut.segmentation.features.colour import check_image
-from chaincut.segmentation.features.pyramid import Pyramid
-from chaincut.segmentation.unaries import objects
-from chaincut.segmentation.unaries.combiner import Evidence, Network, combine
-from chaincut.segmentation.unaries.combiner_file import write_combiner
-from chaincut.segmentation.unaries.cues import coarse_cues, fine_cues
-from chaincut.segmentation.unaries.paint import Paint, check_scribbles
+from chaincut.segmentation.unaries.combiner import Network
+from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS, write_combiner
 from training.descent import fit
-from training.samples import Samples, draw
-from training.synthetic import generate
-from training.variants import vary
+from training.episodes import Drawn, Played, draw_fine, play
+from training.examples import basic_examples, deep_examples
 
-# Variant numbers. Multiples of six keep people's own strokes, and give more samples. From 100 up
-# they are generated pictures. From 600 up they are the variant 600 below, with corrections where a
-# draft of the combiner went wrong.
-FIRST_VARIANTS = (*range(13), 18, 24, 100, 101)
-CORRECTED_VARIANTS = (600, 606, 612, 618, 601, 603)
-SECOND_VARIANTS = (0, 1, 4, 6, 12, 100, 101, 600, 601, 606, 612, 618)
-SHAPES = {"first": ((32, 16), 2), "second": ((20, 8), 3)}
+SHAPES = {
+    "basic coarse": ((40, 16), 2),
+    "basic fine": ((20, 8), 3),
+    "deep coarse": ((24, 12), 2),
+    "deep fine": ((16, 8), 2),
+    "deep ranking": ((16, 8), 12),
+}
 """The widths of the two layers, and the epochs."""
 
-ALL = FOLDS
-"""As a fold number: leave nothing out."""
+ROUNDS = {"basic": (range(4), range(4, 14)), "deep": (range(10, 12), range(2))}
+"""The variants that give a draft, and those in which the person corrects that draft."""
+
+_FITTED_ON = "The sets of scribbles and of objects in docs/training.md, and generated pictures."
+
+Fitted = dict[int | None, Network]
+"""By the fold that was left out, if any."""
 
 
-class Drawn(NamedTuple):
-    """Samples, and the models that may be fitted on them."""
+class Store(NamedTuple):
+    """Where the data is, and where each finished step is kept, so that a run can go on."""
 
-    samples: Samples
-    global_features: int
-    users: set[int]
+    data: Path
+    folder: Path
 
-
-class Source(NamedTuple):
-    """Where the cases come from, and where their variants are kept between steps."""
-
-    folders: tuple[Path, ...]
-    store: Path
-    drafts: tuple[Network, ...] = ()
-    """A coarse stage without each fold, for the corrected variants."""
-
-    def variant(self, number: int) -> list[Case]:
-        """One variant of every case that still has two painted classes."""
-        path = self.store / f"variant-{number}.pickle"
-        if not path.exists():
-            random = np.random.default_rng(number)
-            if number >= 600:
-                originals = self.variant(number - 600)
-                made = [_correct(c, self.drafts[fold_of(c)], random) for c in originals]
-            elif number >= 100:
-                made = [generate(f"{number}_{index}", random) for index in range(200)]
-            else:
-                every = _read(self.folders)
-                made = [vary(c, number, self._backdrop(c, random), random) for c in every]
-            path.write_bytes(pickle.dumps([c for c in made if len(np.unique(c.scribbles)) > 2]))
-        cases: list[Case] = pickle.loads(path.read_bytes())
-        return cases
-
-    def _backdrop(self, case: Case, random: np.random.Generator) -> Case:
-        """A photograph of the same fold, so that no held-out picture slips into a fit."""
-        fit_for = [
-            c for c in _read(self.folders) if fold_of(c) == fold_of(case) and c.image.ndim == 3
-        ]
-        return fit_for[random.integers(len(fit_for))] if fit_for else case
+    def run(self, name: str, task: Callable[[Any], Any], keys: Iterable[Any]) -> list[Path]:
+        """Run a task for each key, on all cores, unless its result is there."""
+        paths = {key: self.folder / f"{name.replace(' ', '-')}-{key}.pickle" for key in keys}
+        left = [(task, key, path) for key, path in paths.items() if not path.exists()]
+        with Pool(usable_cores()) as pool:
+            pool.starmap(_keep, left, 1)
+        print(f"{name}: done", flush=True)
+        return list(paths.values())
 
 
-@cache
-def _read(folders: tuple[Path, ...]) -> list[Case]:
-    return read_cases(folders)
+def _keep(task: Callable[[Any], Any], key: Any, path: Path) -> None:
+    path.with_suffix(".part").write_bytes(pickle.dumps(task(key)))
+    path.with_suffix(".part").replace(path)
 
 
-def prepare(case: Case, seed: int) -> tuple[objects.Objects, Paint]:
-    """The features and paint of a variant."""
-    pyramid = Pyramid(check_image(case.image))
-    return objects.Objects(pyramid, seed), check_scribbles(case.scribbles, case.truth.shape)
+def load(path: Path) -> Any:
+    """The result of one step."""
+    return pickle.loads(path.read_bytes())
 
 
-def coarse_labels(case: Case, network: Network, evidence: Evidence) -> Labels:
-    """The coarse stage's labels, at the case's size."""
-    labels = np.unique(case.scribbles)[1:][combine(network, evidence).argmax(axis=0)]
-    return labels.repeat(2, axis=0).repeat(2, axis=1)[: len(case.truth), : case.truth.shape[1]]
+def _play(store: Store, features: str, draft: Network | None, number: int) -> Played:
+    random = np.random.default_rng([number, features == "deep"])
+    if features == "basic":
+        return play(basic_examples(store.data, number), draft, random)
+    with stored_embeddings(store.folder / "embeddings"):
+        examples = deep_examples(store.data, number, objects_only=draft is None)
+        return play(examples, draft, random, pixels=draft is not None)
 
 
-def _correct(case: Case, draft: Network, random: np.random.Generator) -> Case:
-    """With a few corrections, so that the combiner learns how far one should reach."""
-    scene = prepare(case, 0)[0].coarse
-    for _ in range(min(random.geometric(0.45), 6)):
-        seeds = check_scribbles(case.scribbles, case.truth.shape).seeds(scene.level)
-        labels = coarse_labels(case, draft, coarse_cues(scene, seeds))
-        case = replace(case, scribbles=correct(case.scribbles, labels, case.truth, 1))
-    return case
+def _draw_fine(coarse: Fitted, paths: list[Path], index: int) -> Played:
+    drawn = draw_fine(load(paths[index]).steps, coarse, np.random.default_rng(index))
+    return Played({"fine": drawn}, [])
 
 
-def _rows(number: int) -> int:
-    return 1800 if number % 6 == 0 else 500
+def gather(name: str, paths: Iterable[Path]) -> list[Drawn]:
+    """One network's samples."""
+    return [drawn for path in paths for drawn in load(path).drawn[name.split()[1]]]
 
 
-def draw_first(source: Source, number: int) -> list[Drawn]:
-    """Samples of the coarse stage, for every model that may see the case."""
-    random, drawn = np.random.default_rng(number), []
-    for case in source.variant(number):
-        model, paint = prepare(case, 4 * number)
-        evidence = coarse_cues(model.coarse, paint.seeds(model.coarse.level))
-        samples = draw(case, evidence, 2, _rows(number), random)
-        drawn.append(
-            Drawn(samples, len(evidence.global_features), {*range(ALL + 1)} - {fold_of(case)})
+def _fit(name: str, paths: list[Path], fold: int | None) -> Network:
+    samples = [d.samples for d in gather(name, paths) if fold is None or d.fold != fold]
+    units, epochs = SHAPES[name]
+    noisy = 2 * len(INPUTS[name].global_features)
+    return fit(
+        samples, units, noisy, epochs, np.random.default_rng(FOLDS if fold is None else fold)
+    )
+
+
+def fit_features(store: Store, features: str) -> dict[str, Fitted]:
+    """The networks of one kind of features."""
+
+    def fitted(stage: str, paths: list[Path]) -> Fitted:
+        name, folds = f"{features} {stage}", [None, *range(FOLDS)]
+        return dict(
+            zip(folds, map(load, store.run(name, partial(_fit, name, paths), folds)), strict=True)
         )
-    return drawn
 
-
-def draw_second(source: Source, firsts: list[Network], number: int) -> list[Drawn]:
-    """Samples of the fine stage. A fold's come through its own first network, so nothing leaks."""
-    random, drawn = np.random.default_rng(number), []
-    for case in source.variant(number):
-        model, paint = prepare(case, 4 * number)
-        first = coarse_cues(model.coarse, paint.seeds(model.coarse.level))
-        seeds = paint.seeds(model.fine.level)
-        for fold in random.permutation([f for f in range(FOLDS) if f != fold_of(case)])[:2]:
-            evidence = fine_cues(model.fine, model.coarse, seeds, combine(firsts[fold], first))
-            drawn.append(
-                Drawn(
-                    draw(case, evidence, 1, _rows(number) // 2 + 200, random),
-                    len(evidence.global_features),
-                    {fold},
-                )
-            )
-            drawn[-1].users.update([ALL] if len(drawn) % 2 else [])
-    return drawn
-
-
-def fit_fold(look: str, drawn: list[Drawn], fold: int) -> Network:
-    """One look's network without one fold."""
-    units, epochs = SHAPES[look]
-    samples = [entry.samples for entry in drawn if fold in entry.users]
-    return fit(samples, units, 2 * drawn[0].global_features, epochs, np.random.default_rng(fold))
-
-
-def spread(task: Callable[[int], Any], numbers: Iterable[int]) -> list[Any]:
-    """Run a task for each number, on all cores."""
-    with Pool(usable_cores()) as pool:
-        return pool.map(task, numbers, 1)
-
-
-def gather(task: Callable[[int], list[Drawn]], variants: Iterable[int]) -> list[Drawn]:
-    """The samples of several variants."""
-    return [drawn for part in spread(task, variants) for drawn in part]
+    first, later = ROUNDS[features]
+    name = "basic coarse" if features == "basic" else "deep ranking"
+    early = store.run(f"{features} episodes", partial(_play, store, features, None), first)
+    draft = load(*store.run(f"{features} draft", partial(_fit, name, early), [None]))
+    paths = early + store.run(f"{features} episodes", partial(_play, store, features, draft), later)
+    stages = {"ranking": fitted("ranking", paths)} if features == "deep" else {}
+    stages["coarse"] = fitted("coarse", paths)
+    task = partial(_draw_fine, stages["coarse"], paths)
+    stages["fine"] = fitted("fine", store.run(f"{features} pixels", task, range(len(paths))))
+    return {f"{features} {stage}": networks for stage, networks in stages.items()}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training")
-    parser.add_argument("folders", type=Path, nargs="+")
-    parser.add_argument("--held-out", type=Path, required=True, help="for the folds' combiners")
+    parser.add_argument("data", type=Path, help="the folder that holds scribbles/ and objects/")
+    parser.add_argument("--held-out", type=Path, required=True, help="for the steps and the folds")
     arguments = parser.parse_args()
     arguments.held_out.mkdir(parents=True, exist_ok=True)
-    # Variants from an earlier run may be of other cases.
-    for old in arguments.held_out.glob("variant-*.pickle"):
-        old.unlink()
-    source = Source(tuple(arguments.folders), arguments.held_out)
-
-    drawn = gather(partial(draw_first, source), FIRST_VARIANTS)
-    source = source._replace(drafts=tuple(spread(partial(fit_fold, "first", drawn), range(FOLDS))))
-    drawn += gather(partial(draw_first, source), CORRECTED_VARIANTS)
-    firsts = spread(partial(fit_fold, "first", drawn), range(ALL + 1))
-    drawn = gather(partial(draw_second, source, firsts), SECOND_VARIANTS)
-    seconds = spread(partial(fit_fold, "second", drawn), range(ALL + 1))
-    paths = [arguments.held_out / f"without-{fold}.json" for fold in range(FOLDS)]
-    for path, *looks in zip([*paths, objects.COMBINER], firsts, seconds, strict=True):
-        sets = ", ".join(folder.name for folder in arguments.folders)
-        write_combiner(path, looks, f"The sets {sets}, and generated pictures. See docs/model.md.")
+    store = Store(arguments.data, arguments.held_out)
+    fitted = fit_features(store, "basic") | fit_features(store, "deep")
+    for fold in (None, *range(FOLDS)):
+        path = COMBINER if fold is None else store.folder / f"without-{fold}.json"
+        write_combiner(
+            path, {name: networks[fold] for name, networks in fitted.items()}, _FITTED_ON
+        )

@@ -9,11 +9,7 @@ from skimage.draw import line
 from skimage.morphology import skeletonize
 
 from benchmarks.cases import Labels
-from benchmarks.strokes import Mask, wander
-
-
-def _depth(region: Mask) -> np.ndarray:
-    return ndimage.distance_transform_edt(np.pad(region, 1))[1:-1, 1:-1]
+from benchmarks.strokes import Mask, depth_of, wander
 
 
 def curves(truth: Labels, random: Generator) -> Labels:
@@ -32,7 +28,7 @@ def lines(truth: Labels, random: Generator) -> Labels:
     """One straight line through the object, and two to four around it."""
     painted = np.zeros(truth.shape, bool)
     side = np.sqrt(truth.size)
-    inside, outside = _depth(truth == 1), ndimage.distance_transform_edt(truth != 1)
+    inside, outside = depth_of(truth == 1), ndimage.distance_transform_edt(truth != 1)
     if not inside.any():
         return truth * painted
     centre = np.argwhere(inside).mean(axis=0)
@@ -45,7 +41,7 @@ def lines(truth: Labels, random: Generator) -> Labels:
     ] = 1
 
     gap = min(side * random.uniform(0.05, 0.15), 0.7 * outside.max())
-    room = (outside > 0.4 * gap) & (_depth(np.ones(truth.shape, bool)) > 0.02 * side)
+    room = (outside > 0.4 * gap) & (depth_of(np.ones(truth.shape, bool)) > 0.02 * side)
     places = np.argwhere(room & (np.abs(outside - gap) < 0.4 * gap))
     count, first = random.choice([2, 3, 3, 3, 4]), random.uniform(0, 2 * np.pi)
     for turn in range(count if len(places) else 0):
@@ -69,7 +65,7 @@ def _line(room: Mask, middle: np.ndarray, angle: float, reach: float) -> np.ndar
 
 def ring(truth: Labels, random: Generator) -> Labels:
     """The object's spine, and a loop around it that may have gaps."""
-    inside, outside = _depth(truth == 1), ndimage.distance_transform_edt(truth != 1)
+    inside, outside = depth_of(truth == 1), ndimage.distance_transform_edt(truth != 1)
     spine = skeletonize(inside >= max(inside.max() * random.uniform(0.1, 0.6), 1))
     wobble, gaps = ndimage.zoom(
         random.normal(size=(2, 5, 5)), (1, *np.divide(truth.shape, 5)), order=1

@@ -50,6 +50,15 @@ class Options:
         default="objects",
         choices={"objects": "Objects", "materials": "Materials", "density": "Colour density"},
     )
+    features: str = option_field(
+        title="Features",
+        help="Basic ones know colour, texture and nearness. Deep ones also know what objects look "
+        "like, so that a click or a box is often enough; they need `chaincut download`, and serve "
+        "objects in pictures.",
+        kind=str,
+        default="basic",
+        choices={"basic": "Basic", "deep": "Deep"},
+    )
     smoothing: float = option_field(
         title="Smoothing",
         help="How much a boundary costs. More gives rounder regions and drops specks.",

@@ -11,8 +11,7 @@ from skimage import data
 from skimage.segmentation import watershed
 
 from chaincut import segment
-from chaincut.segmentation.unaries.combiner_file import read_combiner
-from chaincut.segmentation.unaries.objects import COMBINER
+from chaincut.segmentation.unaries.combiner_file import COMBINER, read_combiner
 from training.styles import STYLES
 
 SIZE = (400, 328)
@@ -49,7 +48,7 @@ def test_model_drawn_strokes_find_the_horse(style, least):
 @pytest.mark.parametrize("kind", ["cues", "context", "global_features"])
 def test_weights_that_were_fitted_to_other_cues_are_refused(kind, tmp_path):
     stored = json.loads(COMBINER.read_text("utf-8"))
-    stored["stages"][0]["inputs"][kind].reverse()
+    stored["networks"]["basic coarse"]["inputs"][kind].reverse()
     (tmp_path / "other.json").write_text(json.dumps(stored), "utf-8")
     with pytest.raises(ValueError, match=f"was fitted to the {kind} .* fit it again"):
         read_combiner(tmp_path / "other.json")

@@ -8,7 +8,7 @@ from chaincut.options import Options
 from chaincut.segmentation.features.pyramid import build_pyramid
 from chaincut.segmentation.multiscale import band
 from chaincut.segmentation.multiscale.whole import whole_problem
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 SHAPE = (150, 171)
@@ -24,12 +24,12 @@ def scene():
     )
     ids = np.zeros(SHAPE, np.uint8)
     ids[5, 5], ids[140, 5], ids[80, 160] = 1, 2, 3
-    paint = check_scribbles(ids, SHAPE)
+    marks = check_marks(SHAPE, ids)
     logs = -4 * np.square(coarse.colour - np.reshape([0.2, 0.5, 0.8], (3, 1, 1))).astype(np.float32)
-    unary = UnaryCosts(coarse, 3 * logs, paint.seeds(coarse), 1.0)
-    above = whole_problem(unary, paint.classes, 1.0)
+    unary = UnaryCosts(coarse, 3 * logs, marks.paint.seeds(coarse), 1.0)
+    above = whole_problem(unary, marks, 1.0)
     solve(above)
-    return fine, above, unary, band.band_problem(fine, coarse, above.labels, unary, paint, 1.0)
+    return fine, above, unary, band.band_problem(fine, coarse, above.labels, unary, marks, 1.0)
 
 
 def solve(problem):

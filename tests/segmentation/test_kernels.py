@@ -13,7 +13,7 @@ from chaincut.segmentation.features.geodesic import measure, nearness
 from chaincut.segmentation.features.pyramid import Pyramid, build_pyramid
 from chaincut.segmentation.unaries import class_statistics, density, regression
 from chaincut.segmentation.unaries.combiner import Evidence, Network, combine
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.protocol import Query
 from chaincut.segmentation.unaries.softmax import LEAST_LOG
 from chaincut.segmentation.unaries.softmax import softmax as fused_softmax
@@ -48,7 +48,7 @@ def test_seeds_mark_every_block_with_paint():
     expected = np.zeros((2, *level.colour.shape[1:]))
     y, x = np.nonzero(ids)
     expected[ids[y, x] // 9, y // 4, x // 4] = 1
-    np.testing.assert_array_equal(check_scribbles(ids, ids.shape).seeds(level), expected)
+    np.testing.assert_array_equal(check_marks(ids.shape, ids).paint.seeds(level), expected)
 
 
 def test_enlarge_is_bilinear():
@@ -253,7 +253,7 @@ def test_density_is_a_kernel_estimate_that_widens_with_distance():
     levels = pyramid.levels
     ids = np.zeros(SHAPE, np.uint8)
     ids[3, 4:14], ids[20:28, 40] = 1, 2
-    (unary,) = density.Density(pyramid).costs(Query(check_scribbles(ids, SHAPE)))
+    (unary,) = density.Density(pyramid).costs(Query(check_marks(SHAPE, ids)))
     grey, (y, x), logits = levels[0].colour[0], np.indices(SHAPE)[..., np.newaxis], []
     for painted in (ids == 1, ids == 2):
         apart = (y - y[painted, 0]) ** 2 + (x - x[painted, 0]) ** 2

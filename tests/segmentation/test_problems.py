@@ -7,7 +7,7 @@ from scipy import ndimage
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.multiscale.band import band_problem
 from chaincut.segmentation.multiscale.whole import whole_problem
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 SHAPE = (256, 384)
@@ -16,16 +16,16 @@ CLASSES = (2, 5, 9)
 
 @pytest.fixture(scope="module")
 def scene():
-    """Four levels of noise, three dabs, and a random unary on the coarsest level."""
+    """Four levels of noise, three dabs, and a random costs on the coarsest level."""
     random = np.random.default_rng(0)
     levels = [Level(1, SHAPE, random.random((2, *SHAPE), np.float32))]
     for _ in range(3):
         levels.append(levels[-1].halved())
     ids = np.zeros(SHAPE, np.uint8)
     ids[3, 4], ids[70, 100:103], ids[120, 20] = CLASSES
-    paint = check_scribbles(ids, SHAPE)
+    marks = check_marks(SHAPE, ids)
     logs = -5 * random.random((3, *levels[3].shape), np.float32)
-    return levels, paint, UnaryCosts(levels[3], logs, paint.seeds(levels[3]), 3.0)
+    return levels, marks, UnaryCosts(levels[3], logs, marks.paint.seeds(levels[3]), 3.0)
 
 
 def untiled(problem):
@@ -58,9 +58,9 @@ def slow_band_costs(level, coarser, labels, unary, reach):
     return -2 / zoom * logs - 2 * np.log(votes / votes.sum(axis=0) + 0.01)
 
 
-def test_a_whole_problem_has_the_belief_as_costs_and_weights_from_colour(scene):
-    (*_, level), _, unary = scene
-    problem = whole_problem(unary, CLASSES, 2.0)
+def test_a_whole_problem_has_the_logs_as_costs_and_weights_from_colour(scene):
+    (*_, level), marks, unary = scene
+    problem = whole_problem(unary, marks, 2.0)
     costs, painted = untiled(problem), unary.seeds.any(axis=0)
     np.testing.assert_array_equal(costs[:, ~painted], -unary.logs[:, ~painted])
     np.testing.assert_array_equal(costs[:, painted] == 0, unary.seeds[:, painted] > 0)
@@ -72,9 +72,9 @@ def test_a_whole_problem_has_the_belief_as_costs_and_weights_from_colour(scene):
 
 
 def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
-    (*_, level, coarser), paint, unary = scene
+    (*_, level, coarser), marks, unary = scene
     labels = halves(coarser)
-    problem = band_problem(level, coarser, labels[np.newaxis], unary, paint, 1.0)
+    problem = band_problem(level, coarser, labels[np.newaxis], unary, marks, 1.0)
     costs = untiled(problem)
     has_cell = ~np.isnan(costs)
     expected = slow_band_costs(level, coarser, labels, unary, 1)
@@ -84,9 +84,9 @@ def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
 
 
 def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(scene):
-    (level, coarser, *_), paint, unary = scene
+    (level, coarser, *_), marks, unary = scene
     labels = halves(coarser)
-    problem = band_problem(level, coarser, labels[np.newaxis], unary, paint, 1.0)
+    problem = band_problem(level, coarser, labels[np.newaxis], unary, marks, 1.0)
     costs, enlarged = untiled(problem), labels.repeat(2, axis=0).repeat(2, axis=1)
     np.testing.assert_array_equal(problem.labels[0], enlarged)
 
@@ -95,13 +95,13 @@ def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(sc
     assert in_band.mean() < 0.4
     for place in ((70, 101), (120, 20)):
         assert in_band[place]
-        assert costs[CLASSES.index(paint.ids[place]), *place] == 0
+        assert costs[CLASSES.index(marks.paint.ids[place]), *place] == 0
         assert np.sort(costs[:, *place])[1] > 50
 
-    free = (costs < 50) & (paint.ids == 0)
+    free = (costs < 50) & (marks.paint.ids == 0)
     expected = slow_band_costs(level, coarser, labels, unary, 2)
     np.testing.assert_allclose(costs[free], expected[free], atol=1e-4)
     # Where a class's cells end, it is barred from the last pixel, unless that is its own.
     for plane, label in zip(costs, CLASSES, strict=True):
         rim = ndimage.binary_dilation(np.isnan(plane)) & ~np.isnan(plane)
-        assert (plane[rim & (enlarged != label) & (paint.ids == 0)] > 50).all()
+        assert (plane[rim & (enlarged != label) & (marks.paint.ids == 0)] > 50).all()

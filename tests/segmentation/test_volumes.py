@@ -11,7 +11,7 @@ from chaincut.segmentation.features import filter_bank, geodesic_3d, pyramid
 from chaincut.segmentation.multiscale import band
 from chaincut.segmentation.multiscale.whole import whole_problem
 from chaincut.segmentation.unaries import materials
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 
@@ -143,11 +143,11 @@ def solve(problem):
 def test_the_band_has_the_optimum_of_the_whole_grid_with_spacing_in_its_weights(spacing):
     volume, scribbles, *_ = balls((21, 70, 100), spacing, noise=0.4)
     fine, coarse = pyramid.build_pyramid(volume[..., None], spacing)
-    paint = check_scribbles(scribbles, volume.shape)
+    marks = check_marks(volume.shape, scribbles)
     logs = -30 * np.square(coarse.colour - np.float32([0.5, 0.8, 0.2]).reshape(3, 1, 1, 1))
-    unary = UnaryCosts(coarse, logs, paint.seeds(coarse), 1.0)
-    above = solve(whole_problem(unary, paint.classes, 1.0)).problem
-    problem = band.band_problem(fine, coarse, above.labels, unary, paint, 1.0)
+    unary = UnaryCosts(coarse, logs, marks.paint.seeds(coarse), 1.0)
+    above = solve(whole_problem(unary, marks, 1.0)).problem
+    problem = band.band_problem(fine, coarse, above.labels, unary, marks, 1.0)
     assert len(problem.layout.corners) < 21 * 5 * 7
 
     costs = np.zeros((3, *volume.shape), np.float32)

@@ -2,8 +2,10 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
-from typing import Any, TypedDict, TypeVar, get_type_hints
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypedDict, TypeVar, get_args, get_type_hints
+
+from numpy.typing import ArrayLike
 
 from chaincut.options import OPTIONS
 
@@ -14,6 +16,7 @@ class OptionKeywords(TypedDict, total=False):
     """The names of `Options`, which has their defaults, ranges and help."""
 
     mode: str
+    features: str
     smoothing: float
     regions: float
     method: str
@@ -21,15 +24,26 @@ class OptionKeywords(TypedDict, total=False):
     max_iterations: int
 
 
+class Keywords(OptionKeywords, total=False):
+    """The options, and the marks that are not paint. `segment` describes them."""
+
+    background: int | None
+    boxes: Iterable[Sequence[float]] | None
+    previous: ArrayLike | None
+    candidate: int | None
+
+
 def with_options(function: _Function) -> _Function:
     """Spell out ``**options`` in a function's signature, and in its docstring if that lists it."""
     signature = inspect.signature(function)
-    *named, _ = signature.parameters.values()
+    *named, rest = signature.parameters.values()
+    (keywords,) = get_args(rest.annotation)
+    defaults = {name: option.default for name, option in OPTIONS.items()}
     named += [
         inspect.Parameter(
-            name, inspect.Parameter.KEYWORD_ONLY, default=OPTIONS[name].default, annotation=kind
+            name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=kind
         )
-        for name, kind in get_type_hints(OptionKeywords).items()
+        for name, kind in get_type_hints(keywords).items()
     ]
     function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
     entries = "".join(f"{name} : {_describe(name)}\n" for name in OPTIONS)

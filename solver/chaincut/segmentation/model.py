@@ -16,7 +16,7 @@ from chaincut.segmentation import model_file
 from chaincut.segmentation.features.axes import CUBES, check_grid, implied_spacing
 from chaincut.segmentation.keywords import OptionKeywords, with_options
 from chaincut.segmentation.unaries.classifier import Example, PixelClassifier, train
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,9 @@ class Model:
         """
         checked = Options.from_keywords(dict(options))
         classifier = train(_check_examples(examples, channel_axis))
-        settings = {name: getattr(checked, name) for name in options} | {"mode": "materials"}
+        settings = {name: getattr(checked, name) for name in options if name != "features"} | {
+            "mode": "materials"
+        }
         plain = {name: np.asarray(value).item() for name, value in settings.items()}
         return cls(classifier, _only(names, classifier), _only(colors, classifier), plain)
 
@@ -157,4 +159,4 @@ def _check_examples(
             example[2] if len(example) == 3 else None,
         )
         array, sides = check_grid(image, implied_spacing(spacing, scribbles), channel_axis)
-        yield array, sides, check_scribbles(scribbles, array.shape[:-1])
+        yield array, sides, check_marks(array.shape[:-1], scribbles).paint

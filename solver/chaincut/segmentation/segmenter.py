@@ -1,22 +1,28 @@
 """From a picture and scribbles to labels, keeping what the next edit can reuse."""
 
 from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Future
 from typing import Any, NamedTuple, Unpack
 
 from numpy.typing import ArrayLike
 
-from chaincut.options import Options
+from chaincut.options import Option, Options
 from chaincut.results import Doubt, Frame, Progress, Result, Sample
 from chaincut.segmentation.features.axes import CUBES, check_grid, implied_spacing
+from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
+from chaincut.segmentation.features.pretrained.weights import SAM
 from chaincut.segmentation.features.pyramid import Pyramid
-from chaincut.segmentation.keywords import OptionKeywords, with_options
+from chaincut.segmentation.keywords import Keywords, with_options
 from chaincut.segmentation.model import Model
 from chaincut.segmentation.multiscale.cascade import Cascade, LevelProblem, level_problems
 from chaincut.segmentation.multiscale.comparison import compare
 from chaincut.segmentation.refine.uncertainty import locate_uncertainty, no_uncertainty
-from chaincut.segmentation.unaries.paint import check_scribbles
+from chaincut.segmentation.unaries.marks import check_marks
+from chaincut.segmentation.unaries.objects import DeepObjects
 from chaincut.segmentation.unaries.protocol import DataTerm, Query
 from chaincut.segmentation.unaries.table import MakeDataTerm, pick_data_term
+
+_CANDIDATE = Option(title="Candidate", help="", kind=int, default=None, limits=(0, 1e9))
 
 
 class _Request(NamedTuple):
@@ -34,7 +40,7 @@ def segment(
     spacing: ArrayLike | None = None,
     channel_axis: int | None = None,
     model: Model | None = None,
-    **options: Unpack[OptionKeywords],
+    **options: Unpack[Keywords],
 ) -> Result:
     """Label every pixel of a picture or a volume from a few painted ones.
 
@@ -50,6 +56,16 @@ def segment(
         The image's axis of channels. By default the last, if there is one to spare.
     model : Model, optional
         What other pictures taught. The scribbles then correct it, and may be left out.
+    background : int, optional
+        A class that needs no paint. All that the marks do not select gets it.
+    boxes : sequence of (class, top, left, bottom, right), optional
+        Each selects the object that roughly fills it. The bottom row and right column are outside.
+    previous : ([slices,] rows, columns) array of integers, optional
+        The labels before the newest marks. A pixel leaves its previous class only for a class
+        whose marks contradict them, so marking a class never shrinks it.
+    candidate : int, optional
+        With deep features, 1, 2 and so on step through what else the newest marks could mean,
+        such as a part or the whole, and come round again.
     **options
 
     Returns
@@ -65,6 +81,12 @@ def segment(
     >>> scribbles[140:150, 240:340], scribbles[40:46, 250:330] = 1, 2  # the coffee, and the cup
     >>> labels = segment(data.coffee(), scribbles).labels
     >>> labels[[160, 60], 290].tolist()
+    [1, 2]
+
+    One box is enough, if the rest is a background:
+
+    >>> labels = segment(data.coins(), boxes=[(1, 100, 180, 150, 230)], background=2).labels
+    >>> labels[125, [205, 275]].tolist()
     [1, 2]
     """
     if scribbles is not None:
@@ -82,8 +104,8 @@ class Segmenter:
     counts the slices.
 
     It keeps the picture's features and the solver's duals between calls. The result depends on
-    earlier calls only within the solver's tolerance. Use it from one thread at a time, and leave
-    the image unchanged.
+    earlier calls only within the solver's tolerance; with a background, boxes or previous labels,
+    not at all. Use it from one thread at a time, and leave the image unchanged.
 
     Examples
     --------
@@ -118,7 +140,7 @@ class Segmenter:
         scribbles: ArrayLike | None = None,
         *,
         model: Model | None = None,
-        **options: Unpack[OptionKeywords],
+        **options: Unpack[Keywords],
     ) -> Result:
         """Label every pixel, as `chaincut.segment` does."""
         return _finish(self._solve(self._check(scribbles, model, None, options), with_frames=False))
@@ -130,14 +152,30 @@ class Segmenter:
         *,
         model: Model | None = None,
         visible: int | None = None,
-        **options: Unpack[OptionKeywords],
+        quick: bool = False,
+        **options: Unpack[Keywords],
     ) -> Generator[Frame, None, Result]:
         """Yield a frame after every iteration, previews first; the generator returns the result.
 
         In a volume, the first frame may show the `visible` slice alone, and is then 2-D.
+        With `quick`, deep features are those of the quick pass: see `prepare`.
         To cancel, stop asking for frames. Leave `scribbles` unchanged until then.
         """
-        return self._solve(self._check(scribbles, model, visible, options), with_frames=True)
+        query, checked = self._check(scribbles, model, visible, options)
+        return self._solve(_Request(query._replace(quick=quick), checked), with_frames=True)
+
+    def prepare(self) -> tuple[Future[Any], Future[Any]]:
+        """Start on a picture's deep features in the background, and return at once.
+
+        The first future is done when the quick pass is, at low resolution; the second when the
+        full features are. Without this, the first deep solve computes the full ones, and waits.
+        """
+        if len(self._pyramid.spacing) != 2:
+            raise ValueError("deep features are for pictures, and this is a volume")
+        SAM.check()
+        term = self._term(DeepObjects)
+        assert isinstance(term, DeepObjects)
+        return term.embeddings.start(QUICK), term.embeddings.start(FULL)
 
     @with_options
     def polish(
@@ -145,7 +183,7 @@ class Segmenter:
         scribbles: ArrayLike | None = None,
         *,
         model: Model | None = None,
-        **options: Unpack[OptionKeywords],
+        **options: Unpack[Keywords],
     ) -> Result:
         """Segment, then improve the labels with expansion moves and add a `certificate`."""
         return _finish(self.iterate_polish(scribbles, model=model, **options))
@@ -156,7 +194,7 @@ class Segmenter:
         scribbles: ArrayLike | None = None,
         *,
         model: Model | None = None,
-        **options: Unpack[OptionKeywords],
+        **options: Unpack[Keywords],
     ) -> Generator[Progress, None, Result]:
         """As `polish`, yielding after each step. To cancel, stop asking for steps."""
         from chaincut.segmentation.refine.polish import polish
@@ -177,7 +215,7 @@ class Segmenter:
         methods: Iterable[str] | None = None,
         seconds: float = 2.0,
         model: Model | None = None,
-        **options: Unpack[OptionKeywords],
+        **options: Unpack[Keywords],
     ) -> Iterator[Sample]:
         """Run each method from cold on the working level's problem, for at most `seconds`.
 
@@ -185,7 +223,7 @@ class Segmenter:
         """
         request = self._check(scribbles, model, None, options)
         problems = self._problems(request)
-        return compare(problems, request.query.paint, request.options, methods, seconds)
+        return compare(problems, request.query.marks.paint, request.options, methods, seconds)
 
     def doubt(self) -> Doubt:
         """Where the last finished segmentation is least sure, and where to paint next."""
@@ -201,10 +239,14 @@ class Segmenter:
         scribbles: ArrayLike | None,
         model: Model | None,
         visible: int | None,
-        keywords: OptionKeywords,
+        keywords: Keywords,
     ) -> _Request:
         shape = self._pyramid.levels[0].shape
         options: dict[str, Any] = dict(keywords)
+        given = {name: options.pop(name, None) for name in ("background", "boxes", "previous")}
+        candidate = options.pop("candidate", None)
+        if candidate is not None:
+            _CANDIDATE.check("candidate", candidate)
         if model is not None:
             if not isinstance(model, Model):
                 raise ValueError(f"model must be a chaincut.Model; got {type(model).__name__}")
@@ -214,12 +256,18 @@ class Segmenter:
             raise ValueError(
                 f"visible must be a slice of a volume, from 0; got {visible!r} for {shape}"
             )
-        paint = check_scribbles(scribbles, shape, model.classes if model else ())
-        query = Query(paint, visible and int(visible), model._classifier if model else None)
-        return _Request(query, Options.from_keywords(options))
+        marks = check_marks(shape, scribbles, **given, known=model.classes if model else ())
+        classifier, checked = model._classifier if model else None, Options.from_keywords(options)
+        if checked.features == "deep":
+            SAM.check()
+        query = Query(marks, visible and int(visible), classifier, int(candidate or 0))
+        return _Request(query, checked)
 
     def _solve(self, request: _Request, *, with_frames: bool) -> Generator[Frame, None, Result]:
-        paint = request.query.paint
+        paint = request.query.marks.paint
+        if not request.query.marks.is_plain:
+            # Each result is the next one's `previous`, so even a tolerance's worth would add up.
+            self._cascade.solves.clear()
         self._is_filled = len(paint.classes) == 1
         if self._is_filled:
             return self._cascade.fill(paint, with_frames)
@@ -227,10 +275,13 @@ class Segmenter:
 
     def _problems(self, request: _Request) -> Iterator[LevelProblem]:
         query, options = request
-        make = pick_data_term(options, query)
+        costs = self._term(pick_data_term(options, query)).costs(query)
+        yield from level_problems(costs, query.marks, options)
+
+    def _term(self, make: MakeDataTerm) -> DataTerm:
         if make not in self._terms:
             self._terms[make] = make(self._pyramid)
-        yield from level_problems(self._terms[make].costs(query), query.paint, options)
+        return self._terms[make]
 
 
 def _finish(steps: Generator[Progress, None, Result]) -> Result:

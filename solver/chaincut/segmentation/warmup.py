@@ -18,9 +18,11 @@ from chaincut.segmentation.features.pyramid import WORKING_SIZES, Pyramid, build
 from chaincut.segmentation.multiscale.band import band_problem
 from chaincut.segmentation.multiscale.whole import whole_problem
 from chaincut.segmentation.segmenter import Segmenter
+from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.objects import Objects
-from chaincut.segmentation.unaries.paint import check_scribbles, mark_paint
+from chaincut.segmentation.unaries.paint import mark_paint
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
+from chaincut.segmentation.unaries.selection import Selection
 
 # Just large enough to need a band below the working level. It is both picture and scribbles.
 _STRIP = np.zeros((16, WORKING_SIZES[2] // 16 + 16, 1), np.uint8)
@@ -36,9 +38,10 @@ def warm_up() -> None:
                 with suppress(OSError):
                     child = children.enter_context(_spawn(part))
                     children.callback(child.wait)
-            paint = check_scribbles(_STRIP[..., 0], _STRIP.shape[:2])
-            deque(Objects(Pyramid(_STRIP)).costs(Query(paint)), maxlen=0)
+            marks = check_marks(_STRIP.shape[:2], _STRIP[..., 0])
+            deque(Objects(Pyramid(_STRIP)).costs(Query(marks)), maxlen=0)
     Segmenter(_STRIP).segment(_STRIP[..., 0], max_iterations=3)
+    _build_problems()
     _run_solver()
 
 
@@ -74,7 +77,8 @@ def _run_solver() -> None:
 
 def _build_problems() -> None:
     fine, coarse, *_ = build_pyramid(_STRIP)
-    paint = check_scribbles(_STRIP[..., 0], fine.shape)
-    seeds = paint.seeds(coarse)
+    marks = check_marks(fine.shape, _STRIP[..., 0], previous=_STRIP[::-1, :, 0])
+    seeds = marks.paint.seeds(coarse)
     unary = UnaryCosts(coarse, seeds, seeds, 1.0)
-    band_problem(fine, coarse, whole_problem(unary, paint.classes, 1.0).labels, unary, paint, 1.0)
+    Selection(seeds, seeds, fine.shape).on(coarse)
+    band_problem(fine, coarse, whole_problem(unary, marks, 1.0).labels, unary, marks, 1.0)

@@ -27,8 +27,9 @@ from chaincut.grid.tiles import TILE, Layout, padded_shape, tile_counts
 from chaincut.labels import Label, Labels
 from chaincut.segmentation.features.planes import as_volume
 from chaincut.segmentation.features.pyramid import Level
+from chaincut.segmentation.multiscale.corrections import add_previous_classes, bar_changes
 from chaincut.segmentation.multiscale.whole import ENTROPY, empty_problem
-from chaincut.segmentation.unaries.paint import Paint
+from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 # How far the voters lie, in coarser pixels: on the last two bands, and on those before them.
@@ -54,16 +55,18 @@ def is_relay(level: Level, unary: UnaryCosts) -> bool:
 
 
 def band_problem(
-    level: Level, coarser: Level, labels: Labels, unary: UnaryCosts, paint: Paint, smoothing: float
+    level: Level, coarser: Level, labels: Labels, unary: UnaryCosts, marks: Marks, smoothing: float
 ) -> GridProblem:
     """The problem on `level`, given the padded `labels` of the level just above it."""
-    classes = np.array(paint.classes, np.int32)
+    classes = np.array(marks.classes, np.int32)
     zoom, z_zoom = unary.level.scale // level.scale, unary.level.depth // level.depth
     z_step = coarser.depth // level.depth
     enlarged = aligned(*padded_shape(level.shape), dtype=Label)
     present = np.zeros((len(enlarged), *tile_counts(level.shape)[-2:], len(classes)), bool)
     arguments = (labels, z_step, classes, as_volume(unary.seeds), zoom, z_zoom, present, enlarged)
     share(_survey, *arguments, size=enlarged.size // 4)
+    if level.scale == 1:
+        add_previous_classes(present, marks)
     # A class may reach into the next slices, and beyond those it is held to nothing.
     for _ in range(z_step if len(present) > 1 else 0):
         present[1:] |= present[:-1].copy()
@@ -72,7 +75,7 @@ def band_problem(
     contested = contested.reshape(*tile_counts(level.shape), -1)
     relays = is_relay(level, unary)
     weight, reach = (0.0, _RELAY_REACH) if relays else (_WEIGHT * smoothing, _REACH)
-    problem = empty_problem(level, paint.classes, contested, weight, enlarged)
+    problem = empty_problem(level, marks.classes, contested, weight, enlarged)
 
     layout, size = problem.layout, problem.costs.size
     indices = np.searchsorted(classes, layout.classes).astype(np.int32)
@@ -89,10 +92,11 @@ def band_problem(
         return problem
     # The costs are not measured from the cheapest class here, and may all be this high.
     pin = unbeatable(weight, len(level.shape), ENTROPY) + 50
-    ids = paint.ids.reshape(-1, *paint.ids.shape[-2:])
+    ids = marks.paint.ids.reshape(-1, *marks.paint.ids.shape[-2:])
     share(
         _pin, layout, indices, present, ids, level.scale, level.depth, pin, problem.costs, size=size
     )
+    bar_changes(problem, level, marks, 2 * pin)
     return problem
 
 

@@ -18,6 +18,7 @@ from chaincut.segmentation.multiscale.band import band_problem, is_relay
 from chaincut.segmentation.multiscale.frames import expand_probabilities, frame_of
 from chaincut.segmentation.multiscale.superpixel_term import add_superpixel_term
 from chaincut.segmentation.multiscale.whole import whole_problem
+from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.paint import Paint
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
@@ -36,17 +37,17 @@ class LevelProblem(NamedTuple):
 
 
 def level_problems(
-    costs: Iterable[UnaryCosts], paint: Paint, options: Options
+    costs: Iterable[UnaryCosts], marks: Marks, options: Options
 ) -> Iterator[LevelProblem]:
     """The previews, the whole working level, then the bands. Solve each before taking the next."""
     for unary in costs:
-        problem = whole_problem(unary, paint.classes, options.smoothing)
+        problem = whole_problem(unary, marks, options.smoothing)
         if not unary.is_preview:
             add_superpixel_term(problem, unary.level, options.regions)
         yield LevelProblem(unary.level, problem, unary)
     level = unary.level
     while level.finer:
-        problem = band_problem(level.finer, level, problem.labels, unary, paint, options.smoothing)
+        problem = band_problem(level.finer, level, problem.labels, unary, marks, options.smoothing)
         level = level.finer
         yield LevelProblem(level, problem, unary)
 

@@ -12,6 +12,8 @@ from chaincut.labels import Label, Labels
 from chaincut.segmentation.features.edges import edge_weights
 from chaincut.segmentation.features.planes import as_volume
 from chaincut.segmentation.features.pyramid import Level
+from chaincut.segmentation.multiscale.corrections import bar_changes
+from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
 
 ENTROPY = 1.0
@@ -31,9 +33,9 @@ def empty_problem(
     return GridProblem(level.shape, classes, layout, costs, weights, ENTROPY, labels)
 
 
-def whole_problem(unary: UnaryCosts, classes: tuple[int, ...], smoothing: float) -> GridProblem:
+def whole_problem(unary: UnaryCosts, marks: Marks, smoothing: float) -> GridProblem:
     """The problem on every pixel of the costs' level. Pixels with one class's paint are pinned."""
-    level, weight = unary.level, unary.weight * smoothing
+    level, weight, classes = unary.level, unary.weight * smoothing, marks.classes
     present = np.ones((*tile_counts(level.shape), len(classes)), bool)
     labels = np.zeros(padded_shape(level.shape), Label)
     problem = empty_problem(level, classes, present, weight, labels)
@@ -46,6 +48,8 @@ def whole_problem(unary: UnaryCosts, classes: tuple[int, ...], smoothing: float)
         problem.costs,
     )
     share(_price, *arguments, size=problem.costs.size // 2)
+    if len(level.shape) == marks.paint.ids.ndim:
+        bar_changes(problem, level, marks, 2 * pin)
     return problem
 
 

@@ -39,6 +39,24 @@ class Evidence(NamedTuple):
     """(global_features, classes): what is the same for all pixels."""
 
 
+class Inputs(NamedTuple):
+    """The names of what a network is given, in order: see `Evidence`."""
+
+    cues: tuple[str, ...]
+    context: tuple[str, ...]
+    global_features: tuple[str, ...]
+
+    def rows(self) -> list[str]:
+        """A name for each input. What differs by class comes with its lead over the others."""
+        kinds = ("cue", "cue lead", "context", "global", "global lead")
+        groups = (self.cues, self.cues, self.context, self.global_features, self.global_features)
+        return [f"{kind} {name}" for kind, own in zip(kinds, groups, strict=True) for name in own]
+
+    def plus(self, cues: tuple[str, ...], global_features: tuple[str, ...]) -> "Inputs":
+        """With more inputs of these kinds, after its own."""
+        return Inputs(self.cues + cues, self.context, self.global_features + global_features)
+
+
 class Network(NamedTuple):
     """Two layers of rectified units, each a multiple of four wide."""
 

@@ -1,4 +1,4 @@
-"""Reads and writes fitted combiners, with the names of the cues that their weights belong to."""
+"""Reads and writes fitted networks, with the names of the cues that their weights belong to."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -7,32 +7,49 @@ from pathlib import Path
 
 import numpy as np
 
-from chaincut.segmentation.unaries.combiner import Network
-from chaincut.segmentation.unaries.cues import STAGES, Inputs
+from chaincut.segmentation.unaries.candidates import RANKING
+from chaincut.segmentation.unaries.combiner import Inputs, Network
+from chaincut.segmentation.unaries.cues import COARSE, DEEP_COARSE, DEEP_FINE, FINE
+
+COMBINER = Path(__file__).with_name("combiner.json")
+
+INPUTS = {
+    "basic coarse": COARSE,
+    "basic fine": FINE,
+    "deep coarse": DEEP_COARSE,
+    "deep fine": DEEP_FINE,
+    "deep ranking": RANKING,
+}
+"""By the name of each network."""
 
 
-def write_combiner(path: Path, networks: Sequence[Network], fitted_on: str) -> None:
-    """Write one network for each stage as plain JSON, to five digits."""
+def network(name: str) -> Network:
+    """One of the networks that ship."""
+    return read_combiner(COMBINER)[name]
+
+
+def write_combiner(path: Path, networks: Mapping[str, Network], fitted_on: str) -> None:
+    """Write networks as plain JSON, to five digits."""
     digits = np.vectorize(lambda value: float(f"{value:.5g}"))
-    stages = [
-        {
-            "inputs": inputs._asdict(),
-            "weights": {name: digits(part).tolist() for name, part in network._asdict().items()},
+    entries = {
+        name: {
+            "inputs": INPUTS[name]._asdict(),
+            "weights": {key: digits(part).tolist() for key, part in weights._asdict().items()},
         }
-        for inputs, network in zip(STAGES, networks, strict=True)
-    ]
-    stored = {"fitted_on": fitted_on, "stages": stages}
+        for name, weights in networks.items()
+    }
+    stored = {"fitted_on": fitted_on, "networks": entries}
     path.write_text(json.dumps(stored, separators=(",", ":")) + "\n", "utf-8")
 
 
 @cache
-def read_combiner(path: Path) -> list[Network]:
-    """One network for each stage, or a ValueError if they were fitted to other cues."""
-    networks = []
-    for inputs, stage in zip(STAGES, json.loads(path.read_text("utf-8"))["stages"], strict=True):
-        weights = {name: np.array(part, np.float32) for name, part in stage["weights"].items()}
-        networks.append(Network(**weights))
-        _check(path, inputs, stage["inputs"], len(networks[-1].first))
+def read_combiner(path: Path) -> dict[str, Network]:
+    """The networks by name, or a ValueError if one was fitted to other cues than the code gives."""
+    networks = {}
+    for name, entry in json.loads(path.read_text("utf-8"))["networks"].items():
+        weights = {key: np.array(part, np.float32) for key, part in entry["weights"].items()}
+        networks[name] = Network(**weights)
+        _check(path, INPUTS[name], entry["inputs"], len(networks[name].first))
     return networks
 
 
@@ -43,5 +60,5 @@ def _check(path: Path, inputs: Inputs, stored: Mapping[str, Sequence[str]], rows
                 f"{path} was fitted to the {kind} {', '.join(stored[kind])}, but the code gives "
                 f"{', '.join(names)}: fit it again with `python -m training`"
             )
-    if rows != inputs.width:
-        raise ValueError(f"{path} has weights for {rows} inputs, but names {inputs.width}")
+    if rows != len(inputs.rows()):
+        raise ValueError(f"{path} has weights for {rows} inputs, but names {len(inputs.rows())}")

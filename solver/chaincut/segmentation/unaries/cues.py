@@ -4,39 +4,29 @@ A cue is a plane per class, on a logarithmic scale, higher where the class is mo
 Changing one needs the combiner fitted again.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chaincut.compiled.jit import Floats, aligned
 from chaincut.segmentation.features.ferns import likeness
 from chaincut.segmentation.features.geodesic import nearness
 from chaincut.segmentation.features.planes import blur, enlarge, smooth
+from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.features.scene import CoarseScene, FineScene
 from chaincut.segmentation.unaries.class_statistics import ellipses, mean, nearby_colour
-from chaincut.segmentation.unaries.combiner import Evidence
+from chaincut.segmentation.unaries.combiner import Evidence, Inputs
+from chaincut.segmentation.unaries.hints import hints
+from chaincut.segmentation.unaries.marks import Box, Marks
+from chaincut.segmentation.unaries.selection import REPORTED, Selection
 from chaincut.segmentation.unaries.softmax import softmax
-
-
-class Inputs(NamedTuple):
-    """The names of what a stage gives its network, in order: see `Evidence`."""
-
-    cues: tuple[str, ...]
-    context: tuple[str, ...]
-    global_features: tuple[str, ...]
-
-    @property
-    def width(self) -> int:
-        """The network's inputs. What differs by class comes with its lead over the others."""
-        return 2 * len(self.cues) + len(self.context) + 2 * len(self.global_features)
-
 
 COARSE = Inputs(
     (
         "straight", "colour_path", "soft_path", "texture_path", "contour_path", "watershed",
         "colour", "texture", "local_colour", "relief", "smoothed_look", "look_path", "look_steps",
         "diffusion", "paint_colour", "surround", "ellipse", "hue_path", "territory_path",
-        "territory_look",
+        "territory_look", "paint_straight", "paint_path", "new_straight", "new_path", "previous",
+        "previous_nearby", "previous_look", "box",
     ),
     (
         "border", "border_path", "border_contours", "border_look", "radius", "edges", "roughness",
@@ -45,20 +35,29 @@ COARSE = Inputs(
         "near_relief", "wide_relief", "ellipse", "territory", "paint_reach", "near", "look_paint",
         "look_near", "near_look", "near_border", "look_border", "paint_border", "paint_border_path",
         "paint_border_look", "rival_paint", "is_grey", "classes",
+        "is_background", "has_previous", "is_gaining", "has_box", "paint", "new_paint", "previous",
     ),
 )  # fmt: skip
 FINE = Inputs(
     (
         "coarse", "straight", "colour_path", "core_path", "colour", "detail", "relief", "near_mean",
-        "near_colour", "blurred", "ridge", "ridge_nearby",
+        "near_colour", "blurred", "ridge", "ridge_nearby", "previous",
     ),
     ("edges",),
     (
         "near_relief", "wide_relief", "fine_ridge", "wide_ridge", "painted", "sure", "detail",
-        "is_grey",
+        "is_grey", "has_previous", "is_gaining",
     ),
 )  # fmt: skip
-STAGES = (COARSE, FINE)
+
+DEEP_COARSE = COARSE.plus(
+    ("sam", "sam_sign", "sam_nearby", "sam_look", "sam_smoothed"),
+    (*(f"sam_{name}" for name in REPORTED), "sam_near", "sam_look", "sam_paint"),
+)
+DEEP_FINE = FINE.plus(("sam", "sam_sign", "sam_detail"), ("sam_score", "sam_agrees"))
+
+# The nearness of marks that a class does not have.
+_NOWHERE = -5.0
 
 
 def _stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Floats]]:
@@ -66,12 +65,28 @@ def _stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Flo
     return cues, dict(zip(names, cues, strict=True))
 
 
-def coarse_cues(scene: CoarseScene, seeds: Floats) -> Evidence:
-    """Proximity and appearance, straight from the paint."""
-    cues, cue = _stack(COARSE.cues, seeds)
-    nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
+def coarse_cues(scene: CoarseScene, marks: Marks, selection: Selection | None = None) -> Evidence:
+    """Proximity and appearance, straight from the marks. With a `selection`, the deep cues too."""
+    painted = marks.paint.seeds(scene.level)
+    cues, cue = _stack((DEEP_COARSE if selection else COARSE).cues, painted)
+    seeds = hints(marks, scene.level, painted)
+    for kind, source in (("paint", painted), ("new", marks.new_paint.seeds(scene.level))):
+        straight, path = cue[f"{kind}_straight"], cue[f"{kind}_path"]
+        if kind == "new" and marks.previous is None:
+            straight[:], path[:] = cue["paint_straight"], cue["paint_path"]
+            continue
+        nearness(source, scene.straight, 0.5, straight, rounds=1)
+        nearness(source, scene.by_soft_colour, 0.05, path)
+        if marks.is_plain:
+            cue["straight"][:], cue["soft_path"][:] = straight, path
+        straight.clip(_NOWHERE, out=straight)
+        path.clip(_NOWHERE - 2, out=path)
+    if marks.background:
+        _spare_objects(seeds, painted, cue["paint_path"], marks.classes.index(marks.background))
+    if not marks.is_plain:
+        nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
+        nearness(seeds, scene.by_soft_colour, 0.05, cue["soft_path"])
     nearness(seeds, scene.by_colour, 0.05, cue["colour_path"])
-    nearness(seeds, scene.by_soft_colour, 0.05, cue["soft_path"])
     nearness(seeds, scene.by_texture, 0.05, cue["texture_path"])
     nearness(seeds, scene.by_hue, 0.05, cue["hue_path"])
     nearness(seeds, scene.by_contours, 0.05, cue["contour_path"])
@@ -109,13 +124,28 @@ def coarse_cues(scene: CoarseScene, seeds: Floats) -> Evidence:
         mean(cue["straight"], np.maximum(seeds.sum(axis=0) - seeds, 0)),
         np.full(len(seeds), len(scene.colour) == 1),
         np.full(len(seeds), 2 / len(seeds)),
+        *_describe_marks(scene, marks, painted, cue),
     ]
+    if selection:
+        inside = _selected(selection, scene.level, cue)
+        blur(inside, 3 * scene.unit, cue["sam_nearby"], 0.02)
+        likeness(scene.texture_leaves, 0.99 * inside, cue["sam_look"])
+        smooth(inside, scene.near_links, cue["sam_smoothed"], 0.02)
+        global_features += [*selection.report, *(mean(inside, w) for w in (near, look, painted))]
     return Evidence(cues, scene.context, np.array(global_features, np.float32))
 
 
-def fine_cues(scene: FineScene, coarse: CoarseScene, seeds: Floats, logs: Floats) -> Evidence:
+def fine_cues(
+    scene: FineScene,
+    coarse: CoarseScene,
+    marks: Marks,
+    logs: Floats,
+    selection: Selection | None = None,
+) -> Evidence:
     """At twice the resolution, with colours learnt again from the coarse stage's `logs`."""
-    cues, cue = _stack(FINE.cues, seeds)
+    seeds = hints(marks, scene.level, marks.paint.seeds(scene.level))
+    cues, cue = _stack((DEEP_FINE if selection else FINE).cues, seeds)
+    _previous(marks, scene.level, cue["previous"])
     so_far, sure = np.exp(enlarge(logs, cue["coarse"])), np.exp(3 * logs - 0.01)
     nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
     nearness(seeds, scene.by_colour, 0.05, cue["colour_path"])
@@ -133,7 +163,13 @@ def fine_cues(scene: FineScene, coarse: CoarseScene, seeds: Floats, logs: Floats
         np.log(mean(sure, coarse.flat) + 1e-3),
         mean(cue["detail"], so_far),
         np.full(len(seeds), len(scene.colour) == 1),
+        np.full(len(seeds), marks.previous is not None),
+        np.isin(marks.classes, list(marks.gaining)),
     ]
+    if selection:
+        inside = _selected(selection, scene.level, cue)
+        np.subtract(inside, blur(inside, 1.5), out=cue["sam_detail"])
+        global_features += [selection.report[0], mean(inside, so_far)]
     blur(cue["ridge"], 1.5, cue["ridge_nearby"])
     return Evidence(cues, scene.context, np.array(global_features, np.float32))
 
@@ -141,6 +177,65 @@ def fine_cues(scene: FineScene, coarse: CoarseScene, seeds: Floats, logs: Floats
 def paint_on_lines(fine: Evidence) -> float:
     """From 0 to 1: how well some class's paint follows lines a pixel or two wide."""
     return float(fine.global_features[FINE.global_features.index("fine_ridge")].max())
+
+
+def _spare_objects(seeds: Floats, painted: Floats, paths: Floats, background: int) -> None:
+    """Take back the background's hints where an object's paint reaches them easily."""
+    hinted = np.flatnonzero(seeds[background] > painted[background])
+    if len(hinted):
+        others = np.delete(paths.reshape(len(paths), -1)[:, hinted], background, axis=0).max(axis=0)
+        seeds[background].flat[hinted[others > np.median(others) + 1]] = 0
+
+
+def _previous(marks: Marks, level: Level, out: Floats) -> None:
+    np.equal(marks.previous_on(level), np.reshape(marks.classes, (-1, 1, 1)), out=out)
+
+
+def _describe_marks(
+    scene: CoarseScene, marks: Marks, painted: Floats, cue: dict[str, Floats]
+) -> list[ArrayLike]:
+    """Write the cues of the previous labels and the boxes, and return the global features."""
+    classes, level = np.array(marks.classes), scene.level
+    cue["previous"][:] = cue["previous_nearby"][:] = cue["previous_look"][:] = cue["box"][:] = 0
+    if marks.previous:
+        _previous(marks, level, cue["previous"])
+        blur(cue["previous"], 5 * scene.unit, cue["previous_nearby"])
+        likeness(scene.texture_leaves, 0.99 * cue["previous"], cue["previous_look"])
+    # From 1 in the middle of a box, through 0 at its sides, to −1 just outside.
+    boxes = marks.new_boxes or marks.boxes
+    for label in {box.label for box in boxes}:
+        depths = [_box_depth(box, level) for box in boxes if box.label == label]
+        cue["box"][marks.classes.index(label)] = np.max(depths, axis=0)
+    return [
+        classes == marks.background,
+        np.full(len(classes), marks.previous is not None),
+        np.isin(classes, list(marks.gaining)),
+        np.isin(classes, [box.label for box in marks.new_boxes]),
+        *(np.log(mean(p, scene.flat) + 1e-4) for p in (painted, marks.new_paint.seeds(level))),
+        np.sqrt(mean(cue["previous"], scene.flat)),
+    ]
+
+
+def _box_depth(box: Box, level: Level) -> Floats:
+    down, across = (
+        1 - np.abs((2 * np.arange(length) + 1) * level.scale - start - stop) / (stop - start)
+        for length, start, stop in zip(level.colour.shape[1:], box[1:3], box[3:], strict=True)
+    )
+    down, across = down[:, np.newaxis], across[np.newaxis]
+    nearest = np.minimum(down, across)
+    depth: Floats = np.where(
+        nearest > 0, np.sqrt(np.abs(down * across)), np.maximum(8 * nearest, -1)
+    )
+    return depth
+
+
+def _selected(selection: Selection, level: Level, cue: dict[str, Floats]) -> Floats:
+    """Write the cues of SAM's logits, and return its probability of each class by itself."""
+    selection.on(level, cue["sam"])
+    np.tanh(cue["sam"] * np.float32(0.5), out=cue["sam_sign"])
+    inside: Floats = aligned(*cue["sam"].shape)
+    np.add(cue["sam_sign"] * np.float32(0.5), np.float32(0.5), out=inside)
+    return inside
 
 
 def _match_relief(relief: Floats, seeds: Floats, out: Floats) -> Floats:

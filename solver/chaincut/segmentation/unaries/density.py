@@ -14,6 +14,7 @@ from chaincut.compiled.lanes import WIDTH, load, maximum, minimum, spread, store
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.features.sampling import draw_evenly
+from chaincut.segmentation.unaries.hints import hints
 from chaincut.segmentation.unaries.paint import painted_places
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.softmax import normalise
@@ -43,8 +44,11 @@ class Density:
 
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """The final costs, with no preview."""
-        seeds = query.paint.seeds(self.level)
-        places = [draw_evenly(own, _EXAMPLES) for own in painted_places(seeds)]
+        seeds = query.marks.paint.seeds(self.level)
+        places = [
+            draw_evenly(own, _EXAMPLES)
+            for own in painted_places(hints(query.marks, self.level, seeds))
+        ]
         examples = np.ascontiguousarray(self.features.T[np.array(places)])
         logs = aligned(*seeds.shape)
         arguments = (self.features, len(self.level.shape), examples, logs.reshape(len(logs), -1))

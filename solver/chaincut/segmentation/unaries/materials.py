@@ -4,6 +4,7 @@ A softmax regression on each pixel's features, and on their nearness to some pai
 fitted to the paint.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -14,11 +15,13 @@ from chaincut.segmentation.features.filter_bank import FilterBank
 from chaincut.segmentation.features.pyramid import Level, Pyramid
 from chaincut.segmentation.features.sampling import draw_evenly
 from chaincut.segmentation.unaries.classifier import affordable, examples_per_class, learn
+from chaincut.segmentation.unaries.hints import hints
 from chaincut.segmentation.unaries.paint import painted_places
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.regression import Regression, standardise
 
 _WEIGHT = 1.0
+_SIFTINGS, _LIKE_BACKGROUND = 2, math.log(0.25)
 _VOXELS_BETWEEN_FRAMES = 2_000_000
 
 
@@ -40,15 +43,30 @@ class Materials:
         return self.features.nbytes
 
     def regression(self, query: Query, seeds: Floats) -> Regression:
-        """What the paint teaches."""
-        count = examples_per_class(len(seeds))
-        places = np.array([draw_evenly(own, count) for own in painted_places(seeds)])
-        standard = standardise(self.features.sample)
-        return learn(self.features.at(places), self.features.tiers, *standard)
+        """What the marks teach.
+
+        A background that needs no paint is first learnt from all over the picture, and then again
+        from the places that do not look like another class.
+        """
+        marks, standard = query.marks, standardise(self.features.sample)
+        places = painted_places(hints(marks, self.level, seeds, everywhere=True))
+
+        def fitted(tiers: tuple[int, ...]) -> Regression:
+            drawn = [draw_evenly(own, examples_per_class(len(seeds))) for own in places]
+            return learn(self.features.at(np.array(drawn)), tiers, *standard)
+
+        for _ in range(_SIFTINGS if marks.background else 0):
+            index = marks.classes.index(marks.background)
+            guesses = draw_evenly(places[index], examples_per_class(2))
+            # More features than colour would tell the rim of a thing from the stroke in its middle.
+            logs = fitted(self.features.tiers[:1]).predict(self.features.at(guesses))
+            is_kept = (logs[index] > _LIKE_BACKGROUND) | (seeds[index].ravel()[guesses] > 0)
+            places[index] = guesses[is_kept] if is_kept.any() else guesses
+        return fitted(self.features.tiers)
 
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """A preview of the picture or of the visible slice, then the final costs."""
-        seeds = query.paint.seeds(self.level)
+        seeds = query.marks.paint.seeds(self.level)
         regression = self.regression(query, seeds)
         # The fit takes all classes as equally common, which would fatten the rare ones.
         coefficients = regression.coefficients.copy()
@@ -59,7 +77,7 @@ class Materials:
             yield from self._by_slice(regression, seeds, query.visible)
             return
         if len(self.features.pieces) == 1 and self.coarsest.scale > self.level.scale:
-            preview = (regression.predict(self._thumbnail), query.paint.seeds(self.coarsest))
+            preview = (regression.predict(self._thumbnail), query.marks.paint.seeds(self.coarsest))
             yield UnaryCosts(self.coarsest, *preview, _WEIGHT / 4, is_preview=True)
         yield UnaryCosts(self.level, self._predict(regression), seeds, _WEIGHT)
 

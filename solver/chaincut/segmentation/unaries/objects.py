@@ -1,16 +1,23 @@
-"""The data term for objects: what is near and connected to the strokes."""
+"""The data terms for objects: what is near and connected to the marks, or what SAM selects."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from chaincut.compiled.jit import Floats, aligned
+from chaincut.segmentation.features.pretrained.embeddings import Embeddings
+from chaincut.segmentation.features.pretrained.sam import FULL, QUICK, Proposals
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.features.scene import CoarseScene, FineScene
-from chaincut.segmentation.unaries.combiner import combine
-from chaincut.segmentation.unaries.combiner_file import read_combiner
+from chaincut.segmentation.unaries.candidates import rank
+from chaincut.segmentation.unaries.combiner import Network, combine
+from chaincut.segmentation.unaries.combiner_file import network
 from chaincut.segmentation.unaries.cues import coarse_cues, fine_cues, paint_on_lines
+from chaincut.segmentation.unaries.islands import drop_islands
+from chaincut.segmentation.unaries.marks import Marks, check_marks
+from chaincut.segmentation.unaries.prompts import Prompt
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
+from chaincut.segmentation.unaries.selection import Selection, select
 
 _WEIGHT = 2.0
 
@@ -20,8 +27,6 @@ _ON_LINES, _SMOOTHING_LEFT = (0.2, 0.35), (1.0, 0.05)
 
 # Where the coarse stage gives every other class a lower log probability, it stands.
 _SURE = -4.0
-
-COMBINER = Path(__file__).with_name("combiner.json")
 
 
 class Objects:
@@ -37,15 +42,72 @@ class Objects:
         """The memory of the features."""
         return self.coarse.nbytes + self.fine.nbytes
 
+    def network(self, name: str) -> Network:
+        """The combiner of one stage."""
+        return network(name)
+
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """A preview on the coarsest level, then the final costs on the working level."""
-        coarse, fine = read_combiner(COMBINER)
-        seeds = query.paint.seeds(self.coarse.level)
-        logs = combine(coarse, coarse_cues(self.coarse, seeds))
-        yield UnaryCosts(self.coarse.level, logs, seeds, _WEIGHT / 2, is_preview=True)
-        seeds = query.paint.seeds(self.fine.level)
-        evidence = fine_cues(self.fine, self.coarse, seeds, logs)
+        return _with_removals(self.weigh, query.marks)
+
+    def weigh(self, marks: Marks, selection: Selection | None = None) -> Iterator[UnaryCosts]:
+        """As `costs`; with a `selection`, by the deep combiners."""
+        kind, level = "deep" if selection else "basic", self.coarse.level
+        logs = combine(self.network(f"{kind} coarse"), coarse_cues(self.coarse, marks, selection))
+        shown = drop_islands(logs, marks, level)
+        yield UnaryCosts(level, shown, marks.paint.seeds(level), _WEIGHT / 2, is_preview=True)
+        evidence, level = fine_cues(self.fine, self.coarse, marks, logs, selection), self.fine.level
         weight = _WEIGHT * float(np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT))
-        logs = combine(fine, evidence, _SURE)
+        logs = combine(self.network(f"{kind} fine"), evidence, _SURE)
         del evidence  # The largest array of a solve, which this generator would hold through it.
-        yield UnaryCosts(self.fine.level, logs, seeds, weight)
+        yield UnaryCosts(level, drop_islands(logs, marks, level), marks.paint.seeds(level), weight)
+
+
+class DeepObjects:
+    """The same cues, and SAM's logits among them."""
+
+    def __init__(self, pyramid: Pyramid) -> None:
+        self.embeddings = Embeddings(pyramid)
+        self._pyramid = pyramid
+        self._objects: Objects | None = None
+
+    @property
+    def nbytes(self) -> int:
+        """The memory of the features."""
+        return self.embeddings.nbytes + (self._objects.nbytes if self._objects else 0)
+
+    def costs(self, query: Query) -> Iterator[UnaryCosts]:
+        """As those of `Objects`, once the picture is embedded."""
+        embedding = self.embeddings.start(QUICK if query.quick else FULL)
+        objects = self._objects = self._objects or Objects(self._pyramid)
+
+        def choose(prompt: Prompt, proposals: Proposals, features: Floats) -> int:
+            order = rank(network("deep ranking"), features, proposals)
+            return order[query.candidate % len(order)]
+
+        def weigh(marks: Marks) -> Iterator[UnaryCosts]:
+            selection = select(marks, objects.fine.level, embedding.result(), choose)
+            return objects.weigh(marks, selection)
+
+        return _with_removals(weigh, query.marks)
+
+
+def _with_removals(
+    weigh: Callable[[Marks], Iterator[UnaryCosts]], marks: Marks
+) -> Iterator[UnaryCosts]:
+    """A box of the background selects its object by itself, and that is taken from the others."""
+    kept, new = (
+        tuple(box for box in boxes if box.label != marks.background)
+        for boxes in (marks.boxes, marks.new_boxes)
+    )
+    costs = weigh(marks._replace(boxes=kept, new_boxes=new))
+    if new == marks.new_boxes:
+        yield from costs
+        return
+    boxes = [box._replace(label=1) for box in marks.new_boxes if box.label == marks.background]
+    removals = weigh(check_marks(marks.paint.ids.shape, None, background=2, boxes=boxes))
+    index = marks.classes.index(marks.background)
+    for unary, (inside, outside) in zip(costs, (r.logs for r in removals), strict=True):
+        logs = np.minimum(unary.logs, outside, out=aligned(*unary.logs.shape))
+        logs[index] = np.maximum(unary.logs[index], inside)
+        yield unary._replace(logs=logs)

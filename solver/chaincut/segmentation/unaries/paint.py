@@ -18,7 +18,7 @@ _BLOCK = 4 * WIDTH
 
 
 class Paint(NamedTuple):
-    """Checked scribbles."""
+    """Checked scribbles, or any other array of class ids."""
 
     ids: Labels
     """The class id at each pixel of the full picture, or 0."""
@@ -27,13 +27,24 @@ class Paint(NamedTuple):
     classes: tuple[int, ...]
     """The ids that occur, ascending."""
 
+    @classmethod
+    def of(cls, ids: Labels, rows: NDArray[np.intp]) -> "Paint":
+        """With the classes that occur in these rows."""
+        seen = np.zeros((MAX_LABEL + 1, 1, 1), np.float32)
+        cls(ids, rows, ())._mark(np.arange(MAX_LABEL + 1, dtype=np.int32), 62, 62, seen)
+        return cls(ids, rows, tuple(np.flatnonzero(seen).tolist()))
+
     def seeds(self, level: Level) -> Floats:
         """(classes, *shape), padded: 1 in each of the level's pixels that holds any such paint."""
+        return self.blocks(level.colour.shape[1:], level.depth, level.scale)
+
+    def blocks(self, shape: tuple[int, ...], depth: int, side: int) -> Floats:
+        """Likewise for blocks of `depth` slices and `side` pixels, both powers of two."""
         planes = np.zeros(MAX_LABEL + 1, np.int32)
         planes[list(self.classes)] = range(len(self.classes))
         # Pages that hold no paint are never written, and so take no memory.
-        seeds: Floats = aligned(len(self.classes), *level.colour.shape[1:], make=np.zeros)
-        self._mark(planes, level.depth.bit_length() - 1, level.scale.bit_length() - 1, seeds)
+        seeds: Floats = aligned(len(self.classes), *shape, make=np.zeros)
+        self._mark(planes, depth.bit_length() - 1, side.bit_length() - 1, seeds)
         return seeds
 
     def _mark(self, planes: Indices, z_shift: int, shift: int, marks: Floats) -> None:
@@ -42,41 +53,27 @@ class Paint(NamedTuple):
         share(mark_paint, *arguments, size=len(self.rows) * ids.shape[2] // 8)
 
 
-def check_scribbles(
-    scribbles: ArrayLike | None, shape: tuple[int, ...], known: tuple[int, ...] = ()
-) -> Paint:
-    """The scribbles as paint, or a ValueError that says what is wrong with them.
-
-    The classes that are `known` already count, painted or not.
-    """
-    array = np.zeros(shape, Label) if scribbles is None else np.asarray(scribbles)
+def read_paint(labels: ArrayLike | None, shape: tuple[int, ...], name: str) -> Paint:
+    """An array of class ids as paint, or a ValueError that says what is wrong with the `name`."""
+    array = np.zeros(shape, Label) if labels is None else np.asarray(labels)
     if array.shape != shape:
         names = ", ".join(AXIS_NAMES[-len(shape) :])
         advice = "; for a volume, give its spacing" if array.ndim == 3 > len(shape) else ""
         raise ValueError(
-            f"the scribbles have shape {array.shape} but the image has {shape} ({names}){advice}"
+            f"the {name} have shape {array.shape} but the image has {shape} ({names}){advice}"
         )
     if array.dtype.kind not in "biuf":
-        raise ValueError(f"the scribbles must be whole numbers; got dtype {array.dtype}")
+        raise ValueError(f"the {name} must be whole numbers; got dtype {array.dtype}")
     if array.dtype != Label:
         with np.errstate(invalid="ignore"):
             wrong = array != array.astype(Label)
         if wrong.any():
             raise ValueError(
-                f"the scribbles must be 0 where unpainted and class ids from 1 to {MAX_LABEL} "
-                f"elsewhere; got {array[wrong][0]}"
+                f"the {name} must be 0 where there is no class and class ids from 1 to "
+                f"{MAX_LABEL} elsewhere; got {array[wrong][0]}"
             )
     ids = np.require(array, Label, ["C", "W"])
-    paint, seen = (
-        Paint(ids, np.flatnonzero(ids.max(axis=-1)), ()),
-        np.zeros((MAX_LABEL + 1, 1, 1), np.float32),
-    )
-    paint._mark(np.arange(MAX_LABEL + 1, dtype=np.int32), 62, 62, seen)
-    seen[list(known)] = 1
-    classes = tuple(np.flatnonzero(seen).tolist())
-    if not classes:
-        raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
-    return paint._replace(classes=classes)
+    return Paint.of(ids, np.flatnonzero(ids.max(axis=-1)))
 
 
 def painted_places(seeds: Floats) -> list[NDArray[np.intp]]:

@@ -6,17 +6,21 @@ from typing import NamedTuple, Protocol
 from chaincut.compiled.jit import Floats
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.unaries.classifier import PixelClassifier
-from chaincut.segmentation.unaries.paint import Paint
+from chaincut.segmentation.unaries.marks import Marks
 
 
 class Query(NamedTuple):
     """All that the costs depend on, besides the picture."""
 
-    paint: Paint
+    marks: Marks
     visible: int | None = None
     """The slice of a volume that previews should show."""
     classifier: PixelClassifier | None = None
     """That of a saved model."""
+    candidate: int = 0
+    """Which of the objects that the newest marks could mean, from the likeliest on."""
+    quick: bool = False
+    """Whether deep features are those of the quick pass."""
 
 
 class UnaryCosts(NamedTuple):

@@ -9,6 +9,7 @@ from chaincut.compiled.lanes import WIDTH
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.features.sampling import draw_evenly
 from chaincut.segmentation.unaries.classifier import PixelClassifier, Reading, learn
+from chaincut.segmentation.unaries.hints import hints
 from chaincut.segmentation.unaries.materials import Materials
 from chaincut.segmentation.unaries.paint import painted_places
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
@@ -51,10 +52,16 @@ class _TaughtMaterials(Materials):
 
     def regression(self, query: Query, seeds: Floats) -> Regression:
         """The stored one, or a new one that also learns from the paint."""
-        paint, classifier = query.paint, query.classifier
+        paint, classifier = query.marks.paint, query.classifier
         assert classifier is not None
-        if len(paint.rows) == 0:
+        if len(paint.rows) == 0 and not query.marks.boxes and paint.classes == classifier.classes:
             return classifier.regression
+        # What the model knows needs no hints, but for a box.
+        boxed = {box.label for box in query.marks.boxes}
+        is_hinted = [label in boxed or label not in classifier.classes for label in paint.classes]
+        if any(is_hinted) and not query.marks.is_plain:
+            hinted, seeds = hints(query.marks, self.level, seeds), seeds.copy()
+            seeds[is_hinted] = hinted[is_hinted]
         fresh = {
             label: self.features.at(draw_evenly(places, classifier.examples.shape[2]))
             for label, places in zip(paint.classes, painted_places(seeds), strict=True)

@@ -13,6 +13,8 @@ from chaincut.segmentation.features.ferns import grow, likeness
 from chaincut.segmentation.features.geodesic_3d import measure, nearness
 from chaincut.segmentation.features.planes import blur, gradient_energy
 from chaincut.segmentation.features.pyramid import Level, Pyramid
+from chaincut.segmentation.unaries.hints import hints
+from chaincut.segmentation.unaries.islands import drop_islands
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.softmax import log_mix, softmax
 
@@ -76,6 +78,7 @@ class VolumeObjects:
         for index, level in enumerate(self._levels):
             if index == len(self._scenes):
                 self._scenes.append(_Scene(level))
-            seeds = query.paint.seeds(level)
-            logs = log_mix(self._scenes[index].cues(seeds), _MIX)
+            seeds = query.marks.paint.seeds(level)
+            logs = log_mix(self._scenes[index].cues(hints(query.marks, level, seeds)), _MIX)
+            logs = drop_islands(logs, query.marks, level)
             yield UnaryCosts(level, logs, seeds, _WEIGHT * (index + 1) / 2, is_preview=index == 0)

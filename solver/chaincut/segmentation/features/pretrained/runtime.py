@@ -24,7 +24,9 @@ class Network:
 
     def __init__(self, graph: str, weights: Weights, *, large: bool = False) -> None:
         self._graph, self._weights, self._large = graph, weights, large
-        self._forget()
+        self._session: Any = None
+        self._inherited: list[Any] = []
+        self._lock = threading.Lock()
         if hasattr(os, "register_at_fork"):
             # A forked child inherits the session but none of its threads.
             os.register_at_fork(after_in_child=self._forget)
@@ -43,9 +45,8 @@ class Network:
 
     def _forget(self) -> None:
         # Destroying an inherited session would wait for threads that are not there.
-        self._inherited = getattr(self, "_session", None), getattr(self, "_inherited", None)
-        self._session: Any = None
-        self._lock = threading.Lock()
+        self._inherited.append(self._session)
+        self._session, self._lock = None, threading.Lock()
 
     def _open(self) -> Any:
         contents = np.frombuffer(self._weights.read(), np.uint8)

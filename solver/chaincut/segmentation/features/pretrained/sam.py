@@ -40,7 +40,7 @@ class Embedding(NamedTuple):
 
 
 class Proposals(NamedTuple):
-    """Four masks: the answer to a clear prompt, then three to one that could mean several things."""
+    """Four masks: the answer to a clear prompt, then three answers to an ambiguous one."""
 
     logits: Floats
     """(4, side, side), over the whole picture."""

@@ -1,0 +1,43 @@
+"""Segments as Chaincut 0.1 did, for the pictures that were marked done with it.
+
+That release stored their strokes but not their labels, which must not change with a new combiner.
+"""
+
+import json
+from functools import cache
+
+import numpy as np
+
+from chaincut.segmentation.segmenter import Segmenter
+from chaincut.segmentation.unaries.combiner import Inputs, Network
+from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS
+from chaincut.segmentation.unaries.objects import Objects
+from chaincut.segmentation.unaries.protocol import DataTerm
+from chaincut.segmentation.unaries.table import MakeDataTerm
+
+_WEIGHTS = COMBINER.with_name("combiner-0.1.json")
+
+
+class FirstReleaseSegmenter(Segmenter):
+    """For scribbles alone, with basic features."""
+
+    def _term(self, make: MakeDataTerm) -> DataTerm:
+        return super()._term(_FirstObjects if make is Objects else make)
+
+
+class _FirstObjects(Objects):
+    def network(self, name: str) -> Network:
+        """The old weights, with none for the cues that have come since."""
+        return _networks()[name]
+
+
+@cache
+def _networks() -> dict[str, Network]:
+    stages, networks = json.loads(_WEIGHTS.read_text("utf-8"))["stages"], {}
+    for name, stage in zip(("basic coarse", "basic fine"), stages, strict=True):
+        old = Network(**{key: np.array(part, np.float32) for key, part in stage["weights"].items()})
+        today = INPUTS[name].rows()
+        first = np.zeros((len(today), old.first.shape[1]), np.float32)
+        first[[today.index(row) for row in Inputs(**stage["inputs"]).rows()]] = old.first
+        networks[name] = old._replace(first=first)
+    return networks

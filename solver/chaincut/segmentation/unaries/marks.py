@@ -1,0 +1,163 @@
+"""All that a person has marked besides paint: a background, boxes, and the labels so far."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chaincut.labels import MAX_LABEL, Label, Labels
+from chaincut.segmentation.features.pyramid import Level
+from chaincut.segmentation.unaries.paint import Paint, read_paint
+
+# A class roughly fills a box if its pixels there span this much of it.
+_FILLED = 0.5
+
+
+class Box(NamedTuple):
+    """Selects the object that roughly fills it. The bottom row and right column are outside."""
+
+    label: int
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def slices(self, scale: int = 1, margin: int = 0) -> tuple[slice, slice]:
+        """The pixels that it touches on a level, and `margin` more of them all round."""
+        rows, columns = (
+            slice(max(start // scale - margin, 0), -(-stop // scale) + margin)
+            for start, stop in ((self.top, self.bottom), (self.left, self.right))
+        )
+        return rows, columns
+
+
+class Marks(NamedTuple):
+    """Checked marks. Each `Paint` in it lists all the classes."""
+
+    paint: Paint
+    background: int | None
+    """The class of all that the marks do not select."""
+    boxes: tuple[Box, ...]
+    previous: Paint | None
+    """The labels before the newest marks."""
+    new_paint: Paint
+    new_boxes: tuple[Box, ...]
+    """These two are what contradicts `previous`; without it, all."""
+    gaining: frozenset[int]
+    """The classes that may take pixels from `previous`."""
+
+    @property
+    def classes(self) -> tuple[int, ...]:
+        """All the ids that can occur, ascending."""
+        return self.paint.classes
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is paint and nothing else."""
+        return self.background is None and not self.boxes and self.previous is None
+
+    def previous_on(self, level: Level) -> Labels:
+        """The previous label in the middle of each of a level's pixels, padded; 0 for none."""
+        padded = level.colour.shape[1:]
+        if self.previous is None:
+            return np.zeros(padded, Label)
+        labels = self.previous.ids
+        for axis, (length, side) in enumerate(zip(padded, level.block, strict=True)):
+            labels = labels.take(np.arange(length) * side + side // 2, axis, mode="clip")
+        return labels
+
+
+def check_marks(
+    shape: tuple[int, ...],
+    scribbles: ArrayLike | None,
+    *,
+    background: int | None = None,
+    boxes: Iterable[Sequence[float]] | None = None,
+    previous: ArrayLike | None = None,
+    known: tuple[int, ...] = (),
+) -> Marks:
+    """The marks, or a ValueError that says what is wrong with them.
+
+    The classes that are `known` already count, marked or not.
+    """
+    paint = read_paint(scribbles, shape, "scribbles")
+    background = None if background is None else _check_id(background, "background")
+    checked = () if boxes is None else _check_boxes(boxes, shape)
+    before = None if previous is None else read_paint(previous, shape, "previous labels")
+    ids = {*paint.classes, *known, *(box.label for box in checked), *(before or paint).classes}
+    classes = tuple(sorted(ids | {background} if background else ids))
+    if not classes:
+        raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
+    if checked and len(classes) == 1 and background is None:
+        raise ValueError("a box needs a class for what lies around it: give a background")
+    new_paint, new_boxes = paint, checked
+    if before is not None and set(before.classes) <= {background}:
+        before = None
+    elif before is not None:
+        new_paint = _contradicting(paint, before)
+        new_boxes = tuple(box for box in checked if _is_new(box, before, new_paint, background))
+    gaining = {*new_paint.classes, *(box.label for box in new_boxes)} if before else classes
+    return Marks(
+        paint._replace(classes=classes),
+        background,
+        checked,
+        before and before._replace(classes=classes),
+        new_paint._replace(classes=classes),
+        new_boxes,
+        frozenset(gaining),
+    )
+
+
+def _check_id(value: Any, name: str) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or value not in range(1, MAX_LABEL + 1)
+    ):
+        raise ValueError(f"{name} must be a class id from 1 to {MAX_LABEL}; got {value!r}")
+    return int(float(value))
+
+
+def _check_boxes(boxes: Iterable[Sequence[float]], shape: tuple[int, ...]) -> tuple[Box, ...]:
+    """A box may reach past the picture, and its sides may lie between pixels."""
+    checked = []
+    for box in boxes if isinstance(boxes, Iterable) and not isinstance(boxes, str) else [boxes]:
+        parts = list(box) if isinstance(box, Iterable) else []
+        if len(parts) != 5 or not all(isinstance(n, Real) and np.isfinite(float(n)) for n in parts):
+            raise ValueError(
+                f"each of boxes must be (class, top, left, bottom, right); got {box!r}"
+            )
+        if len(shape) != 2:
+            raise ValueError("boxes are for pictures: in a volume, paint a stroke")
+        top, left, bottom, right = (
+            np.clip(np.round(np.array(parts[1:], float)), 0, shape * 2).astype(int).tolist()
+        )
+        if top >= bottom or left >= right:
+            raise ValueError(
+                f"the box {box!r} holds no pixel of the picture, which has shape {shape}: "
+                "give it as (class, top, left, bottom, right)"
+            )
+        checked.append(Box(_check_id(parts[0], "a box's class"), top, left, bottom, right))
+    return tuple(checked)
+
+
+def _contradicting(paint: Paint, previous: Paint) -> Paint:
+    width, ids = paint.ids.shape[-1], np.zeros(paint.ids.shape, Label)
+    own, before = (array.reshape(-1, width)[paint.rows] for array in (paint.ids, previous.ids))
+    own *= own != before
+    rows = own.any(axis=1)
+    ids.reshape(-1, width)[paint.rows[rows]] = own[rows]
+    return Paint.of(ids, paint.rows[rows])
+
+
+def _is_new(box: Box, previous: Paint, new_paint: Paint, background: int | None) -> bool:
+    """A box that later paint has trimmed is still old, while that paint is the newest mark."""
+    inside = previous.ids[box.slices()] == box.label
+    if box.label == background:
+        return not new_paint.classes and not inside.all()
+    if not inside.any():
+        return True
+    spans = [np.ptp(np.flatnonzero(inside.any(axis=axis))) + 1 for axis in (0, 1)]
+    return not new_paint.classes and bool(np.prod(spans) < _FILLED * inside.size)
