@@ -2,12 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(PATH):$(CURDIR)/$(BIN)
 
-.PHONY: run test test-python lint browser
+.PHONY: run test test-quick test-python lint browser weights
 
-run: .venv/installed
+run: weights
 	$(BIN)/chaincut serve $(ARGS)
 
 test: lint test-python
+
+test-quick: .venv/installed-test weights
+	$(BIN)/pytest -m "not slow" --ignore tests/browser $(ARGS)
 
 lint: .venv/installed-test node_modules/.package-lock.json
 	$(BIN)/ruff check .
@@ -15,8 +18,11 @@ lint: .venv/installed-test node_modules/.package-lock.json
 	$(BIN)/mypy
 	npm run check
 
-test-python: .venv/installed-test browser
+test-python: .venv/installed-test browser weights
 	$(BIN)/pytest $(ARGS)
+
+weights: .venv/installed
+	@$(BIN)/chaincut download || echo "Going on without deep features."
 
 # The system's Chromium if there is one or root can install it, and Playwright's own otherwise.
 browser: .venv/installed-test

@@ -13,6 +13,12 @@ COPY server server
 COPY frontend frontend
 # The check fails the build if the pins have fallen behind pyproject.toml.
 RUN /opt/chaincut/bin/pip install --no-deps . && /opt/chaincut/bin/pip check
+# Without a network, or with --build-arg DOWNLOAD=false, the image has basic features only.
+ARG DOWNLOAD=true
+RUN mkdir /opt/chaincut/weights && if [ "$DOWNLOAD" = true ]; then \
+        CHAINCUT_WEIGHTS=/opt/chaincut/weights /opt/chaincut/bin/chaincut download \
+        || echo "Going on without deep features."; \
+    fi
 
 FROM ${BASE}
 RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin chaincut \
@@ -22,6 +28,7 @@ COPY --from=build /opt/chaincut /opt/chaincut
 ENV PATH=/opt/chaincut/bin:/usr/local/bin:/usr/bin:/bin \
     NUMBA_CACHE_DIR=/cache \
     CHAINCUT_DATA_DIR=/data \
+    CHAINCUT_WEIGHTS=/opt/chaincut/weights \
     CHAINCUT_HOST=0.0.0.0 \
     CHAINCUT_PORT=8000 \
     CHAINCUT_NO_BROWSER=true

@@ -73,7 +73,7 @@ class Job:
         if self.release != Job.release:
             raise ValueError(f"its worker has Chaincut {Job.release}, but this is {self.release}")
         image, scribbles = task.item.fetch()
-        if scribbles is None and self.settings.model is None:
+        if scribbles is None and self.settings.model is None and not self.settings.unpainted.boxes:
             raise ValueError("no scribbles are named after it")
         key = _digest(*self._fingerprint(task), *_contents(image), "", *_contents(scribbles))
         if self._is_current(task, key):
@@ -108,6 +108,7 @@ class Job:
         # Stored records hold a digest of exactly this text: any change to it redoes every batch.
         names = "options", "axes", "spacing", "refine", "chosen"
         given = ", ".join(f"{name}={getattr(self.settings, name)!r}" for name in names)
+        given += "".join(f", {mark}" for mark in self.settings.unpainted.keywords().items())
         outputs = f"{sorted(self.formats)!r}, {self.measure!r}, {task.stem!r}"
         return f"({self.release!r}, Recipe({given}), {outputs})", self.settings.model or b""
 

@@ -49,6 +49,6 @@ def learn(arguments: Namespace) -> None:
 
 def _examples(items: Sequence[Item], settings: BatchSettings, classes: ClassList) -> Iterator[Any]:
     for item in items:
-        _, image, mask, _ = settings.load(*item.fetch())
+        _, image, mask, *_ = settings.load(*item.fetch())
         assert mask
         yield image.pixels, classes.adopt(mask).labels, spacing_of(image)

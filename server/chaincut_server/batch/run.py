@@ -18,8 +18,8 @@ from chaincut_server.batch.settings import BatchSettings
 
 
 def run_batch(arguments: Namespace) -> int:
-    if arguments.model is None and arguments.scribbles is None:
-        raise ValueError("give a --model, or a folder of --scribbles")
+    if arguments.model is None and arguments.scribbles is None and not arguments.box:
+        raise ValueError("give a --box, a --model, or a folder of --scribbles")
     model = None if arguments.model is None else Place.parse(arguments.model)
     settings = BatchSettings.from_arguments(arguments, None if model is None else model.read())
     output = Place.parse(arguments.output)

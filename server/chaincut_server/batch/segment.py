@@ -12,12 +12,15 @@ from chaincut_server.batch.writing import check_output, write_whole
 
 
 def segment_files(arguments: Namespace) -> None:
-    if arguments.scribbles is None and arguments.model is None:
-        raise ValueError("give a file of scribbles after the image, or a --model")
+    if arguments.scribbles is None and arguments.model is None and not arguments.box:
+        raise ValueError("give a file of scribbles after the image, a --box, or a --model")
     image, inputs = _find(arguments.image)
-    scribbles = model = None
+    scribbles = previous = model = None
     if arguments.scribbles is not None:
         scribbles, more = _find(arguments.scribbles)
+        inputs += more
+    if arguments.previous is not None:
+        previous, more = _find(arguments.previous)
         inputs += more
     if arguments.model is not None:
         inputs.append(Path(arguments.model))
@@ -29,7 +32,7 @@ def segment_files(arguments: Namespace) -> None:
         format = arguments.format
         exports[output] = format_for_path(output) if format is None else find_format(format)
 
-    loaded = settings.load(image, scribbles)
+    loaded = settings.load(image, scribbles, previous)
     try:
         for export in exports.values():
             check_format(export, loaded)

@@ -27,7 +27,9 @@ from chaincut.io.exports import ALL_FORMATS
 from chaincut.io.slices import Sources
 from chaincut.labels import Label
 from chaincut.options import OPTIONS, Options
+from chaincut.segmentation.features.pretrained.weights import SAM
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.marks import Unpainted
 from chaincut_server.inputs.model_files import classes_of, parse_model
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import spacing_of
@@ -47,6 +49,7 @@ class Loaded(NamedTuple):
     image: Picture | Volume
     mask: Mask | None
     notes: list[str]
+    previous: Mask | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,13 +63,15 @@ class BatchSettings:
     chosen: tuple[int, ...] | None
     model: bytes | None = field(repr=False)
     max_pixels: int
+    unpainted: Unpainted
 
     @classmethod
     def from_arguments(cls, arguments: Namespace, model: bytes | None = None) -> "BatchSettings":
         """Read and check the flags, so that a mistake comes out before the slow part."""
         given = vars(arguments)
         options = {name: given[name] for name in OPTIONS if name in given}
-        Options(**options)
+        if Options(**options).features == "deep":
+            SAM.check()
         if model is not None:
             with _naming(arguments.model):
                 parse_model(model)
@@ -78,9 +83,10 @@ class BatchSettings:
             chosen=given.get("classes"),
             model=model,
             max_pixels=arguments.max_pixels,
+            unpainted=Unpainted(given.get("background"), tuple(given.get("box", ()))),
         )
 
-    def load(self, image: Named, scribbles: Named | None) -> Loaded:
+    def load(self, image: Named, scribbles: Named | None, previous: Named | None = None) -> Loaded:
         with _naming(image.name):
             read = read_image(image.source, axes=self.axes, max_pixels=self.max_pixels)
             if self.spacing:
@@ -88,29 +94,38 @@ class BatchSettings:
                     raise ValueError("--spacing is for a volume, but this is a picture.")
                 read = read.with_spacing(*self.spacing)
         named = [f"{image.name}: {note}" for note in read.notes]
-        if scribbles is None:
-            return Loaded(image.name, read, None, named)
-        with _naming(scribbles.name):
-            limit = self.max_pixels
-            mask = read_mask(scribbles.source, read, max_pixels=limit, image_name=image.name)
-        named += [f"{scribbles.name}: {note}" for note in mask.notes]
-        return Loaded(image.name, read, mask, named)
+
+        def mask_of(file: Named) -> Mask:
+            with _naming(file.name):
+                mask = read_mask(
+                    file.source, read, max_pixels=self.max_pixels, image_name=image.name
+                )
+            named.extend(f"{file.name}: {note}" for note in mask.notes)
+            return mask
+
+        mask, before = (None if file is None else mask_of(file) for file in (scribbles, previous))
+        return Loaded(image.name, read, mask, named, before)
 
     def segment(self, loaded: Loaded) -> Segmentation:
         """Segment a loaded image, and add to its notes if the solver does not settle."""
-        name, image, mask, notes = loaded
+        name, image, mask, notes, previous = loaded
         model = None if self.model is None else parse_model(self.model)
         classes = ClassList(() if model is None else classes_of(model))
+        if previous is not None:
+            previous = classes.adopt(previous)
         if mask is not None:
             mask = classes.adopt(mask)
             if self.refine:
                 mask = classes.adopt(loosen(mask, classes))
+        scribbles = None if mask is None else mask.labels
         with _naming(name):
             result = chaincut.segment(
                 image.pixels,
-                None if mask is None else mask.labels,
+                scribbles,
                 model=model,
                 spacing=spacing_of(image),
+                previous=None if previous is None else previous.labels,
+                **self.unpainted.keywords(),
                 **self.options,
             )
         if not result.converged:
@@ -122,7 +137,15 @@ class BatchSettings:
             present = np.isin(result.classes, ids_in(labels))
             return result.probabilities if present.all() else result.probabilities[present]
 
-        return Segmentation(image, labels, tuple(classes), name, probabilities, self.chosen)
+        return Segmentation(
+            image,
+            labels,
+            self.unpainted.named(classes),
+            name,
+            probabilities,
+            self.chosen,
+            scribbles=None if self.refine else scribbles,
+        )
 
 
 def find_format(name: str) -> ExportFormat:

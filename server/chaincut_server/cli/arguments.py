@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from chaincut.options import OPTIONS, Option
+from chaincut_server.inputs.marks import BACKGROUND_HELP, BOX_HELP, PREVIOUS_HELP, parse_box
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.settings import Settings, flag, parse_count
 
 
 def add_segment(parser: ArgumentParser) -> None:
-    parser.description = "Segment a picture or a volume from scribbles, a model, or both."
+    parser.description = "Segment a picture or a volume from scribbles, boxes or a model."
     parser.set_defaults(run="chaincut_server.batch.segment:segment_files")
     parser.add_argument(
         "image",
@@ -37,7 +38,16 @@ def add_segment(parser: ArgumentParser) -> None:
         help="Where to write; the name tells the format. Repeat it for several exports",
     )
     parser.add_argument("--format", help="The export, such as cutout or coco, whatever the name")
+    parser.add_argument("--previous", type=Path, metavar="FILE", help=PREVIOUS_HELP)
     _add_segmenting(parser)
+
+
+def add_download(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Fetch SAM 2.1 tiny and DINOv2 small from Hugging Face (244 MB, Apache-2.0), unless they "
+        "are there. They go to the folder that CHAINCUT_WEIGHTS names, or else to your cache."
+    )
+    parser.set_defaults(run="chaincut_server.cli.download:download_weights")
 
 
 def add_learn(parser: ArgumentParser) -> None:
@@ -48,8 +58,8 @@ def add_learn(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="FILE", help="The model to write"
     )
     _add_reading(parser)
-    # A model always finds materials.
-    _add_options(parser, without="mode")
+    # A model always finds materials, with basic features.
+    _add_options(parser, without=("mode", "features"))
 
 
 def add_batch(parser: ArgumentParser) -> None:
@@ -106,6 +116,15 @@ def _add_segmenting(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="FILE", help="A model from `chaincut learn` or from the page"
     )
+    parser.add_argument("--background", type=int, metavar="ID", help=BACKGROUND_HELP)
+    parser.add_argument(
+        "--box",
+        type=_explaining(parse_box),
+        action="append",
+        default=[],
+        metavar="BOX",
+        help=f"{BOX_HELP}. Repeat it for several",
+    )
     parser.add_argument(
         "--classes", type=_class_ids, metavar="IDS", help="The classes that a cut-out keeps: 1,3"
     )
@@ -137,10 +156,10 @@ def _add_reading(parser: ArgumentParser) -> None:
     )
 
 
-def _add_options(parser: ArgumentParser, without: str = "") -> None:
+def _add_options(parser: ArgumentParser, without: tuple[str, ...] = ()) -> None:
     options = parser.add_argument_group("options of the segmentation")
     for name, option in OPTIONS.items():
-        if name != without:
+        if name not in without:
             add_option(options, name, option)
 
 

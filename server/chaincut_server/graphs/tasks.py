@@ -15,7 +15,7 @@ from chaincut.graphs.options import GRAPH_OPTIONS, SEPARABLE_METHODS
 from chaincut.options import Option
 
 if TYPE_CHECKING:
-    from chaincut.graphs.problem import GraphProblem as Problem
+    from chaincut.graphs.problem import GraphProblem
 
 Tables = Mapping[str, NDArray[Any]]
 Values = Mapping[str, Any]
@@ -63,7 +63,7 @@ class Task:
     options: dict[str, Option]
     channels: Callable[[Tables], int]
     """How many values each vertex has."""
-    pose: Callable[["graphs.Graph", Tables, Values], "Problem[Any]"]
+    pose: Callable[["graphs.Graph", Tables, Values], "GraphProblem[Any]"]
     answer: str
     """The attribute of the result that is written out."""
 
@@ -97,7 +97,7 @@ def _value_channels(tables: Tables) -> int:
     return int(np.prod(tables["values"].shape[1:])) if len(tables) > 1 else 1
 
 
-def _pose_labelling(graph: "graphs.Graph", tables: Tables, options: Values) -> "Problem[Any]":
+def _pose_labelling(graph: "graphs.Graph", tables: Tables, options: Values) -> "GraphProblem[Any]":
     labels = tables["labels"]
     labels = labels[:, 0] if labels.shape[1:] == (1,) else labels
     return graphs.Labelling.from_labels(

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from fastapi import Form, Request, Response, UploadFile
@@ -12,9 +12,16 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
 from chaincut.io.exports import ALL_FORMATS, label_export
-from chaincut.labels import Label
+from chaincut.labels import MAX_LABEL, Label
 from chaincut.options import OPTIONS, Option
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.marks import (
+    BACKGROUND_HELP,
+    BOX_HELP,
+    PREVIOUS_HELP,
+    Unpainted,
+    parse_box,
+)
 from chaincut_server.inputs.model_files import HeldModel
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
@@ -46,6 +53,9 @@ class _Files(BaseModel):
     image: list[UploadFile] = Field(min_length=1, description="A picture, a stack, or its slices")
     scribbles: list[UploadFile] = Field([], description="Class ids or colours; 0 is unpainted")
     model: UploadFile | None = Field(None, description="A model file; scribbles then correct it")
+    background: int | None = Field(None, ge=1, le=MAX_LABEL, description=BACKGROUND_HELP)
+    box: list[str] = Field([], max_length=MAX_LABEL, description=BOX_HELP)
+    previous: list[UploadFile] = Field([], description=PREVIOUS_HELP)
     axes: str | None = Field(None, max_length=16, description=AXES)
     spacing: str | None = Field(None, max_length=200, description=SPACING_HELP)
     refine: bool = Field(False, description="The scribbles are a mask: redraw its boundaries")
@@ -54,6 +64,16 @@ class _Files(BaseModel):
     )
     format: str | None = Field(None, json_schema_extra={"enum": list(ALL_FORMATS)})
     classes: ClassIds = None
+
+
+class _Inputs(NamedTuple):
+    """A request's files, read."""
+
+    solve_settings: SolveSettings
+    mask: Mask
+    keywords: dict[str, Any]
+    """The marks that are not paint."""
+    needed_bytes: int
 
 
 def form_field(option: Option) -> tuple[Any, Any]:
@@ -75,46 +95,49 @@ async def segment(
 ) -> Response:
     """Segment a picture or a volume. The answer is a file of labels unless `format` is set."""
     settings, name = workspace.settings, upload_name(form.image)
-    if not (form.scribbles or form.model):
-        raise Refusal("Send `scribbles`, a `model`, or both.")
+    if not (form.scribbles or form.model or form.box):
+        raise Refusal("Send `scribbles`, a `box` or a `model`.")
     # Only what was sent overrides a model, and FastAPI fills in the other fields too.
     sent = await request.form()
     given = check_options({key: getattr(form, key) for key in OPTIONS if sent.get(key)}, settings)
 
-    def read(image: Picture | Volume) -> tuple[SolveSettings, Mask]:
-        mask = Mask(np.zeros(image.shape, Label))
-        if form.scribbles:
-            mask = read_scribbles(form.scribbles, image, name, settings)
+    def read(image: Picture | Volume) -> _Inputs:
+        unpainted = Unpainted(form.background, tuple(map(parse_box, form.box)))
         model = read_model(form.model, settings) if form.model else None
         known = model.classes if model else ()
-        mask = ClassList(known).adopt(mask)
+        classes, keywords = ClassList(known), unpainted.keywords()
+        if form.previous:
+            previous = classes.adopt(read_scribbles(form.previous, image, name, settings))
+            keywords["previous"], known = previous.labels, (*previous.classes, *known)
+        mask = Mask(np.zeros(image.shape, Label))
+        if form.scribbles:
+            mask = classes.adopt(read_scribbles(form.scribbles, image, name, settings))
         mask = loosen(mask, known) if form.refine else mask
-        mask = replace(mask, classes=(*mask.classes, *known))
-        check_solvable(len(mask.classes), image.shape, settings)
+        boxed = {box[0] for box in unpainted.boxes} - {entry.id for entry in mask.classes}
+        mask = replace(mask, classes=unpainted.named((*mask.classes, *known)))
+        count = len(mask.classes) + len(boxed)
+        check_solvable(count, image.shape, settings)
         options = complete_options({**(model.options if model else {}), **given}, settings)
-        return SolveSettings(
-            _spaced(image, form.spacing), options, HeldModel(model.content) if model else None
-        ), mask
+        held = HeldModel(model.content) if model else None
+        solve_settings = SolveSettings(_spaced(image, form.spacing), options, held)
+        return _Inputs(solve_settings, mask, keywords, solve_bytes(image.shape, count))
 
     async def job(image: Picture | Volume, queue: WorkQueue) -> Response:
         export = (
             find_export(form.format, formats_for(image)) if form.format else label_export(image)
         )
-        solve_settings, mask = await queue.run(partial(read, image))
+        inputs = await queue.run(partial(read, image))
         await workspace.scheduler.compiled.wait()
-        async with workspace.budget.reserve(solve_bytes(image.shape, len(mask.classes))):
-            result = await _solve(solve_settings, mask, form.polish, queue)
-            labels = np.asarray(result.labels, Label)
-            fields = (
-                solve_settings.image,
-                labels,
-                mask.classes,
-                name,
+        async with workspace.budget.reserve(inputs.needed_bytes):
+            result = await _solve(inputs, form.polish, queue)
+            labels, mask = np.asarray(result.labels, Label), inputs.mask
+            segmentation = partial(
+                Segmentation,
+                *(inputs.solve_settings.image, labels, mask.classes, name),
                 partial(probabilities_of, labels, result),
+                scribbles=None if form.refine else mask.labels,
             )
-            content = await queue.run(
-                lambda: export.write(Segmentation(*fields, numbers(form.classes)))
-            )
+            content = await queue.run(lambda: export.write(segmentation(numbers(form.classes))))
         answer = download(content, export.media_type, export.filename(name))
         if form.polish:
             answer.headers["Chaincut-Certificate"] = Certificate.of(result).model_dump_json()
@@ -132,13 +155,13 @@ def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
     return image.with_spacing(*parse_spacing(text))
 
 
-async def _solve(
-    solve_settings: SolveSettings, mask: Mask, polish: bool, queue: WorkQueue
-) -> Result:
+async def _solve(inputs: _Inputs, polish: bool, queue: WorkQueue) -> Result:
+    solve_settings = inputs.solve_settings
+
     def start() -> Generator[object, None, Result]:
         segmenter = solve_settings.segmenter()
         iterate = segmenter.iterate_polish if polish else segmenter.iterate
-        return iterate(mask.labels, **solve_settings.keywords())
+        return iterate(inputs.mask.labels, **solve_settings.keywords() | inputs.keywords)
 
     with metrics.counting_solve():
         return await queue.drive(start)

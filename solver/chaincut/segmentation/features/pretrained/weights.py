@@ -93,7 +93,7 @@ def weights_folder() -> Path:
     )
 
 
-def download(weights: Weights, report: Callable[[int], None] = lambda count: None) -> bool:
+def download(weights: Weights, report: Callable[[int], object] = lambda count: None) -> bool:
     """Fetch a file, unless it is there and sound. Returns whether it was fetched.
 
     `report` is told how many more bytes have come. Only a whole file with the right hash takes its
