@@ -71,7 +71,7 @@ def play(
         person, pyramid = Person(case, example.start, random), Pyramid(check_image(case.image))
         objects = Objects(pyramid, int(random.integers(1000))) if pixels else None
         coarse, fine = pyramid.levels[-1], pyramid.levels[-2]
-        embedding = None if example.photo is None else _embed(example)
+        embedding = None if example.photo is None else embed(example)
         marks: Marks | None = person.marks()
         for left in reversed(range(example.corrections + 1)):
             if marks is None or len(marks.classes) < 2:
@@ -117,7 +117,8 @@ def draw_fine(
     return drawn
 
 
-def _embed(example: Example) -> sam.Embedding:
+def embed(example: Example) -> sam.Embedding:
+    """That of a deep example."""
     return sam.embed(square_photo(Pyramid(check_image(example.photo)), example.side))
 
 

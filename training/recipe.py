@@ -2,6 +2,7 @@
 
 import argparse
 import pickle
+import zlib
 from collections.abc import Callable, Iterable
 from functools import partial
 from multiprocessing import Pool
@@ -16,7 +17,7 @@ from chaincut.compiled.cores import usable_cores
 from chaincut.segmentation.unaries.combiner import Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS, write_combiner
 from training.descent import fit
-from training.episodes import Drawn, Played, draw_fine, play
+from training.episodes import Drawn, Played, draw_fine, embed, play
 from training.examples import basic_examples, deep_examples
 
 SHAPES = {
@@ -31,6 +32,7 @@ SHAPES = {
 ROUNDS = {"basic": (range(4), range(4, 14)), "deep": (range(10, 12), range(2))}
 """The variants that give a draft, and those in which the person corrects that draft."""
 
+_PARTS = 2
 _FITTED_ON = "The sets of scribbles and of objects in docs/training.md, and generated pictures."
 
 Fitted = dict[int | None, Network]
@@ -61,6 +63,13 @@ def _keep(task: Callable[[Any], Any], key: Any, path: Path) -> None:
 def load(path: Path) -> Any:
     """The result of one step."""
     return pickle.loads(path.read_bytes())
+
+
+def _embed(store: Store, part: int) -> None:
+    with stored_embeddings(store.folder / "embeddings"):
+        for example in deep_examples(store.data, 0):
+            if zlib.crc32(example.case.picture.encode()) % _PARTS == part:
+                embed(example)
 
 
 def _play(store: Store, features: str, draft: Network | None, number: int) -> Played:
@@ -100,6 +109,8 @@ def fit_features(store: Store, features: str) -> dict[str, Fitted]:
             zip(folds, map(load, store.run(name, partial(_fit, name, paths), folds)), strict=True)
         )
 
+    if features == "deep":
+        store.run("deep embeddings", partial(_embed, store), range(_PARTS))
     first, later = ROUNDS[features]
     name = "basic coarse" if features == "basic" else "deep ranking"
     early = store.run(f"{features} episodes", partial(_play, store, features, None), first)
