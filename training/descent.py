@@ -21,8 +21,12 @@ def fit(
     global_features: int,
     epochs: int,
     random: Generator,
+    known: Network | None = None,
 ) -> Network:
-    """The last `global_features` inputs are per picture. Noise on them prevents rote learning."""
+    """The last `global_features` inputs are per picture. Noise on them prevents rote learning.
+
+    A `known` network, which may be narrower, is where the fit starts, with shorter steps.
+    """
     by_classes = defaultdict(list)
     for sample in samples:
         by_classes[sample.inputs.shape[1]].append(sample)
@@ -48,6 +52,13 @@ def fit(
     network = Network(
         start(len(mean), first), zeros[0], start(first, second), zeros[1], start(second)
     )
+    if known:
+        kept, deeper = known.second.shape
+        network.first[:, :kept] = known.first / scale[:, np.newaxis]
+        network.first_bias[:kept] = known.first_bias + mean @ known.first
+        network.second[:, :deeper], network.last[deeper:] = 0, 0
+        network.second[:kept, :deeper] = known.second
+        network.second_bias[:deeper], network.last[:deeper] = known.second_bias, known.last
     moments = [(np.zeros_like(part), np.zeros_like(part)) for part in network]
     steps = epochs * batches
     for step in range(steps):
@@ -64,7 +75,7 @@ def fit(
         offset = random.integers(len(noise) - len(inputs))
         inputs[:, -global_features:] += noise[offset : offset + len(inputs)]
         answers = [(a[cut], x.shape[1]) for (x, a), cut in zip(groups, cuts, strict=True)]
-        rate = _RATE * min((step + 1) / 100, 1 - step / steps)
+        rate = (_RATE / 2 if known else _RATE) * min((step + 1) / 100, 1 - step / steps)
         slopes = gradient(network, inputs, answers)
         for part, slope, (drift, square) in zip(network, slopes, moments, strict=True):
             drift += 0.1 * (slope - drift)

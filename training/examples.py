@@ -17,12 +17,13 @@ from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
 from training.styles import STYLES
 from training.synthetic import generate
 from training.variants import vary
+from training.scans import cut_slice
 
 # Sources among the scribbles whose terms bar commercial use, or are the GPL's.
 _BARRED = ("CHAOS", "PAXRay", "PanDental", "WBC")
 _FEW_MARKS = ("click",) * 6 + ("dab", "box", "box", "strokes")
 _LEAST_OBJECT = 0.004
-_GENERATED = 100
+_GENERATED, _SLICES = 100, 150
 
 
 class Example(NamedTuple):
@@ -106,6 +107,18 @@ def basic_examples(data: Path, number: int) -> Iterator[Example]:
         yield Example(varied, start, _corrections(random, start), 1, None)
 
 
+def scan_examples(data: Path, number: int) -> Iterator[Example]:
+    """Scans are few among the scribbled cases, so this gives them again, and slices of volumes."""
+    random = np.random.default_rng(number)
+    for case in _scribbled(data):
+        for _ in range(3 if case.set == "medical" else 0):
+            yield Example(vary(case, 6, case, random), "scribbles", 0, 3, fold_of(case))
+    for index in range(_SLICES):
+        case = cut_slice(data / "volumes", f"{number}_{index}", random)
+        start = "scribbles" if random.random() < 0.8 else random.choice(_FEW_MARKS)
+        yield Example(case, start, int(random.integers(2)), 2, None)
+
+
 def deep_examples(data: Path, number: int, *, objects_only: bool = False) -> Iterator[Example]:
     """Every picture once. An embedding is dear, so none is varied, and most get the quick one."""
     random = np.random.default_rng(1000 + number)
@@ -130,3 +143,7 @@ def deep_examples(data: Path, number: int, *, objects_only: bool = False) -> Ite
         case = generate(f"deep_{index}", np.random.default_rng(index))
         start = "scribbles" if number == 0 else random.choice(["strokes", "click", "dab"])
         yield Example(case, start, int(random.integers(2)), 1.5, None, case.image, QUICK)
+    for index in range(_SLICES // 2):
+        case = cut_slice(data / "volumes", f"deep_{index}", np.random.default_rng(index))
+        start = "scribbles" if number == 0 else random.choice(_FEW_MARKS)
+        yield Example(case, start, int(random.integers(2)), 2, None, case.image, QUICK)

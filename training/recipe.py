@@ -18,18 +18,19 @@ from chaincut.segmentation.unaries.combiner import Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS, write_combiner
 from training.descent import fit
 from training.episodes import Drawn, Played, draw_fine, embed, play
-from training.examples import basic_examples, deep_examples
+from training.examples import basic_examples, deep_examples, scan_examples
 
 SHAPES = {
     "basic coarse": ((40, 16), 2),
     "basic fine": ((20, 8), 3),
-    "deep coarse": ((24, 12), 2),
-    "deep fine": ((16, 8), 2),
+    "deep coarse": ((52, 20), 2),
+    "deep fine": ((28, 12), 2),
     "deep ranking": ((16, 8), 12),
 }
 """The widths of the two layers, and the epochs."""
 
-ROUNDS = {"basic": (range(4), range(4, 14)), "deep": (range(10, 12), range(2))}
+_SCANS = range(100, 104)
+ROUNDS = {"basic": (range(4), [*range(4, 14), *_SCANS]), "deep": (range(10, 12), range(2))}
 """The variants that give a draft, and those in which the person corrects that draft."""
 
 _PARTS = 2
@@ -45,9 +46,13 @@ class Store(NamedTuple):
     data: Path
     folder: Path
 
+    def path(self, name: str, key: object) -> Path:
+        """Where one step's result is."""
+        return self.folder / f"{name.replace(' ', '-')}-{key}.pickle"
+
     def run(self, name: str, task: Callable[[Any], Any], keys: Iterable[Any]) -> list[Path]:
         """Run a task for each key, on all cores, unless its result is there."""
-        paths = {key: self.folder / f"{name.replace(' ', '-')}-{key}.pickle" for key in keys}
+        paths = {key: self.path(name, key) for key in keys}
         left = [(task, key, path) for key, path in paths.items() if not path.exists()]
         with Pool(usable_cores()) as pool:
             pool.starmap(_keep, left, 1)
@@ -75,7 +80,8 @@ def _embed(store: Store, part: int) -> None:
 def _play(store: Store, features: str, draft: Network | None, number: int) -> Played:
     random = np.random.default_rng([number, features == "deep"])
     if features == "basic":
-        return play(basic_examples(store.data, number), draft, random)
+        examples = scan_examples if number in _SCANS else basic_examples
+        return play(examples(store.data, number), draft, random)
     with stored_embeddings(store.folder / "embeddings"):
         examples = deep_examples(store.data, number, objects_only=draft is None)
         return play(examples, draft, random, pixels=draft is not None)
@@ -91,13 +97,16 @@ def gather(name: str, paths: Iterable[Path]) -> list[Drawn]:
     return [drawn for path in paths for drawn in load(path).drawn[name.split()[1]]]
 
 
-def _fit(name: str, paths: list[Path], fold: int | None) -> Network:
+def _fit(store: Store, name: str, paths: list[Path], fold: int | None) -> Network:
+    """A deep stage has few samples, so it starts from the basic one."""
+    start, basic = None, name.replace("deep", "basic")
+    if basic != name and basic in INPUTS:
+        start = load(store.path(basic, fold)).given(INPUTS[basic], INPUTS[name])
     samples = [d.samples for d in gather(name, paths) if fold is None or d.fold != fold]
     units, epochs = SHAPES[name]
     noisy = 2 * len(INPUTS[name].global_features)
-    return fit(
-        samples, units, noisy, epochs, np.random.default_rng(FOLDS if fold is None else fold)
-    )
+    random = np.random.default_rng(FOLDS if fold is None else fold)
+    return fit(samples, units, noisy, epochs, random, start)
 
 
 def fit_features(store: Store, features: str) -> dict[str, Fitted]:
@@ -106,7 +115,11 @@ def fit_features(store: Store, features: str) -> dict[str, Fitted]:
     def fitted(stage: str, paths: list[Path]) -> Fitted:
         name, folds = f"{features} {stage}", [None, *range(FOLDS)]
         return dict(
-            zip(folds, map(load, store.run(name, partial(_fit, name, paths), folds)), strict=True)
+            zip(
+                folds,
+                map(load, store.run(name, partial(_fit, store, name, paths), folds)),
+                strict=True,
+            )
         )
 
     if features == "deep":
@@ -114,7 +127,7 @@ def fit_features(store: Store, features: str) -> dict[str, Fitted]:
     first, later = ROUNDS[features]
     name = "basic coarse" if features == "basic" else "deep ranking"
     early = store.run(f"{features} episodes", partial(_play, store, features, None), first)
-    draft = load(*store.run(f"{features} draft", partial(_fit, name, early), [None]))
+    draft = load(*store.run(f"{features} draft", partial(_fit, store, name, early), [None]))
     paths = early + store.run(f"{features} episodes", partial(_play, store, features, draft), later)
     stages = {"ranking": fitted("ranking", paths)} if features == "deep" else {}
     stages["coarse"] = fitted("coarse", paths)
@@ -125,7 +138,7 @@ def fit_features(store: Store, features: str) -> dict[str, Fitted]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training")
-    parser.add_argument("data", type=Path, help="the folder that holds scribbles/ and objects/")
+    parser.add_argument("data", type=Path, help="holds scribbles/, objects/ and volumes/")
     parser.add_argument("--held-out", type=Path, required=True, help="for the steps and the folds")
     arguments = parser.parse_args()
     arguments.held_out.mkdir(parents=True, exist_ok=True)

@@ -36,8 +36,5 @@ def _networks() -> dict[str, Network]:
     stages, networks = json.loads(_WEIGHTS.read_text("utf-8"))["stages"], {}
     for name, stage in zip(("basic coarse", "basic fine"), stages, strict=True):
         old = Network(**{key: np.array(part, np.float32) for key, part in stage["weights"].items()})
-        today = INPUTS[name].rows()
-        first = np.zeros((len(today), old.first.shape[1]), np.float32)
-        first[[today.index(row) for row in Inputs(**stage["inputs"]).rows()]] = old.first
-        networks[name] = old._replace(first=first)
+        networks[name] = old.given(Inputs(**stage["inputs"]), INPUTS[name])
     return networks

@@ -67,6 +67,13 @@ class Network(NamedTuple):
     second_bias: Floats
     last: Floats
 
+    def given(self, own: Inputs, more: Inputs) -> "Network":
+        """The same function of `more` inputs than its `own`."""
+        rows = more.rows()
+        first = np.zeros((len(rows), self.first.shape[1]), np.float32)
+        first[[rows.index(row) for row in own.rows()]] = self.first
+        return self._replace(first=first)
+
 
 def with_leads(values: Floats) -> Floats:
     """Values of shape (n, classes, ...), then each one's lead over the best other class."""
