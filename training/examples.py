@@ -14,10 +14,10 @@ from benchmarks.cases import Case, object_pictures, read_cases, read_objects
 from benchmarks.folds import SCORED_EVERY, fold_of
 from benchmarks.strokes import depth_of
 from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
+from training.scans import cut_slice
 from training.styles import STYLES
 from training.synthetic import generate
 from training.variants import vary
-from training.scans import cut_slice
 
 # Sources among the scribbles whose terms bar commercial use, or are the GPL's.
 _BARRED = ("CHAOS", "PAXRay", "PanDental", "WBC")
