@@ -132,7 +132,9 @@ def fit_features(store: Store, features: str) -> dict[str, Fitted]:
     stages = {"ranking": fitted("ranking", paths)} if features == "deep" else {}
     stages["coarse"] = fitted("coarse", paths)
     task = partial(_draw_fine, stages["coarse"], paths)
-    stages["fine"] = fitted("fine", store.run(f"{features} pixels", task, range(len(paths))))
+    # The fine stage is small, and dear to draw for.
+    some = range(0, len(paths), 2) if features == "basic" else range(len(early), len(paths))
+    stages["fine"] = fitted("fine", store.run(f"{features} pixels", task, some))
     return {f"{features} {stage}": networks for stage, networks in stages.items()}
 
 
