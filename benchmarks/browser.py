@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -34,6 +35,18 @@ def chromium() -> Iterator[Browser]:
     path = os.environ.get("CHAINCUT_CHROMIUM") or shutil.which("chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
+
+
+def locate(page: Page, x: float, y: float) -> tuple[float, float]:
+    """Where a point of the picture is in the window."""
+    zoom, left, top = page.eval_on_selector(
+        "#shapes", "(ink) => ['a', 'e', 'f'].map((entry) => ink.getScreenCTM()[entry])"
+    )
+    return left + x * zoom, top + y * zoom
+
+
+def click(page: Page, x: float, y: float, button: Literal["left", "right"] = "left") -> None:
+    page.mouse.click(*locate(page, x, y), button=button)
 
 
 def wait_for(page: Page, state: str = "settled") -> None:

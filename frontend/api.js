@@ -19,7 +19,12 @@
  * @property {string[]} colors
  * @property {{ max_upload_bytes: number, max_stroke_points: number }} limits
  *
- * @typedef {{ id: number, name: string, color: string, visible: boolean, locked: boolean }} Class
+ * @typedef {{ title: string, size: number, licence: string, ready: boolean,
+ *   received: number | null, failure: string | null }} Weights
+ * @typedef {{ background?: number, features?: string }} Start What a new picture or set opts in to.
+ *
+ * @typedef {{ id: number, name: string, color: string }
+ *   & Record<"visible" | "locked" | "background", boolean>} Class
  * @typedef {{ brightness: number, contrast: number, channels: number[] | null }} Display
  * @typedef {{ name: string, classes: number[] }} Model
  * @typedef {{ id: string, name: string, modified: string }} Named
@@ -28,7 +33,7 @@
  *   channels: string[], classes: Class[], options: Record<string, number | string | null>,
  *   display: Display, revision: number, can_undo: boolean, can_redo: boolean, notes: string[],
  *   exports: string[], spacing: number[] | null, unit: string | null,
- *   painted: Record<string, number[]> | null,
+ *   painted: Record<string, number[]> | null, boxes: number[][], has_candidates: boolean,
  *   set: string | null, done: boolean, model: Model | null,
  * }} Project
  * @typedef {{ id: string, name: string, done: boolean, painted: boolean }} Member
@@ -66,6 +71,12 @@ export function address(...path) {
 /** @type {() => Promise<Server>} */
 export const describeServer = () => json("GET", address("server"));
 
+/** @type {() => Promise<Weights>} */
+export const getWeights = () => json("GET", address("weights"));
+
+/** @type {() => Promise<Weights>} */
+export const downloadWeights = () => json("POST", address("weights"));
+
 /** @type {() => Promise<Summary[]>} */
 export const listProjects = () => json("GET", address("projects"));
 
@@ -78,8 +89,8 @@ export const listSets = () => json("GET", address("sets"));
 /** @type {(id: string) => Promise<PictureSet>} */
 export const getSet = (id) => json("GET", address("sets", id));
 
-/** @type {(name: string) => Promise<PictureSet>} */
-export const createSet = (name) => json("POST", address("sets"), { name });
+/** @type {(name: string, start: Start) => Promise<PictureSet>} */
+export const createSet = (name, start) => json("POST", address("sets"), { name, ...start });
 
 /** @type {(owner: Owner, name: string) => Promise<Named>} */
 export const rename = (owner, name) => json("PATCH", address(...owner), { name });
@@ -91,7 +102,7 @@ export const erase = (owner) => request("DELETE", address(...owner));
 export const openSample = (name, transfer) =>
   json("POST", address("samples", name), undefined, transfer);
 
-/** @type {(fields: { file: File[], axes?: string, set?: string }, transfer: Transfer) => Promise<Project>} */
+/** @type {(fields: Start & { file: File[], axes?: string, set?: string }, transfer: Transfer) => Promise<Project>} */
 export const createProject = (fields, transfer) =>
   json("POST", address("projects"), form(fields), transfer);
 
@@ -126,14 +137,14 @@ export async function fetchFile(url, transfer) {
   return new File([answer.response], name, { type: answer.response.type });
 }
 
-/** @param {Record<string, string | File | File[] | undefined>} fields Empty ones are left out. */
+/** @param {Record<string, string | number | File | File[] | undefined>} fields Empty ones are left out. */
 function form(fields) {
   const data = new FormData();
   for (const [name, values] of Object.entries(fields)) {
     for (const value of [values].flat()) {
       // A file from a folder would otherwise be named by its whole path.
       if (value instanceof File) data.append(name, value, value.name);
-      else if (value) data.append(name, value);
+      else if (value) data.append(name, String(value));
     }
   }
   return data;

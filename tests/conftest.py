@@ -7,9 +7,11 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from contextlib import ExitStack, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import psutil
@@ -104,7 +106,10 @@ class Server:
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One server with the default settings, shared by all tests."""
-    server = Server(tmp_path_factory.mktemp("server"))
+    yield from serve(Server(tmp_path_factory.mktemp("server")))
+
+
+def serve(server):
     try:
         yield server.start()
     finally:
@@ -118,7 +123,10 @@ def start_server(tmp_path_factory):
     with ExitStack() as stack:
 
         def start(*flags, env=None, command=None, until="readyz"):
-            server = Server(tmp_path_factory.mktemp("server"), flags, env, command)
+            folder = tmp_path_factory.mktemp("server")
+            # Without weights unless asked, since loading them takes every server some seconds.
+            env = {"CHAINCUT_WEIGHTS": str(folder / "weights"), **(env or {})}
+            server = Server(folder, flags, env, command)
             stack.callback(server.kill)
             return server.start(until)
 
@@ -170,6 +178,34 @@ def nginx(tmp_path):
 
     with ExitStack() as stack:
         yield start
+
+
+@pytest.fixture
+def hub():
+    """A mock of the publisher's site, which refuses until it is given `content`."""
+
+    class Hub(BaseHTTPRequestHandler):
+        def do_GET(self):
+            server.asked.append(self.path)
+            self.send_response(200 if server.content else 503)
+            self.send_header("Content-Length", str(len(server.content)))
+            self.end_headers()
+            self.wfile.write(server.content[:1_000_000])
+            server.may_finish.wait()
+            self.wfile.write(server.content[1_000_000:])
+
+        def log_message(self, *arguments):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Hub) as server:
+        server.asked, server.content, server.may_finish = [], b"", threading.Event()
+        server.may_finish.set()
+        url = f"http://127.0.0.1:{server.server_port}"
+        server.env = {"HF_ENDPOINT": url, "NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.may_finish.set()
+        server.shutdown()
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@
 
 import { showClasses } from "../panels/classes.js";
 import { showComparison } from "../panels/comparison.js";
+import { showCutout } from "../panels/cutout.js";
 import { showDisplay } from "../panels/display.js";
 import { showExports } from "../panels/exports.js";
 import { showHeader } from "../panels/header.js";
@@ -19,6 +20,7 @@ import { showSpacing } from "../panels/spacing.js";
 import { showStatus } from "../panels/status.js";
 import { showToolbar } from "../panels/toolbar.js";
 import { showViewSettings } from "../panels/view.js";
+import { showWeights } from "../panels/weights.js";
 import { Renderer } from "../render/renderer.js";
 import { find, instantiate } from "../shell/elements.js";
 import { navigate } from "../shell/files.js";
@@ -26,6 +28,7 @@ import { attempt, complain, dismissComplaints, sentence } from "../shell/toasts.
 import { Frames } from "../stream/frames.js";
 import { Session } from "../stream/session.js";
 import { sendDrafts } from "./drafts.js";
+import { previewClicks } from "./hover.js";
 import { showInk } from "./ink.js";
 import { listenToKeyboardPen } from "./keyboard-pen.js";
 import { carryOver } from "./members.js";
@@ -96,13 +99,21 @@ export class Editor extends EventTarget {
     this.dispatchEvent(new Event("change"));
   }
 
-  /** The classes with paint, on any slice. */
+  /** The classes with paint or a box, on any slice. */
   get paintedClasses() {
-    const { classes, painted } = this.session.project;
+    const { classes, painted, boxes } = this.session.project;
     const inVolume = new Set(Object.values(painted ?? {}).flat());
     return classes.filter(({ id }) =>
-      painted ? inVolume.has(id) : this.renderer.drawing.painted?.[id],
+      painted
+        ? inVolume.has(id)
+        : this.renderer.drawing.painted?.[id] || boxes.some(([own]) => own === id),
     );
+  }
+
+  /** Deep features serve objects in pictures. */
+  get suitsDeepFeatures() {
+    const { depth, model, options } = this.session.project;
+    return !depth && !model && options.mode === "objects";
   }
 
   /** @param {boolean} shown */
@@ -180,6 +191,7 @@ export function showEditor(screen, server, project, set, signal) {
   followSlices(editor);
   new Pointers(editor.surface, editor.viewport, editor.tools, editor.slices);
   sendDrafts(editor);
+  previewClicks(editor);
   listenToKeyboardPen(editor);
   listenToShortcuts(editor);
   for (const show of [
@@ -187,12 +199,14 @@ export function showEditor(screen, server, project, set, signal) {
     showHeader,
     showImports,
     showExports,
+    showCutout,
     showToolbar,
     showStatus,
     showSlices,
     showSet,
     showClasses,
     showOptions,
+    showWeights,
     showPolish,
     showModel,
     showViewSettings,

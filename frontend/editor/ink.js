@@ -83,7 +83,8 @@ export function showInk(editor) {
     if (!tools.cursor) return;
     const single = round && tools.size < 2;
     cursor.classList.toggle("square", single);
-    cursor.style.color = (tools.tool !== "eraser" && tools.activeClass?.color) || ERASER_COLOR;
+    const entry = tools.removing ? tools.background : tools.activeClass;
+    cursor.style.color = (tools.tool !== "eraser" && entry?.color) || ERASER_COLOR;
     const diameter = round ? tools.size * viewport.zoom : 0;
     place(cursor, single ? pixelCentre(tools.cursor) : tools.cursor, diameter);
   }
@@ -134,5 +135,6 @@ function trail({ points, size }, piece) {
 function outline(shape, reaching, { width, height }) {
   if (shape.type === "polygon") return `M${shape.points.join(" ")} ${reaching ?? ""}z`;
   const [from, to = from] = shape.points.map(([x, y]) => [clamp(x, 0, width), clamp(y, 0, height)]);
-  return `M0,0H${width}V${height}H0z M${from}H${to[0]}V${to[1]}H${from[0]}z`;
+  const box = `M${from}H${to[0]}V${to[1]}H${from[0]}z`;
+  return shape.type === "select" ? box : `M0,0H${width}V${height}H0z ${box}`;
 }

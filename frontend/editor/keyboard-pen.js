@@ -40,14 +40,14 @@ export function listenToKeyboardPen({ surface, tools, viewport }) {
 
   surface.addEventListener("keydown", (event) => {
     const direction = DIRECTIONS[event.key];
-    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    if ((event.altKey && direction) || event.ctrlKey || event.metaKey) return;
     if (direction) {
       steer(true);
       move(direction, event.shiftKey ? LONG_STEP : STEP);
     } else if (event.key === "Enter" && surface.classList.contains("steered")) {
       if (event.repeat) return event.preventDefault();
       if (tools.shape && tools.tool !== "polygon") tools.release();
-      else tools.press(position());
+      else tools.press(position(), { removing: event.altKey });
     } else {
       return;
     }

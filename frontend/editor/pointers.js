@@ -10,6 +10,7 @@
 const PALM_SIZE = 70;
 /** For this many milliseconds after a pen was near, a touch is the hand that holds it. */
 const PEN_NEARBY = 600;
+const RIGHT_BUTTON = 2;
 const PEN_ERASER_BUTTON = 5;
 /** The CSS pixels in a line of scrolling, and the milliseconds of rest that end a swipe. */
 const WHEEL_LINE = 32;
@@ -68,16 +69,17 @@ export class Pointers {
     }
     this.#surface.setPointerCapture(id);
     const erasing = event.button === PEN_ERASER_BUTTON;
+    const right = event.button === RIGHT_BUTTON && Boolean(this.#tools.background);
     const moves =
       this.#tools.panning ||
       this.#movers.size > 0 ||
-      (event.button !== 0 && !erasing) ||
+      (event.button !== 0 && !erasing && !right) ||
       (type === "touch" && Number.isFinite(this.#penSeenAt));
     if (moves) {
       this.#movers.set(id, at);
     } else {
       this.#painter = { id, type, at };
-      this.#tools.press(this.#viewport.toImage(at), erasing);
+      this.#tools.press(this.#viewport.toImage(at), { erasing, removing: right || event.altKey });
     }
     this.#surface.classList.toggle("moving", moves);
   }
@@ -86,6 +88,7 @@ export class Pointers {
   #move(event) {
     const at = this.#locate(event);
     if (event.pointerType === "pen") this.#penSeenAt = event.timeStamp;
+    this.#tools.holdAlt(event.altKey);
     if (this.#movers.has(event.pointerId)) {
       this.#moveView(event.pointerId, at);
     } else if (this.#painter?.id === event.pointerId) {

@@ -3,7 +3,7 @@
 /** @import { Editor } from "./editor.js" */
 
 import { ask } from "../shell/dialogs.js";
-import { takesText } from "../shell/elements.js";
+import { find, takesText } from "../shell/elements.js";
 import { placeInSet, toggleDone, visitMember } from "./members.js";
 import { nextPainted } from "./slices.js";
 
@@ -24,6 +24,8 @@ export function listenToShortcuts(editor) {
     p: () => tools.choose("polygon"),
     x: () => tools.choose("box"),
     m: () => tools.choose("pan"),
+    c: () => tools.nextCandidate(),
+    k: () => find(editor.root, "#cut-out", HTMLElement).click(),
     "[": () => tools.resize(Math.min(tools.size / SIZE_STEP, tools.size - 1)),
     "]": () => tools.resize(Math.max(tools.size * SIZE_STEP, tools.size + 1)),
     h: () => view.toggle("overlay"),
@@ -75,6 +77,7 @@ export function listenToShortcuts(editor) {
   /** @param {KeyboardEvent} event */
   function press(event) {
     if (event.key === "Tab") tabbing = true;
+    if (event.key === "Alt") tools.holdAlt(true);
     if (event.defaultPrevented || takesText(event.target) || document.querySelector("dialog"))
       return;
     const action = actionFor(event);
@@ -85,6 +88,11 @@ export function listenToShortcuts(editor) {
 
   /** @param {KeyboardEvent} event */
   function lift(event) {
+    if (event.key === "Alt") {
+      tools.holdAlt(false);
+      // Some browsers would go to their menu after each Alt-click.
+      if (tools.background && tools.cursor) event.preventDefault();
+    }
     if (event.key !== " ") return;
     if (!takesText(event.target) && meantForStage(event) && !document.querySelector("dialog")) {
       event.preventDefault();
@@ -98,6 +106,7 @@ export function listenToShortcuts(editor) {
   addEventListener("keydown", press, { signal });
   addEventListener("keyup", lift, { signal });
   addEventListener("blur", () => tools.holdSpace(false), { signal });
+  addEventListener("blur", () => tools.holdAlt(false), { signal });
   addEventListener("pointerdown", usePointer, { signal });
   surface.addEventListener("pointermove", usePointer);
 }

@@ -21,6 +21,9 @@ const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 /** @type {(point: ImagePoint) => ImagePoint} Hundredths of a pixel keep the messages short. */
 const rounded = ([x, y]) => [Math.floor(x * 100) / 100, Math.floor(y * 100) / 100];
 
+/** @type {(shape: Shape) => boolean} */
+const isBox = ({ type }) => type === "box" || type === "select";
+
 /** Fires "change" when a choice changes, and "move" when the cursor or the shape in hand does. */
 export class Tools extends EventTarget {
   /** @type {Tool} */
@@ -30,7 +33,10 @@ export class Tools extends EventTarget {
   /** @type {Shape & { id: string } | null} Being drawn. */
   shape = null;
   #spaceHeld = false;
+  #altHeld = false;
   #chosenClass = 0;
+  /** The last that was chosen but for the background. */
+  #objectClass = 0;
   #outsideClass = 0;
   #session;
   #viewport;
@@ -65,10 +71,21 @@ export class Tools extends EventTarget {
     return classes.find(({ id }) => id === this.#chosenClass) ?? classes.at(0);
   }
 
-  /** The class that the box gives to all outside it. */
+  /** The class of all that is not selected, if the project has one. */
+  get background() {
+    return this.#session.project.classes.find(({ background }) => background);
+  }
+
+  /** Whether a mark made now would take from the selection. */
+  get removing() {
+    return Boolean(this.background) && (this.#altHeld || this.activeClass === this.background);
+  }
+
+  /** The class that the box gives to all outside it, where there is no background. */
   get outsideClass() {
     const { classes } = this.#session.project;
     return (
+      this.background ??
       classes.find(({ id }) => id === this.#outsideClass) ??
       classes.find(({ name }) => /background/i.test(name)) ??
       classes.at(-1)
@@ -79,6 +96,7 @@ export class Tools extends EventTarget {
   adopt(other) {
     this.tool = other.tool;
     this.#chosenClass = other.#chosenClass;
+    this.#objectClass = other.#objectClass;
     this.#outsideClass = other.#outsideClass;
     // The largest size grows with the picture, and so should the brush.
     this.resize((other.size * this.largestSize) / other.largestSize);
@@ -94,11 +112,21 @@ export class Tools extends EventTarget {
   /** @param {number} id Whoever picks a class means to paint with it. */
   chooseClass(id) {
     this.#chosenClass = id;
-    if (["eraser", "box", "pan"].includes(this.tool)) this.choose("brush");
+    if (id !== this.background?.id) this.#objectClass = id;
+    const classless = ["eraser", "pan", ...(this.background ? [] : ["box"])];
+    if (classless.includes(this.tool)) this.choose("brush");
     if (this.tool === "polygon" && this.shape) {
       this.shape.class = this.#usable("activeClass") ?? this.shape.class;
     }
     this.#changed();
+  }
+
+  /** @param {boolean} removing For fingers and pens, which have neither Alt nor a right button. */
+  chooseRemoving(removing) {
+    const objects = this.#session.project.classes.filter(({ background }) => !background);
+    const object = objects.find(({ id }) => id === this.#objectClass) ?? objects.at(0);
+    const entry = removing ? this.background : object;
+    if (entry) this.chooseClass(entry.id);
   }
 
   /** @param {number} id */
@@ -119,6 +147,13 @@ export class Tools extends EventTarget {
     this.#changed();
   }
 
+  /** @param {boolean} held */
+  holdAlt(held) {
+    if (held === this.#altHeld) return;
+    this.#altHeld = held;
+    this.#changed();
+  }
+
   /** @param {ImagePoint | null} point */
   hover(point) {
     this.cursor = point;
@@ -127,11 +162,12 @@ export class Tools extends EventTarget {
 
   /**
    * @param {ImagePoint} point
-   * @param {boolean} [erasing] The pen is turned over.
+   * @param {{ erasing?: boolean, removing?: boolean }} [how] The pen is turned over, or Alt or
+   *   the right button is down.
    */
-  press(point, erasing = false) {
+  press(point, { erasing = false, removing = false } = {}) {
     const corners = this.tool === "polygon" && this.shape?.points;
-    if (!corners) this.#begin(rounded(point), erasing ? "eraser" : this.tool);
+    if (!corners) this.#begin(rounded(point), erasing ? "eraser" : this.tool, removing);
     else if (this.#closes(corners, point)) this.finish();
     else corners.push(rounded(point));
     this.#moved();
@@ -143,7 +179,7 @@ export class Tools extends EventTarget {
       const shape = this.shape;
       if (!shape) return;
       const last = shape.points.length - 1;
-      if (shape.type === "box") shape.points[1] = point;
+      if (isBox(shape)) shape.points[1] = point;
       else if (this.#placingCorners) shape.points[last] = point;
       else if (distance(shape.points[last], point) * this.#viewport.zoom >= 0.5)
         this.#extend(point);
@@ -186,6 +222,14 @@ export class Tools extends EventTarget {
     if (!this.shape) this.#session.edit({ type: "redo" });
   }
 
+  /** Take the next thing that the newest mark could mean. */
+  nextCandidate() {
+    const { project, resultPending } = this.#session;
+    const offered =
+      project.has_candidates || (resultPending && project.options.features === "deep");
+    if (offered && !this.shape) this.#session.edit({ type: "candidate" });
+  }
+
   get #placingCorners() {
     return this.tool === "polygon" && this.shape?.type === "polygon";
   }
@@ -193,17 +237,19 @@ export class Tools extends EventTarget {
   /**
    * @param {ImagePoint} point
    * @param {Tool} tool
+   * @param {boolean} removing
    */
-  #begin(point, tool) {
+  #begin(point, tool, removing) {
     if (tool === "pan") return;
-    const paint =
-      tool === "eraser" ? 0 : this.#usable(tool === "box" ? "outsideClass" : "activeClass");
+    const outside = this.background ? removing : tool === "box";
+    const paint = tool === "eraser" ? 0 : this.#usable(outside ? "outsideClass" : "activeClass");
     if (paint === undefined) return;
     dismissComplaints();
     const start = { id: newId(), class: paint, slice: this.#slices.current, points: [point] };
     if (tool === "brush" || tool === "eraser")
       this.shape = { ...start, type: "brush", size: this.size };
-    else this.shape = { ...start, type: tool === "box" ? "box" : "polygon" };
+    else if (tool === "box") this.shape = { ...start, type: this.background ? "select" : "box" };
+    else this.shape = { ...start, type: "polygon" };
   }
 
   /**
@@ -247,8 +293,9 @@ export class Tools extends EventTarget {
   }
 
   /** @param {Shape} shape A stray click must not make a box that paints the whole picture. */
-  #isComplete({ type, points }) {
-    if (type !== "box") return points.length >= (type === "polygon" ? 3 : 1);
+  #isComplete(shape) {
+    const { type, points } = shape;
+    if (!isBox(shape)) return points.length >= (type === "polygon" ? 3 : 1);
     const [from, to = from] = points;
     return Math.min(Math.abs(from[0] - to[0]), Math.abs(from[1] - to[1])) * this.#viewport.zoom > 3;
   }

@@ -59,7 +59,7 @@ export function showClasses(editor) {
     add.disabled = classes.length >= server.colors.length;
     rename.disabled = !active;
     clear.disabled = !active || active.locked || !editor.paintedClasses.includes(active);
-    remove.disabled = !active || active.locked;
+    remove.disabled = !active || active.locked || active.background;
     labelButton(rename, `Rename ${active?.name ?? "class"}`);
     labelButton(clear, `Erase all strokes of ${active?.name ?? "class"}`);
     labelButton(remove, `Remove ${active?.name ?? "class"}`);

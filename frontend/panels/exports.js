@@ -1,6 +1,7 @@
 /** Downloads: the labels at one click, and every other format, or a whole set, from a dialog. */
 
 /**
+ * @import { Class } from "../api.js"
  * @import { Editor } from "../editor/editor.js"
  * @typedef {"picture" | "set" | "done"} Scope
  */
@@ -27,8 +28,8 @@ export function showExports(editor) {
     if (!answer) return;
     const format = String(answer.get("format"));
     const classes = answer.getAll("class");
-    const some =
-      answer.get("scope") === "picture" && classes.length < session.project.classes.length;
+    const fewer = format === CUT_OUT || classes.length < session.project.classes.length;
+    const some = answer.get("scope") === "picture" && fewer;
     remember("export", format);
     download(
       editor,
@@ -43,6 +44,15 @@ export function showExports(editor) {
   onClick(root, "#export-set", () => choose("set"));
 }
 
+/** @param {Class} entry */
+export function classCheckbox({ id, name, color }) {
+  const box = create("input", { type: "checkbox", name: "class", value: String(id) });
+  const label = create("label", { className: "check" }, box);
+  label.append(create("span", { className: "chip truncated" }, name));
+  label.style.setProperty("--color", color);
+  return label;
+}
+
 /**
  * @param {HTMLFormElement} form
  * @param {Editor} editor
@@ -52,14 +62,8 @@ function fill(form, editor, scope) {
   const { server, session, set, tools } = editor;
   const list = find(form, "#formats", HTMLElement);
   const group = find(form, "#export-classes", HTMLFieldSetElement);
-  const boxes = session.project.classes.map(({ id, name, color }) => {
-    const box = create("input", { type: "checkbox", name: "class", value: String(id) });
-    const label = create("label", { className: "check" }, box);
-    label.append(create("span", { className: "chip truncated" }, name));
-    label.style.setProperty("--color", color);
-    group.append(label);
-    return box;
-  });
+  group.append(...session.project.classes.map(classCheckbox));
+  const boxes = [...group.querySelectorAll("input")];
   let touched = false;
   let wanted = recall("export", session.project.exports[0]);
   group.addEventListener("change", () => {

@@ -51,7 +51,8 @@ function place(editor, panel, option, make) {
   });
   find(root, panel, HTMLElement).append(element);
   editor.follow([session], () => {
-    element.hidden = option.name === OVERRULED_OPTION && session.project.model !== null;
+    const overruled = option.name === OVERRULED_OPTION && session.project.model !== null;
+    element.hidden = overruled || (option.name === "features" && !editor.suitsDeepFeatures);
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
     show(session.project.options[option.name]);
@@ -100,7 +101,8 @@ function segments({ name, title, help, choices }, set) {
       }
       // Where the help has a sentence for each choice, that of the chosen one is enough.
       const chosen = choices?.[String(value)] ?? "";
-      setText(note, help.split(/(?<=\.) /).find((part) => part.startsWith(chosen)) ?? help);
+      const own = help.split(/(?<=[.;]) /).find((part) => part.startsWith(chosen));
+      setText(note, own?.replace(/;$/, ".") ?? help);
     },
   };
 }

@@ -14,6 +14,7 @@ export function showStatus(editor) {
   const line = find(root, "#status", HTMLElement);
   const stop = onClick(line, "#stop", () => session.command("stop"));
   const resume = onClick(line, "#resume", () => session.command("resume"));
+  const candidate = onClick(line, "#candidate", () => tools.nextCandidate());
   const goToHint = find(line, "#go-to-hint", HTMLElement);
 
   editor.follow([session, frames, renderer, view, slices, tools], () => {
@@ -23,6 +24,7 @@ export function showStatus(editor) {
     setText(find(line, ".muted", HTMLElement), detail);
     stop.hidden = Boolean(tools.shape) || !["solving", "preview", "polishing"].includes(state);
     resume.hidden = state !== "stopped" && state !== "failed";
+    candidate.hidden = !session.project.has_candidates || Boolean(tools.shape) || !resume.hidden;
     const hinted = (state === "settled" && view.hint ? frames.hint?.slice : null) ?? slices.current;
     goToHint.hidden = hinted === slices.current;
     if (!goToHint.hidden) setText(goToHint, `Paint next on slice ${Number(hinted) + 1}`);
@@ -61,6 +63,12 @@ function advice({ session, paintedClasses, tools, frames }) {
   const painted = classes.filter((entry) => entry.locked || paintedClasses.includes(entry));
   const { state } = session.status;
   if (session.resultPending || frames.current?.draft) return undefined;
+  if (tools.background) {
+    const unmarked = state === "settled" && !model && painted.every(({ background }) => background);
+    if (state !== "empty" && !unmarked) return undefined;
+    const detail = "Or drag a box around it (X).";
+    return { state: unmarked ? "one-class" : state, title: "Click the object", detail };
+  }
   if (state === "empty") {
     const title = depth ? "Paint on any slice" : "Paint on the picture";
     const detail = depth ? "The wheel turns the slices." : "Start with a stroke on your object.";
@@ -82,7 +90,7 @@ function advice({ session, paintedClasses, tools, frames }) {
  * @param {Editor} editor
  * @returns {Status}
  */
-function progress({ session, frames, view }) {
+function progress({ session, frames, view, tools }) {
   const { current, replayed, shown } = frames;
   const { state } = session.status;
   const coarse = shown && shown.scale > 1 ? `at 1/${shown.scale} resolution` : "";
@@ -96,6 +104,10 @@ function progress({ session, frames, view }) {
   }
   if (state === "stopped") {
     return { state, title: "Stopped", detail: preview || "This is not the final result." };
+  }
+  if (shown?.provisional) {
+    const detail = "Still studying the picture. You can go on.";
+    return { state: "preparing", title: "Provisional", detail };
   }
   if (state === "preparing") return { state, title: "Reading the picture" };
   if (state === "polishing") return { state, title: "Polishing" };
@@ -114,7 +126,9 @@ function progress({ session, frames, view }) {
   const notes = [
     !view.overlay && "The overlay is hidden; H shows it.",
     current.certificate?.summary,
+    session.status.detail.includes("weights") && "Stored result. To go on, download the weights.",
     view.hint && frames.hint === null && "No doubtful region is left.",
+    tools.background && matchMedia("(hover: hover)").matches && "Click adds, Alt-click removes.",
   ];
   const title = current.certificate ? "Polished" : "Settled";
   return { state, title, detail: notes.find(Boolean) || "" };

@@ -29,12 +29,21 @@ export function showToolbar(editor) {
   size.addEventListener("input", () => tools.resize(sizes[size.valueAsNumber]));
   outside.addEventListener("change", () => tools.chooseOutsideClass(Number(outside.value)));
 
+  const add = onClick(settings, "#adding", () => tools.chooseRemoving(false));
+  const remove = onClick(settings, "#removing", () => tools.chooseRemoving(true));
+
   let listed = "";
   editor.follow([tools, session], () => {
     for (const button of buttons) button.ariaPressed = String(button.value === tools.tool);
+    const tool = tools.tool === "box" && tools.background ? "select" : tools.tool;
     for (const part of settings.querySelectorAll("[data-tools]")) {
-      part.toggleAttribute("hidden", !part.getAttribute("data-tools")?.includes(tools.tool));
+      part.toggleAttribute("hidden", !part.getAttribute("data-tools")?.includes(tool));
     }
+    add.hidden = remove.hidden = !tools.background;
+    add.ariaPressed = String(!tools.removing);
+    remove.ariaPressed = String(tools.removing);
+    // With one object, Add and Remove say all that the class's name would.
+    if (tools.background && session.project.classes.length <= 2) chip.hidden = true;
     size.valueAsNumber = sizes.findIndex((step) => step >= tools.size);
     size.ariaValueText = `${tools.size} px`;
     setText(find(root, "#size-value", HTMLElement), size.ariaValueText);

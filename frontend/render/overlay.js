@@ -15,7 +15,7 @@
  * @property {boolean} strokes
  * @property {boolean} doubt Shown in place of the regions' colours.
  *
- * @typedef {{ labels?: Raster, scribbles?: Raster, doubt?: Raster }} Layers
+ * @typedef {{ labels?: Raster, scribbles?: Raster, doubt?: Raster, hover?: Raster }} Layers
  * @typedef {ReturnType<typeof sampler>} Sampler
  * @typedef {ReturnType<typeof tabulate>} Colors
  *
@@ -42,6 +42,8 @@ function pack(color, alpha, tint = 0) {
 
 /** A light rim sets a stroke apart from the region of its own colour. */
 const RIM = pack("#ffffff", 0.5);
+const SHADOW = pack("#000000", 0.6);
+const HOVER_OPACITY = 0.4;
 /** Paint is denser than a region, yet a box or an imported mask must not hide the picture. */
 const PAINT_EMPHASIS = 0.4;
 /** Beyond any screen, yet a small integer, which engines handle faster than Infinity. */
@@ -86,6 +88,7 @@ export class Overlay {
     const labels = sampler(layers.labels, columns);
     const paint = sampler(look.strokes ? layers.scribbles : undefined, columns);
     const doubt = look.doubt && layers.doubt ? sampler(layers.doubt, columns) : undefined;
+    const hover = layers.hover && sampler(layers.hover, columns);
 
     /** @type {Runs[]} */
     const lines = [];
@@ -99,6 +102,7 @@ export class Overlay {
       const below = lines[Math.min(y + reach, rows.length - 1)];
       if (doubt) glow(target, doubt, row);
       shade(target, lines[y], above, below, reach, colors);
+      if (hover) veil(target, hover, row, colors);
     }
     context.putImageData(this.#image, area.left, area.top, 0, 0, area.width, area.height);
   }
@@ -145,12 +149,13 @@ function tabulate({ classes, opacity, outlines }, glowing) {
     glowing,
     labelCodes: table(({ id }) => id),
     paintCodes: table(({ id }) => id << 8),
-    fill: table(({ color }) => pack(color, opacity)),
+    fill: table(({ color, background }) => (background ? 0 : pack(color, opacity))),
+    hover: table(({ color }) => pack(color, HOVER_OPACITY, 0.55)),
     paint: table(({ color }) => pack(color, Math.min(opacity + PAINT_EMPHASIS, 1))),
     solid: table(({ color }) => pack(color, 1)),
     // An outline that is light on one side and dark on the other shows on any picture.
-    light: table(({ color }) => pack(color, 1, 0.7)),
-    dark: table(({ color }) => pack(color, 1, -0.45)),
+    light: table(({ color, background }) => (background ? RIM : pack(color, 1, 0.7))),
+    dark: table(({ color, background }) => (background ? SHADOW : pack(color, 1, -0.45))),
   };
 }
 
@@ -187,6 +192,17 @@ function findRuns(labels, paint, row, { labelCodes, paintCodes }) {
 function glow(target, { cells, across, start }, row) {
   const first = start(row);
   for (let x = 0; x < target.length; x++) target[x] = GLOW[cells[first + across[x]]];
+}
+
+/**
+ * @param {Int32Array} target
+ * @param {Sampler} hover
+ * @param {number} row
+ * @param {Colors} colors
+ */
+function veil(target, { cells, across, start }, row, { hover }) {
+  const first = start(row);
+  for (let x = 0; x < target.length; x++) target[x] = hover[cells[first + across[x]]] || target[x];
 }
 
 /**

@@ -11,6 +11,7 @@
  *   | { type: "slice", slice: Slice }
  *   | { type: "display", query: string }
  *   | { type: "look", look: Look }
+ *   | { type: "hover", shown: boolean }
  *   | { type: "reset" }
  *   | { type: "patch", header: Header, patch: ArrayBuffer }
  *   | { type: "keep", sequences: number[] }

@@ -34,6 +34,7 @@ let stage;
 let view;
 /** @type {Look | undefined} */
 let look;
+let hovering = false;
 let sharp = false;
 let ordersDone = 0;
 /** @type {{ overdue: boolean } | undefined} To another slice, which is not yet on show. */
@@ -71,6 +72,10 @@ function obey(order) {
       break;
     case "look":
       look = order.look;
+      stale.overlay = true;
+      break;
+    case "hover":
+      hovering = order.shown;
       stale.overlay = true;
       break;
     case "reset":
@@ -162,7 +167,8 @@ function draw() {
     if (canvas.height !== height) canvas.height = height;
   }
   if (stale.picture) stage.picture.draw(under, view);
-  if (stale.overlay) overlay.draw(over, view, stage.picture.size, layers, look);
+  const drawn = hovering ? layers : { ...layers, hover: undefined };
+  if (stale.overlay) overlay.draw(over, view, stage.picture.size, drawn, look);
   stale.picture = stale.overlay = false;
   const areas = layers.labels?.counts;
   const { slice } = stage.picture;

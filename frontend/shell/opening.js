@@ -1,8 +1,8 @@
 /** Making projects of files: one each, a set of them, or a volume with a slice from each. */
 
-/** @import { Project, Server, Transfer } from "../api.js" */
+/** @import { Project, Server, Start, Transfer } from "../api.js" */
 
-import { createProject, createSet, erase, Refusal } from "../api.js";
+import { createProject, createSet, erase, getWeights, Refusal } from "../api.js";
 import { askAbout } from "./dialogs.js";
 import { count, create, find } from "./elements.js";
 import { checkSize, navigate } from "./files.js";
@@ -10,6 +10,7 @@ import { announce, attempt, complain, dismissComplaints, sentence } from "./toas
 
 /** The refused files that one message names. */
 const MOST_NAMED = 3;
+const BACKGROUND = 2;
 const NOTES = /\.(txt|log|md|csv|json|xml|ya?ml|ini|pdf)$/i;
 
 /**
@@ -50,6 +51,11 @@ export function addToSet(set, files, server) {
   );
 }
 
+/** @returns {Promise<Start>} */
+async function start() {
+  return { background: BACKGROUND, features: (await getWeights()).ready ? "deep" : undefined };
+}
+
 /**
  * Scanners write notes beside their slices, and one of those would have the whole volume refused.
  * @param {File[]} files
@@ -67,7 +73,9 @@ function slicesAmong(files) {
 async function openSet(folder, files, server) {
   const name = folder || `${files[0].name.replace(/\.\w+$/, "")} and others`;
   const failure = `Could not open ${name}.`;
-  const set = await attempt(`Opening ${name}`, failure, () => createSet(name.slice(0, 200)));
+  const set = await attempt(`Opening ${name}`, failure, async () =>
+    createSet(name.slice(0, 200), await start()),
+  );
   if (!set) return [];
   const members = await addToSet(set.id, files, server);
   if (!members.length) await attempt("Tidying up", failure, () => erase(["sets", set.id]));
@@ -136,7 +144,7 @@ class Reader {
    */
   async read(files, transfer) {
     checkSize(files, this.#server);
-    const fields = { file: files, set: this.#set };
+    const fields = { file: files, ...(this.#set ? { set: this.#set } : await start()) };
     try {
       return await createProject(fields, transfer);
     } catch (error) {

@@ -2,7 +2,7 @@
 
 /**
  * @import { Renderer } from "../render/renderer.js"
- * @import { Frame, Hint } from "./messages.js"
+ * @import { Frame, Hint, Hover } from "./messages.js"
  */
 
 import { readHeader } from "./messages.js";
@@ -20,6 +20,8 @@ export class Frames extends EventTarget {
   replayed;
   /** @type {Hint | null | undefined} Null if nothing is in doubt; undefined if not known. */
   hint;
+  /** @type {Hover | undefined} The newest preview of a click. */
+  hover;
   #revision = 0;
   #held = false;
   #renderer;
@@ -49,7 +51,7 @@ export class Frames extends EventTarget {
 
   reset() {
     this.history = [];
-    this.shown = this.replayed = this.hint = undefined;
+    this.shown = this.replayed = this.hint = this.hover = undefined;
     this.#renderer.send({ type: "reset" });
   }
 
@@ -58,6 +60,7 @@ export class Frames extends EventTarget {
     const header = readHeader(patch);
     this.#renderer.send({ type: "patch", header, patch }, [patch]);
     if (header.layer === "doubt") this.hint = header.hint;
+    if (header.layer === "hover") this.hover = header;
     if (header.layer === "labels") this.#record(header);
     this.#update();
   }

@@ -7,7 +7,7 @@
  * @typedef {number | null} Slice Counted from 0. A picture has none.
  * @typedef {{ class: number, slice: Slice, points: ImagePoint[] }} Paint
  * @typedef {Paint & { type: "brush", size: number }} Brush
- * @typedef {Brush | Paint & { type: "polygon" | "box" }} Shape
+ * @typedef {Brush | Paint & { type: "polygon" | "box" | "select" }} Shape
  * @typedef {Shape
  *   | { type: "clear", class?: number }
  *   | { type: "lock", class: number, locked: boolean }
@@ -17,7 +17,7 @@
  *   | { type: "display", display: Display }
  *   | { type: "spacing", spacing: number[] | null }
  *   | { type: "done", done: boolean }
- *   | { type: "undo" | "redo" }} Change
+ *   | { type: "undo" | "redo" | "candidate" }} Change
  * @typedef {Change & { id: string }} Edit
  *
  * @typedef {"compiling" | "preparing" | "solving" | "polishing" | "settled" | "stopped" | "empty" | "failed"} State
@@ -31,10 +31,13 @@
  * @typedef {{ summary: string, changed: number }} Certificate
  * @typedef {Extent & {
  *   layer: "labels", solve: number, iteration: number, gap: number | null,
- *   converged: boolean, final: boolean, draft: boolean, certificate: Certificate | null,
+ *   converged: boolean, final: boolean, draft: boolean, provisional: boolean,
+ *   certificate: Certificate | null,
  * }} Frame
  * @typedef {{ x: number, y: number, slice: Slice, radius: number }} Hint
+ * @typedef {Extent & { layer: "hover", point: ImagePoint }} Hover
  * @typedef {Frame
+ *   | Hover
  *   | Extent & { layer: "scribbles" }
  *   | Extent & { layer: "doubt", hint: Hint | null }} Header
  *

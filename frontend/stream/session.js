@@ -101,6 +101,11 @@ export class Session extends EventTarget {
     return true;
   }
 
+  /** @param {{ class: number, size: number, point: number[] }} click One that may be made next. */
+  hover(click) {
+    this.#connection.send({ type: "hover", ...click });
+  }
+
   /** @param {"discard" | "stop" | "resume" | "polish"} type */
   command(type) {
     this.#connection.send({ type });
@@ -241,7 +246,14 @@ function foresee(project, edit) {
     case "class":
     case "lock": {
       const { type: _type, id: _id, class: id, ...fields } = edit;
-      const fresh = { id, name: `Class ${id}`, color: "#808080", visible: true, locked: false };
+      const fresh = {
+        id,
+        name: `Class ${id}`,
+        color: "#808080",
+        visible: true,
+        locked: false,
+        background: false,
+      };
       const others = project.classes.filter((entry) => entry.id !== id);
       const changed = { ...(project.classes.find((entry) => entry.id === id) ?? fresh), ...fields };
       return { ...project, classes: [...others, changed].sort((a, b) => a.id - b.id) };

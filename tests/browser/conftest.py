@@ -13,6 +13,8 @@ import tifffile
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+from tests.conftest import Server, serve
+
 PATIENCE = 60_000
 expect.set_options(timeout=PATIENCE)
 
@@ -102,6 +104,15 @@ class Person:
         self.go_home()
         self.pick("Open a picture", {name: picture})
         self.wait()
+
+    def open_as_released(self, picture):
+        """A project from REST or from the first release, whose background needs paint."""
+        file = {"name": "scene.png", "mimeType": "image/png", "buffer": encode(picture)}
+        answer = self.page.request.post(f"{self.url}api/v1/projects", multipart={"file": file})
+        self.go_home()
+        self.page.goto(f"{self.url}#/projects/{answer.json()['id']}")
+        self.wait()
+        return self
 
     def answer(self, choice):
         """Answer a question about the files that are being opened."""
@@ -205,6 +216,13 @@ class Person:
             }""",
             [event, name, list(encode(content))],
         )
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """Without the weights, with which every picture that the page opens would be embedded."""
+    folder = tmp_path_factory.mktemp("server")
+    yield from serve(Server(folder, env={"CHAINCUT_WEIGHTS": str(folder / "weights")}))
 
 
 # For one module at a time: while Playwright runs, its event loop is in the way of other tests'.

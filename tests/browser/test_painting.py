@@ -13,9 +13,8 @@ def agreement(found, wanted):
 
 
 def test_three_classes_from_strokes_to_a_palette_png(painter, scene):
-    expect(painter.status).to_contain_text("Paint on the picture")
+    expect(painter.status).to_contain_text("Click the object")
     painter.paint(1, scene.on_disc)
-    expect(painter.status).to_contain_text("Now paint Background")
     painter.paint(2, scene.on_ground)
     painter.button("Add class").click()
     painter.page.keyboard.type("Lawn 2b\n")
@@ -68,9 +67,12 @@ def test_eraser_undo_and_redo_also_across_a_reload(painter, scene):
     expect(painter.button("Redo")).to_be_disabled()
 
 
-def test_lasso_polygon_and_box(painter):
+def test_lasso_polygon_and_box_in_a_project_without_a_background(person, scene):
+    painter = person.open_as_released(scene.picture)
+    expect(painter.status).to_contain_text("Paint on the picture")
     painter.press("l")
     painter.drag([(40, 40), (70, 40), (70, 70), (40, 70)])
+    expect(painter.status).to_contain_text("Now paint Background")
     painter.press("p")
     for corner in [(130, 40), (160, 40), (160, 70), (100, 100)]:
         painter.drag([corner])

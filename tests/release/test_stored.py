@@ -74,6 +74,13 @@ def test_done_polished_and_modelled_pictures_keep_their_labels(upgraded):
         assert polished.json() == EXPECTED["certificate"]
 
 
+def test_a_done_picture_keeps_its_labels_in_a_project_file(upgraded):
+    with client(upgraded) as http:
+        file = http.get(f"/projects/{PROJECTS['done']['id']}/archive").content
+        copy = writer.create(http, "done.chaincut", file)
+        assert np.array_equal(writer.labels(http, copy), stored_labels("done"))
+
+
 @pytest.mark.parametrize("name", ["picture", "volume"])
 def test_a_project_file_imports_with_its_history(server, name):
     with client(server) as http:

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 from chaincut.io import LabelClass, Mask, Picture, Volume
 from chaincut_server.projects import edits, history
 from chaincut_server.projects.canvas import Canvas
-from chaincut_server.projects.document import Document
+from chaincut_server.projects.document import Document, SetDocument
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.steps import Step
 from chaincut_server.projects.store import Contents, Store
@@ -59,7 +59,7 @@ class People(RuleBasedStateMachine):
         self.stack = ExitStack()
         folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
         self.store = self.stack.enter_context(closing(Store(folder)))
-        self.set = self.store.sets.create("set")
+        self.set = self.store.sets.create(SetDocument(name="set"))
         self.projects = [create(self.store, image, self.set) for image in IMAGES]
         self.seen = [[rasters(project.canvas)] for project in self.projects]
         self.removals = [{} for _ in IMAGES]

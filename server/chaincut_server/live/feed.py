@@ -41,6 +41,7 @@ class Feed:
         self._status: Status | None = None
         self._frames: deque[Layer] = deque(maxlen=UNCONFIRMED_PATCHES)
         self._uncertainty: Layer | None = None
+        self._hover: Layer | None = None
         self._answering = False
 
         self._mirrors: dict[tuple[str, int], Mirror] = {}
@@ -62,7 +63,7 @@ class Feed:
     def show_edit(self, state: ProjectState, region: Region) -> None:
         if state.revision != self._revision:
             self._frames.clear()
-            self._uncertainty = None
+            self._uncertainty = self._hover = None
         self._state, self._revision = state, state.revision
         if not (region := self._plane.section(region)).is_empty:
             self._repainted = region.joined(self._repainted or Region())
@@ -73,6 +74,8 @@ class Feed:
             self._status = update
         elif update.name == "doubt":
             self._uncertainty = update if self.wants_uncertainty else None
+        elif update.name == "hover":
+            self._hover = update
         elif update.cut(self._plane) is not None:
             waiting = sum(frame.cells.nbytes for frame in self._frames)
             if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
@@ -141,6 +144,8 @@ class Feed:
             layer = self._frames.popleft()
         elif self._uncertainty and self._may_patch and not self._frames:
             layer, self._uncertainty = self._uncertainty, None
+        elif self._hover and self._may_patch and not self._frames:
+            layer, self._hover = self._hover, None
         else:
             return None
         header, cells = {"revision": layer.revision, **layer.fields}, layer.cut(self._plane)

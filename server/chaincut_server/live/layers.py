@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from chaincut import Frame
-from chaincut.labels import Label
+from chaincut.labels import Label, Labels
+from chaincut_server.live.features import Stage
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.updates import Layer
 from chaincut_server.projects.packing import unpack_mask
@@ -19,12 +20,22 @@ if TYPE_CHECKING:
     from chaincut import Segmenter
 
 
-def solve_keywords(paint: LiveScribbles, settings: SolveSettings) -> dict[str, Any] | None:
+def solve_keywords(
+    paint: LiveScribbles, settings: SolveSettings, stage: Stage = Stage.FULL
+) -> dict[str, Any] | None:
     """What the segmenter takes besides the scribbles, or None if there is nothing to solve."""
     keywords = settings.keywords()
     if (model := keywords["model"]) and paint.locked:
         rest = set(model.classes) - paint.locked
         keywords["model"] = model.without(paint.locked) if rest else None
+    if stage is Stage.BASIC or not settings.is_deep:
+        keywords["features"] = "basic"
+    # A model says for itself which class takes the rest.
+    if paint.boxes or not keywords["model"]:
+        keywords["background"] = paint.background
+    keywords.update(
+        boxes=paint.boxes, previous=paint.basis.previous, candidate=paint.basis.candidate
+    )
     return None if paint.is_empty and keywords["model"] is None else keywords
 
 
@@ -35,12 +46,15 @@ def label_layers(
     revision: int,
     visible: Plane,
     tags: Mapping[str, object],
+    stage: Stage = Stage.FULL,
 ) -> Iterator[Layer]:
     """One layer for each iteration of a solve. The last is marked as final."""
-    if (keywords := solve_keywords(paint, settings)) is None:
+    if (keywords := solve_keywords(paint, settings, stage)) is None:
         frames = _blank(paint)
     else:
-        frames = segmenter.iterate(paint.scribbles, visible=visible.index, **keywords)
+        frames = segmenter.iterate(
+            paint.scribbles, visible=visible.index, quick=stage is Stage.QUICK, **keywords
+        )
     for frame in frames:
         labels = frame.coarse_labels.astype(Label, copy=False)
         plane = visible if labels.ndim < len(paint.shape) else None
@@ -53,6 +67,7 @@ def label_layers(
         final |= bool(tags["draft"]) and visible.index is not None
         fields = {
             **tags,
+            "provisional": stage is not Stage.FULL,
             "iteration": frame.iterations,
             "gap": float(frame.gap) if np.isfinite(frame.gap) else None,
             "converged": bool(frame.converged),
@@ -64,6 +79,13 @@ def label_layers(
         yield layer
     # Reached only if the solver ended for a reason that its last frame did not show.
     yield replace(layer, fields={**fields, "final": True})
+
+
+def stored_layer(labels: Labels, revision: int, solve: int) -> Layer:
+    """The one frame of a result that needs no solve."""
+    fields = {"solve": solve, "iteration": 0, "gap": None, "certificate": None}
+    flags = {"draft": False, "provisional": False, "converged": True, "final": True}
+    return Layer("labels", revision, 1, labels, {**fields, **flags})
 
 
 def kept_layer(final: Layer, kept: KeptResult) -> Layer:

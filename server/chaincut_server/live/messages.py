@@ -12,6 +12,13 @@ class Draft(edits.Path):
     type: Literal["draft"]
 
 
+class Hover(edits.Model):
+    type: Literal["hover"]
+    class_id: edits.ClassId = Field(alias="class")
+    size: edits.Diameter
+    point: edits.Point
+
+
 class Discard(edits.Model):
     type: Literal["discard"]
 
@@ -39,7 +46,7 @@ class Switch(edits.Model):
     type: Literal["stop", "resume"]
 
 
-Message = edits.Edit | Draft | Discard | Ack | Watch | View | Polish | Switch
+Message = edits.Edit | Draft | Hover | Discard | Ack | Watch | View | Polish | Switch
 
 _MESSAGE: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="type")])
 

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Awaitable, Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar, cast
 
 from chaincut.compiled.cores import usable_cores
@@ -105,7 +105,8 @@ class Scheduler:
         finally:
             self.jobs -= 1
 
-    def start_compiling(self) -> None:
+    def start_compiling(self, then: Callable[[], None]) -> None:
+        """Prepare the kernels in the background, and `then` run something less urgent there."""
         loop = asyncio.get_running_loop()
 
         def compile_kernels() -> None:
@@ -120,6 +121,8 @@ class Scheduler:
             collector.settle()
             if not loop.is_closed():
                 loop.call_soon_threadsafe(self.compiled.set)
+                with suppress(RuntimeError):  # The interpreter is ending, and starts no threads.
+                    then()
 
         # A daemon, so that stopping the server does not wait for the compiler.
         threading.Thread(target=compile_kernels, name="chaincut-compile", daemon=True).start()

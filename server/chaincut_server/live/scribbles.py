@@ -1,6 +1,6 @@
 """The solver's view of the scribbles: saved strokes and drafts, without the locked regions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from chaincut.labels import Label, Labels
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.footprint import Footprint
 from chaincut_server.projects.region import Plane, Region
+from chaincut_server.projects.results import Basis, Box
 
 
 class DraftStroke(NamedTuple):
@@ -32,16 +33,45 @@ class LiveScribbles:
         self.scribbles: Labels = np.zeros(shape, Label)
         self.frozen: Labels | None = None
         self.locked: frozenset[int] = frozenset()
+        self.background: int | None = None
+        self.boxes: list[Box] = []
+        self.basis = Basis()
         self._painted_rows = np.zeros(shape[:-1], bool)
 
     @property
     def is_empty(self) -> bool:
-        return not self._painted_rows.any()
+        """Whether the marks give the solver nothing to go on."""
+        if self.background and self.frozen is not None:
+            return False
+        return not (self._painted_rows.any() or self.boxes) and self.basis.previous is None
 
     def invalidate(self, region: Region) -> None:
         self.stale = self.stale.joined(region)
 
-    def catch_up(self, canvas: Canvas, drafts: Iterable[DraftStroke]) -> None:
+    def take_marks(
+        self, canvas: Canvas, drafts: Sequence[DraftStroke], basis: Basis, background: int | None
+    ) -> None:
+        """Catch up with the paint, and take what else the next solve starts from."""
+        for draft in drafts:
+            self.invalidate(draft.footprint.region)
+        self._catch_up(canvas, drafts)
+        previous = basis.previous
+        # The result of no marks has no classes.
+        if previous is not None and not (previous.flat[0] or previous.any()):
+            basis = basis._replace(previous=None)
+        self.basis, self.background = basis, background
+        self.boxes = basis.boxes(canvas, self.scribbles, background)
+
+    def with_locked_regions(self, labels: Labels, scale: int, plane: Plane | None = None) -> Labels:
+        """Lay the locked regions over labels of the whole image, or of one `plane`."""
+        if self.frozen is None:
+            return labels
+        frozen = (plane.cut(self.frozen) if plane else self.frozen)[..., ::scale, ::scale]
+        if self.background in self.locked:
+            labels = np.where(labels == self.background, Label(0), labels)
+        return np.where(frozen, frozen, labels)
+
+    def _catch_up(self, canvas: Canvas, drafts: Iterable[DraftStroke]) -> None:
         self.frozen, self.locked = canvas.frozen, canvas.locked
         part = self.scribbles[self.stale.slices]
         part[:] = canvas.scribbles[self.stale.slices]
@@ -56,10 +86,3 @@ class LiveScribbles:
         rows = self.stale.joined(drafted).slices[: self._painted_rows.ndim]
         self._painted_rows[rows] = self.scribbles[rows].max(axis=-1) > 0
         self.stale = drafted
-
-    def with_locked_regions(self, labels: Labels, scale: int, plane: Plane | None = None) -> Labels:
-        """Lay the locked regions over labels of the whole image, or of one `plane`."""
-        if self.frozen is None:
-            return labels
-        frozen = (plane.cut(self.frozen) if plane else self.frozen)[..., ::scale, ::scale]
-        return np.where(frozen, frozen, labels)

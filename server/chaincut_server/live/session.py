@@ -10,7 +10,8 @@ from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.feed import Feed
-from chaincut_server.live.messages import Draft
+from chaincut_server.live.hover import Hovering
+from chaincut_server.live.messages import Draft, Hover
 from chaincut_server.live.scheduler import Scheduler, finish
 from chaincut_server.live.scribbles import DraftStroke
 from chaincut_server.live.solver import Audience, LiveSolver
@@ -146,6 +147,17 @@ class Session:
         self.solver.visible = footprint.plane
         self._drafts[author] = DraftStroke(message.id, message.paint, footprint, count, points[-1])
         self.solver.set_drafts(tuple(self._drafts.values()))
+
+    async def hover(self, feed: Feed, message: Hover) -> None:
+        """Send a client what its click would change, if the solver has nothing better to do."""
+        if self.project.document.background is None:
+            raise Refusal("`hover` needs a picture that was opened with a `background`.")
+        dab = {"id": "hover", "class": message.class_id, "size": message.size}
+        path = edits.Path.model_validate({**dab, "points": [message.point]})
+        footprint = await asyncio.to_thread(Footprint.of, path, self.project.document.shape)
+        if footprint.size and self.project.document.find_class(path.paint):
+            stroke = DraftStroke(path.id, path.paint, footprint, 1, message.point)
+            self.solver.hover(Hovering(stroke, feed.offer))
 
     def discard_draft(self, author: Feed) -> None:
         if self._drafts.pop(author, None):

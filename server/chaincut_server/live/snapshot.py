@@ -4,18 +4,21 @@ Each has a segmenter of its own, so the live one stays free for the next stroke.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Generator, Sequence
+from collections.abc import AsyncIterator, Callable, Generator, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io import Segmentation
+from chaincut.io.classes import ids_in
 from chaincut.labels import Label, Labels
 from chaincut_server.live.layers import solve_keywords
 from chaincut_server.live.outcomes import Certificate, Run, probabilities_of
+from chaincut_server.live.plans import take_saved_marks
 from chaincut_server.live.scheduler import WorkQueue, finish
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.session import Session
@@ -24,6 +27,9 @@ from chaincut_server.projects.document import Document
 from chaincut_server.projects.sizes import solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import Interrupted, Refusal, nothing_painted
+
+if TYPE_CHECKING:
+    from chaincut import Segmenter
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +40,23 @@ class Snapshot:
     settings: SolveSettings
     paint: LiveScribbles
     labels: Labels
+    segmenter: Callable[[], "Segmenter"]
 
     def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
         named = self.document.label_classes, self.document.filename
-        return Segmentation(self.settings.image, self.labels, *named, self._probabilities, chosen)
+        image, paint = self.settings.image, self.paint.scribbles
+        return Segmentation(image, self.labels, *named, self._probabilities, chosen, paint)
+
+    def foreground(self) -> list[int] | None:
+        """The classes of the result but for the background, if the project has one."""
+        if (background := self.document.background) is None:
+            return None
+        if found := [label for label in ids_in(self.labels) if label != background]:
+            return found
+        raise Refusal("Nothing is selected yet. Click the object first.")
 
     def polish(self) -> Generator[object, None, tuple[Labels, Certificate]]:
-        steps = self.settings.segmenter().iterate_polish(self.paint.scribbles, **self._keywords())
+        steps = self.segmenter().iterate_polish(self.paint.scribbles, **self._keywords())
         result = yield from steps
         labels = self.paint.with_locked_regions(np.asarray(result.labels, Label), 1)
         # The library counts from a solve of its own, which is not quite the one on show.
@@ -51,7 +67,7 @@ class Snapshot:
         self, methods: Sequence[str] | None, seconds: float
     ) -> Generator[None, None, list[Run]]:
         runs: dict[str, Run] = {}
-        segmenter, scribbles = self.settings.segmenter(), self.paint.scribbles
+        segmenter, scribbles = self.segmenter(), self.paint.scribbles
         keywords = self._keywords()
         for sample in segmenter.compare(scribbles, methods=methods, seconds=seconds, **keywords):
             runs.setdefault(sample.method, Run(method=sample.method)).add(sample)
@@ -66,21 +82,28 @@ class Snapshot:
     def _probabilities(self) -> NDArray[np.float32]:
         result = None
         if keywords := solve_keywords(self.paint, self.settings):
-            result = self.settings.segmenter().segment(self.paint.scribbles, **keywords)
+            result = self.segmenter().segment(self.paint.scribbles, **keywords)
         return probabilities_of(self.labels, result, self.paint.frozen)
 
 
 @asynccontextmanager
 async def working_on(
-    session: Session, workspace: Workspace
+    session: Session, workspace: Workspace, *, solves: bool = False
 ) -> AsyncIterator[tuple[Snapshot, WorkQueue]]:
-    """Wait for the result to settle, then for a turn in its queue and for memory."""
+    """Wait for the result to settle, then for a turn in its queue and for memory.
+
+    Work that `solves` waits for the features too, so that no thread has to.
+    """
     project, paint = session.project, LiveScribbles(session.project.document.shape)
     async with session.settled() as labels:
-        await finish(asyncio.to_thread(paint.catch_up, project.canvas, ()))
-        snapshot = Snapshot(project.document, project.solve_settings, paint, labels)
-    if paint.is_empty and paint.frozen is None and snapshot.settings.model is None:
+        settings = project.solve_settings
+        await finish(asyncio.to_thread(take_saved_marks, project, paint))
+        snapshot = Snapshot(project.document, settings, paint, labels, settings.segmenter)
+    if paint.is_empty and paint.frozen is None and settings.model is None:
         raise nothing_painted()
+    if solves and settings.is_deep:
+        features = await session.solver.full_features(settings)
+        snapshot = replace(snapshot, segmenter=partial(features.another_segmenter, settings))
     queue = workspace.scheduler.queue(paint.shape)
     needed = solve_bytes(paint.shape, len(snapshot.document.classes))
     async with queue.jobs, workspace.budget.reserve(needed):
@@ -103,7 +126,7 @@ async def polish(session: Session, workspace: Workspace) -> Certificate:
         if (kept := project.kept_result) and kept.certificate:
             await session.solver.show_kept_result()
             return Certificate.model_validate(kept.certificate)
-        async with working_on(session, workspace) as (snapshot, queue):
+        async with working_on(session, workspace, solves=True) as (snapshot, queue):
             with session.solver.polishing():
                 labels, certificate = await queue.drive(snapshot.polish, check_wanted)
                 async with session.editing:

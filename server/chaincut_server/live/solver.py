@@ -10,15 +10,21 @@ from enum import Enum, auto
 from functools import partial
 from typing import TYPE_CHECKING
 
+from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
-from chaincut_server.live.layers import kept_layer, label_layers, uncertainty_layer
-from chaincut_server.live.scheduler import Scheduler, run_by_size
+from chaincut_server.live.features import Features, Stage
+from chaincut_server.live.hover import Hovering
+from chaincut_server.live.layers import kept_layer, label_layers, stored_layer, uncertainty_layer
+from chaincut_server.live.plans import Plan, plan_solve, take_saved_marks
+from chaincut_server.live.scheduler import Scheduler, finish, run_by_size
 from chaincut_server.live.scribbles import DraftStroke, LiveScribbles
-from chaincut_server.live.updates import Layer, State, Status
+from chaincut_server.live.updates import AWAITING_FEATURES, Layer, State, Status
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.region import Plane, Region
-from chaincut_server.projects.sizes import solve_bytes
+from chaincut_server.projects.results import Basis
+from chaincut_server.projects.sizes import DEEP_BYTES, solve_bytes
+from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import (
     Interrupted,
     NotFound,
@@ -78,7 +84,7 @@ class LiveSolver:
         self._budget, self._compiled = budget, scheduler.compiled
         self._queue = scheduler.queue(project.document.shape)
         self._paint = LiveScribbles(project.document.shape)
-        self._segmenter: Segmenter | None = None
+        self._features: Features | None = None
         self._settings = project.solve_settings
         self._task: asyncio.Task[None] | None = None
         self._waiters: list[asyncio.Future[Layer]] = []
@@ -87,6 +93,12 @@ class LiveSolver:
         self._drafts: tuple[DraftStroke, ...] = ()
         self._audience, self._phase = Audience.NOBODY, Phase.OUTDATED
         self._solves = self._resting_bytes = 0
+        self._news = asyncio.Event()
+        self._hovering: Hovering | None = None
+        self._solved: int | None = None
+        """The revision whose result the segmenter solved last."""
+        self._provisional: tuple[int, Stage] | None = None
+        """What the provisional result on show was solved for."""
 
         self.status = Status(State.PREPARING if self._compiled.is_set() else State.COMPILING)
         self.frame: Layer | None = None
@@ -105,7 +117,7 @@ class LiveSolver:
 
     def evict(self) -> None:
         """Drop the features and the warm start. The next solve rebuilds them."""
-        self._segmenter, self._resting_bytes = None, 0
+        self._features, self._resting_bytes = None, 0
 
     def frame_for(self, plane: Plane) -> Layer | None:
         """The best that there is to show of a plane, which may be from before the last edit."""
@@ -118,12 +130,38 @@ class LiveSolver:
         return None
 
     def set_audience(self, audience: Audience) -> None:
-        self._audience = audience
+        features, before, self._audience = self._features, self._audience, audience
+        is_prepared = features and features.is_prepared
+        if audience is Audience.NOBODY:
+            self._hovering = None
+            # The encoder takes one picture at a time, and the set's next must not wait for this.
+            is_left = self._project.document.set and not self._is_wanted
+            if is_left and features and features.is_embedding:
+                self.evict()
+        elif before is Audience.NOBODY and self._settings.is_deep and not is_prepared:
+            self._outdate()
         self._wake()
+
+    def hover(self, hovering: Hovering) -> None:
+        """Preview a click when there is nothing else to do, in place of any that waits."""
+        if not self._drafts:
+            self._hovering = hovering
+            self._wake()
+
+    async def full_features(self, settings: SolveSettings) -> Features:
+        """The picture's features with the deep ones, once those are there."""
+        features = self._features
+        if features is None or features.key != settings.features:
+            features = await self._queue.run(partial(Features, settings))
+        features.prepare(self._wake)
+        await features.full()
+        if self._features is None and self.is_idle:
+            self._features, self._resting_bytes, self._solved = features, features.nbytes, None
+        return features
 
     def set_drafts(self, drafts: tuple[DraftStroke, ...]) -> None:
         if drafts or self._drafts:
-            self._drafts = drafts
+            self._drafts, self._hovering = drafts, None
             if not (drafts and self._waiters):
                 self._outdate()
             self.resume()
@@ -132,7 +170,7 @@ class LiveSolver:
         """Turn to the project's new revision, whose scribbles differ only in `region`."""
         self._paint.invalidate(region)
         self._revision, self._edited_at = self._project.document.revision, time.perf_counter()
-        self.frame = self.uncertainty = None
+        self.frame = self.uncertainty = self._hovering = None
         self.resume()
 
     def stop(self) -> None:
@@ -204,12 +242,19 @@ class LiveSolver:
         watched = self._audience is Audience.LABELS_AND_UNCERTAINTY
         return watched and self.uncertainty is None and not self._drafts
 
+    @property
+    def _has_work(self) -> bool:
+        return self._is_wanted and bool(
+            self._needs_solve or self._needs_uncertainty or self._hovering
+        )
+
     def _outdate(self) -> None:
         if self._phase is Phase.CURRENT:
             self._phase = Phase.OUTDATED
 
     def _wake(self) -> None:
-        if self.is_idle and self._is_wanted and (self._needs_solve or self._needs_uncertainty):
+        self._news.set()
+        if self.is_idle and self._has_work:
             self._task = asyncio.create_task(self._run())
 
     async def _run(self) -> None:
@@ -219,13 +264,14 @@ class LiveSolver:
                 await self._compiled.wait()
             document = self._project.document
             needed = solve_bytes(document.shape, len(document.classes))
+            needed += DEEP_BYTES if self._project.solve_settings.is_deep else 0
             if self._needs_solve and self._budget.must_wait(needed):
                 self._report(Status(State.PREPARING, "Waiting for memory that other solves hold."))
             async with self._budget.reserve(needed):
                 with refusing_bad_input():
-                    while self._is_wanted and (self._needs_solve or self._needs_uncertainty):
+                    while self._has_work:
                         await self._advance()
-            self._resting_bytes = self._segmenter.nbytes if self._segmenter else 0
+            self._resting_bytes = self._features.nbytes if self._features else 0
         except Exception as error:
             metrics.SOLVES.labels("failed").inc()
             status = Status(State.FAILED, error.detail if isinstance(error, Refusal) else "")
@@ -238,68 +284,177 @@ class LiveSolver:
         self._budget.make_room(0)
 
     async def _advance(self) -> None:
-        if self._segmenter is None:
+        self._news.clear()
+        if self._features is None:
             self._report(Status(State.PREPARING))
             async with self._editing:
                 self._settings = self._project.solve_settings
-            self._segmenter = await self._queue.run(self._settings.segmenter)
-            await self._solve(self._segmenter)
-        elif self._needs_solve:
-            await self._solve(self._segmenter)
+            self._features = await self._queue.run(partial(Features, self._settings))
+            self._outdate()
+            await self._solve(self._features)
+            return
+        features, stage = self._features, self._features.stage(self._settings)
+        is_provisional = self._provisional == (self._revision, stage)
+        if self._needs_solve and not (is_provisional and self._phase is Phase.CURRENT):
+            await self._solve(features)
+        elif stage is not Stage.FULL:
+            self._hovering = None
+            if self._has_work:
+                await self._await_news(features)
+        elif self._needs_uncertainty:
+            await self._find_uncertainty(features.segmenter)
         else:
-            revision = self._revision
-            uncertainty = await self._queue.run(
-                partial(uncertainty_layer, self._segmenter, self._paint, self._settings, revision)
-            )
-            if revision == self._revision:
-                self.uncertainty = uncertainty
-                self._publish(uncertainty)
+            await self._answer_hover(features.segmenter)
 
-    async def _solve(self, segmenter: "Segmenter") -> None:
+    async def _await_news(self, features: Features) -> None:
+        """Wait for better features or anything else to do, holding neither a thread nor a lock."""
+        if features.failure:
+            raise features.failure
+        features.prepare(self._wake)
+        if not features.failure:
+            await self._news.wait()
+
+    async def _solve(self, features: Features) -> None:
+        project = self._project
         async with self._editing:
-            revision, settings = self._revision, self._project.solve_settings
-            if settings.features != self._settings.features:
+            revision, branch, settings = self._revision, project.branch, project.solve_settings
+            if settings.features != features.key:
                 self.evict()
-            if self._segmenter is None or not self._is_wanted:
+            if self._features is None or not self._is_wanted:
                 self._outdate()
                 return
-            self._settings = settings
-            drafts = () if self._waiters else self._drafts
-            self._phase = Phase.CURRENT
-            for draft in drafts:
-                self._paint.invalidate(draft.footprint.region)
-            catch_up = partial(self._paint.catch_up, self._project.canvas, drafts)
-            await run_by_size(self._paint.stale, catch_up)
+            self._settings, self._phase, self._provisional = settings, Phase.CURRENT, None
+            if settings.is_deep and self._audience is not Audience.NOBODY:
+                features.prepare(self._wake)
+            plan = await self._plan(() if self._waiters else self._drafts, features.stage(settings))
         self._solves += 1
-        self.uncertainty = None
+        self.uncertainty = self._solved = None
         started = time.perf_counter()
-        if self._is_wanted and (settings.model or not self._paint.is_empty):
-            self._report(Status(State.SOLVING))
+        if not isinstance(plan, Plan):
+            await self._show_stored(stored_layer(plan, revision, self._solves), features)
+            return
+        if self._is_wanted and (settings.model or not plan.paint.is_empty):
+            self._report(Status(State.SOLVING) if plan.stage is Stage.FULL else AWAITING_FEATURES)
 
-        tags = {"solve": self._solves, "draft": bool(drafts)}
-        layers = label_layers(segmenter, self._paint, settings, revision, self.visible, tags)
-        while self._is_wanted and revision == self._revision:
+        tags = {"solve": self._solves, "draft": bool(plan.drafts)}
+        layers = label_layers(
+            features.segmenter, plan.paint, settings, revision, self.visible, tags, plan.stage
+        )
+        # A mark is solved to its end even if others follow it, since their results rest on it.
+        is_stored = plan.position is not None
+        while self._is_wanted and (
+            revision == self._revision or (is_stored and branch == project.branch)
+        ):
             layer = await self._queue.run(partial(next, layers))
+            is_last = bool(layer.fields["final"])
             if not self._is_wanted:
                 break
-            if _is_settled(layer) and self._project.needs_kept_result:
-                async with self._editing:
-                    await self._keep(layer)
-            layer = await self._as_kept(layer)
-            if revision != self._revision or self._phase is Phase.STOPPED:
-                break
-            if self.frame is None and self._edited_at:
-                metrics.FIRST_FRAME_SECONDS.observe(time.perf_counter() - self._edited_at)
-            self._show(layer)
-            if layer.fields["final"]:
-                self._conclude(layer, time.perf_counter() - started)
+            if is_last and is_stored:
+                await self._store(plan, branch, layer)
+            if plan.stage is not Stage.FULL:
+                layer = replace(layer, fields={**layer.fields, "final": False})
+            is_shown = plan.is_shown and await self._offer(layer)
+            if is_last and is_shown:
+                if plan.stage is Stage.FULL:
+                    self._solved = None if plan.drafts else revision
+                    self._conclude(time.perf_counter() - started)
+                else:
+                    self._provisional = revision, plan.stage
                 return
             # Drafts are looked at only after a frame, or steady drawing would never show one.
-            had_its_turn = time.perf_counter() - started > _DRAFT_SECONDS
-            if (self._phase is not Phase.CURRENT and had_its_turn) or (drafts and self._waiters):
+            had_its_turn = time.perf_counter() - started > _DRAFT_SECONDS and not is_stored
+            gives_way = self._phase is not Phase.CURRENT and had_its_turn
+            if is_last or gives_way or (plan.drafts and self._waiters):
                 break
         self._outdate()
         metrics.SOLVES.labels("superseded" if self._is_wanted else "abandoned").inc()
+
+    async def _plan(self, drafts: tuple[DraftStroke, ...], stage: Stage) -> Plan | Labels:
+        """The caller holds `editing`."""
+        project, paint = self._project, self._paint
+        if self._settings.stores_results:
+            return await finish(asyncio.to_thread(plan_solve, project, paint, drafts, stage))
+        for draft in drafts:
+            paint.invalidate(draft.footprint.region)
+        take_marks = partial(paint.take_marks, project.canvas, drafts, Basis(), None)
+        await run_by_size(paint.stale, take_marks)
+        return Plan(paint, drafts)
+
+    async def _offer(self, layer: Layer) -> bool:
+        """Show a frame, unless an edit or a stop has overtaken it."""
+        if _is_settled(layer) and self._project.needs_kept_result:
+            async with self._editing:
+                await self._keep(layer)
+        layer = await self._as_kept(layer)
+        if layer.revision != self._revision or self._phase is Phase.STOPPED:
+            return False
+        if self.frame is None and self._edited_at:
+            metrics.FIRST_FRAME_SECONDS.observe(time.perf_counter() - self._edited_at)
+        self._show(layer)
+        return True
+
+    async def _show_stored(self, layer: Layer, features: Features) -> None:
+        if await self._offer(layer):
+            lack = features.failure if self._settings.is_deep else None
+            self._conclude(0, f"This is the stored result. For a new one, {lack}." if lack else "")
+        else:
+            self._outdate()
+
+    async def _store(self, plan: Plan, branch: tuple[int, int], final: Layer) -> None:
+        project = self._project
+        async with self._editing:
+            if plan.position is None or branch != project.branch:
+                return
+            save = partial(project.results.save, project.document, plan.position, final.cells)
+            try:
+                await finish(asyncio.to_thread(save))
+            except StorageFailure:
+                # A full disk must not hide the result, but the next mark cannot do without it.
+                if not plan.is_shown:
+                    raise
+
+    async def _find_uncertainty(self, segmenter: "Segmenter") -> None:
+        revision, paint, settings = self._revision, self._paint, self._settings
+        if self._solved != revision:
+            # The result came from the store, or the segmenter has been at other work since.
+            async with self._editing:
+                if revision != self._revision:
+                    return
+                await finish(asyncio.to_thread(take_saved_marks, self._project, paint))
+            if not await self._solve_aside(segmenter, lambda layer: bool(layer.fields["final"])):
+                return
+            self._solved = revision
+        uncertainty = await self._queue.run(
+            partial(uncertainty_layer, segmenter, paint, settings, revision)
+        )
+        if revision == self._revision:
+            self.uncertainty = uncertainty
+            self._publish(uncertainty)
+
+    async def _answer_hover(self, segmenter: "Segmenter") -> None:
+        project = self._project
+        async with self._editing:
+            hovering, self._hovering = self._hovering, None
+            if hovering is None or self.frame is None or self._needs_solve:
+                return
+            settled, document = self.frame.cells, project.document
+            marks = (hovering.dab,), Basis(settled, document.position), document.background
+            await finish(asyncio.to_thread(self._paint.take_marks, project.canvas, *marks))
+        await self._solve_aside(
+            segmenter, lambda layer: bool(self._hovering) or hovering.answer(layer, settled)
+        )
+
+    async def _solve_aside(self, segmenter: "Segmenter", ends: Callable[[Layer], bool]) -> bool:
+        """Solve unseen, up to the frame that `ends` it. False if it gave way to a stroke."""
+        self._solved, tags = None, {"draft": False}
+        layers = label_layers(
+            segmenter, self._paint, self._settings, self._revision, self.visible, tags
+        )
+        while self._is_wanted and not self._needs_solve:
+            layer = await self._queue.run(partial(next, layers))
+            if layer.revision == self._revision and ends(layer):
+                return True
+        return False
 
     async def _keep(self, final: Layer) -> None:
         project = self._project
@@ -320,13 +475,14 @@ class LiveSolver:
             self._last_of_volume = layer
         self._publish(layer)
 
-    def _conclude(self, layer: Layer, seconds: float) -> None:
+    def _conclude(self, seconds: float, cause: str = "") -> None:
+        layer = self.frame
+        assert layer is not None
         metrics.SOLVES.labels("settled").inc()
         metrics.SOLVE_SECONDS.observe(seconds)
         log.debug("project %s settled in %.0f ms: %s", self._project.id, seconds * 1e3, layer)
-        self._report(
-            Status(State.SETTLED if layer.cells.flat[0] or layer.cells.any() else State.EMPTY)
-        )
+        is_empty = not (layer.cells.flat[0] or layer.cells.any())
+        self._report(Status(State.EMPTY) if is_empty else Status(State.SETTLED, cause))
         if not layer.fields["draft"]:
             if self._drafts:
                 self._outdate()
@@ -340,6 +496,7 @@ class LiveSolver:
 
     def _halt(self, status: Status, reason: Refusal) -> None:
         self._phase = Phase.STOPPED
+        self._news.set()
         self._report(status)
         for waiter in self._take_waiters():
             waiter.set_exception(reason)

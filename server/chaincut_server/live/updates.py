@@ -43,11 +43,16 @@ class Status:
         return self.cause or _DETAILS[self.state]
 
 
+AWAITING_FEATURES = Status(
+    State.PREPARING, "The result is provisional until the picture's deep features are there."
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The content of a `labels` or `doubt` raster at one moment."""
+    """The content of a `labels`, `doubt` or `hover` raster at one moment."""
 
-    name: Literal["labels", "doubt"]
+    name: Literal["labels", "doubt", "hover"]
     revision: int
     scale: int
     cells: Cells = field(repr=False)

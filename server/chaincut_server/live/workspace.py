@@ -15,6 +15,8 @@ from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.scheduler import SMALL_PIXELS, Scheduler, WorkQueue, finish
 from chaincut_server.live.session import OpenSet, Session
+from chaincut_server.live.updates import State
+from chaincut_server.live.weights import WeightsKeeper
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.sizes import check_solvable
 from chaincut_server.projects.states import ProjectState
@@ -34,6 +36,7 @@ class Workspace:
         self.settings, self.store = settings, store
         self.scheduler = Scheduler(settings)
         self.budget = Budget(settings.max_memory_bytes, self._resting_bytes, self._evict)
+        self.weights = WeightsKeeper(self._resume_failed)
         self.sockets = 0
         self._sessions: dict[str, Session] = {}  # The least recently used comes first.
         self._users: Counter[str] = Counter()
@@ -140,6 +143,11 @@ class Workspace:
         if refusal := self._make_room(0):
             raise refusal
         return session
+
+    def _resume_failed(self) -> None:
+        for session in self._sessions.values():
+            if session.solver.status.state is State.FAILED:
+                session.solver.resume()
 
     def _session(self, project: Project) -> Session:
         return Session(project, self.open_set(project.document.set), self.scheduler, self.budget)

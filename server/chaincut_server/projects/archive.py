@@ -6,27 +6,38 @@ Members are read by fixed names into memory. Nothing is unpacked to disk, and no
 import io
 import math
 import zipfile
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
 from chaincut.io.text import parse_json
 from chaincut_server.projects import edits
+from chaincut_server.projects.boxes import boxes_after
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.document import Document, check_options
 from chaincut_server.projects.models import ModelFile
+from chaincut_server.projects.packing import unpack_mask
 from chaincut_server.projects.sizes import check_solvable
 from chaincut_server.projects.steps import Record, Restylings, Step
 from chaincut_server.projects.store import Contents
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
 from chaincut_server.settings import Settings
 
-VERSION = 1
+VERSION = 2
 # Parsed JSON takes some twenty times its size. This holds well over a million points.
 _MAX_MANIFEST_BYTES = 64_000_000
 # By position. They are a member of their own, since a reader of version 1 may not know them, and
 # passes over an unknown member but refuses an unknown field.
 _RESTYLINGS = TypeAdapter(dict[int, Restylings])
+
+# A project that needs nothing of version 2 is written as version 1, which release 0.1 reads.
+_SINCE_VERSION_2: Any = {
+    "document": {
+        "classes": {"__all__": {"background"}},
+        **dict.fromkeys(("epoch", "origin", "first_release"), True),
+    },
+    "steps": {"__all__": {"restyled": True, "removed": {"background"}}},
+}
 
 
 class Manifest(edits.Model):
@@ -38,11 +49,13 @@ class Manifest(edits.Model):
 
 def write_archive(contents: Contents) -> bytes:
     manifest = Manifest(
-        document=_alone(contents.document), steps=[step.record for step in contents.steps]
+        version=_version_for(contents),
+        document=_alone(contents.document),
+        steps=[step.record for step in contents.steps],
     )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        apart = {"steps": {"__all__": {"restyled"}}}
+        apart = _SINCE_VERSION_2 if manifest.version == 1 else {"steps": {"__all__": {"restyled"}}}
         archive.writestr("project.json", manifest.model_dump_json(exclude=apart))
         restyled = {n: step.restyled for n, step in enumerate(manifest.steps) if step.restyled}
         archive.writestr("restyled.json", _RESTYLINGS.dump_json(restyled))
@@ -52,6 +65,10 @@ def write_archive(contents: Contents) -> bytes:
         for position, step in enumerate(contents.steps):
             if step.mask is not None:
                 archive.writestr(f"masks/{position}", step.mask)
+        for position, labels in contents.results.items():
+            archive.writestr(f"results/{position}", labels)
+        if contents.kept:
+            archive.writestr("labels", contents.kept)
     return buffer.getvalue()
 
 
@@ -73,7 +90,7 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     document = _alone(manifest.document)
     pixels = math.prod(document.shape)
     check_limit(settings, "max_pixels", pixels, "pixels")
-    if document.position > len(manifest.steps):
+    if max(document.position, document.origin) > len(manifest.steps):
         raise Refusal("The project file is damaged: its history is incomplete.")
 
     steps, unpacked = [], 0
@@ -96,6 +113,10 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         canvas.apply(step)
         if position == document.position:
             used = canvas.used_classes()
+    done = enumerate(record.edit for record in manifest.steps[: document.position])
+    used.update(box.label for box in boxes_after(done, document.shape))
+    if sum(style.background for style in document.classes) > 1:
+        raise Refusal("The project file is damaged: it has several backgrounds.")
     model = None
     if document.model:
         model = members.get("model.json", b"")
@@ -106,11 +127,28 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     )
     classes = {*canvas.painted_classes(), *(style.id for style in document.classes)}
     check_solvable(len(classes), document.shape, settings)
-    return Contents(document, steps, members["picture"], model)
+    names = {position: f"results/{position}" for position in range(len(steps) + 1)}
+    results = {position: members[name] for position, name in names.items() if name in members}
+    if (kept := members.get("labels")) is not None:
+        unpack_mask(kept, document.shape)
+    elif manifest.version == 1 and manifest.document.done:
+        document = document.changed(first_release=document.revision)
+    return Contents(document, steps, members["picture"], model, results, kept)
+
+
+def _version_for(contents: Contents) -> int:
+    records = [step.record for step in contents.steps]
+    styles = [*contents.document.classes, *(c.before for r in records for c in r.restyled)]
+    is_new = (
+        contents.results
+        or any(style and style.background for style in styles)
+        or any(isinstance(record.edit, edits.Select | edits.Candidate) for record in records)
+    )
+    return VERSION if is_new else 1
 
 
 def _alone(document: Document) -> Document:
-    return document.changed(set=None, done=False, painted=False)
+    return document.changed(set=None, done=False, painted=False, first_release=None)
 
 
 def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:
@@ -141,10 +179,10 @@ def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 def _parse_manifest(data: bytes, settings: Settings) -> Manifest:
     content = parse_json(data, max_depth=settings.max_json_depth)
-    if isinstance(content, dict) and content.get("version", VERSION) != VERSION:
+    if isinstance(content, dict) and content.get("version", VERSION) not in (1, VERSION):
         raise Refusal(
             f"The project file has format version {content['version']!r:.20}, and this release "
-            f"reads version {VERSION}. Upgrade Chaincut."
+            f"reads up to {VERSION}. Upgrade Chaincut."
         )
     try:
         return Manifest.model_validate(content)

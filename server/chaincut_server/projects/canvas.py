@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from chaincut.io.classes import ids_in
 from chaincut.labels import MAX_LABEL, Label, Labels
 from chaincut_server.projects import edits
+from chaincut_server.projects.boxes import SelectionBox
 from chaincut_server.projects.packing import pack_paint, unpack_paint
 from chaincut_server.projects.region import Region
 from chaincut_server.projects.steps import Step
@@ -21,10 +22,13 @@ class Canvas:
     frozen
         The locked class that holds each pixel, or 0; None if nothing is locked. It is replaced,
         never changed, so a running solve can keep it.
+    boxes
+        Those that select objects. The history sets them, since they are not in a checkpoint.
     """
 
     def __init__(self, scribbles: Labels, frozen: Labels | None = None) -> None:
         self.scribbles = scribbles
+        self.boxes: tuple[SelectionBox, ...] = ()
         self._freeze(frozen)
 
     @classmethod
@@ -33,7 +37,7 @@ class Canvas:
 
     def apply(self, step: Step) -> None:
         match edit := step.record.edit:
-            case edits.Brush() | edits.Polygon() | edits.Box():
+            case edits.Brush() | edits.Polygon() | edits.Box() | edits.Select():
                 assert step.footprint is not None
                 step.footprint.paint(self.scribbles, edit.paint, self.frozen)
             case edits.Import():
@@ -71,7 +75,8 @@ class Canvas:
             self.scribbles[step.region.slices] = covered
 
     def painted_classes(self) -> list[int]:
-        return classes_in(self.scribbles)
+        """Those that have paint or a box."""
+        return sorted({*classes_in(self.scribbles), *(box.label for box in self.boxes)} - {0})
 
     def used_classes(self) -> set[int]:
         """Those that are painted or locked."""

@@ -68,6 +68,20 @@ MIGRATIONS = [
     );
     ALTER TABLE polishes RENAME TO results;
     """,
+    """
+    CREATE TABLE step_results (
+        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE,
+        position INTEGER NOT NULL,
+        epoch INTEGER NOT NULL,
+        labels BLOB NOT NULL,
+        PRIMARY KEY (project, position)
+    );
+    CREATE INDEX box_steps ON steps (project, position)
+        WHERE json_extract(record, '$.edit.type') IN ('select', 'clear', 'remove_class', 'lock');
+    UPDATE projects
+        SET document = json_set(document, '$.first_release', json_extract(document, '$.revision'))
+        WHERE json_extract(document, '$.done');
+    """,
 ]
 
 

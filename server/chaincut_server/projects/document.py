@@ -30,6 +30,8 @@ class ClassStyle(Model):
     name: Name
     color: Color
     visible: bool = True
+    background: bool = False
+    """It needs no paint: in a picture, all that the marks do not select gets it."""
 
     @classmethod
     def of(cls, source: LabelClass) -> Self:
@@ -73,6 +75,21 @@ class Shared(Model):
     def label_classes(self) -> tuple[LabelClass, ...]:
         return tuple(LabelClass(style.id, style.name, style.color) for style in self.classes)
 
+    @property
+    def background(self) -> int | None:
+        return next((style.id for style in self.classes if style.background), None)
+
+    def started_with(self, background: int | None, features: str | None) -> Self:
+        """A new project or set, with what its maker opted in to."""
+        started = self.changed(options={"features": features}) if features else self
+        if background is None:
+            return started
+        styles = (
+            ClassStyle.default(2 if background == 1 else 1, "Object"),
+            ClassStyle.default(background, "Background").model_copy(update={"background": True}),
+        )
+        return started.changed(classes=()).with_classes(styles)
+
     def changed(self, **fields: object) -> Self:
         return self.model_copy(update=fields)
 
@@ -91,8 +108,14 @@ class Shared(Model):
 
     def with_offered_classes(self, offered: Iterable[LabelClass], used: Container[int]) -> Self:
         """Take in a file's classes. Its own names replace those of classes that are not `used`."""
+
+        def style_of(entry: LabelClass) -> ClassStyle:
+            # Under another name it is another class, which must not spread over the picture.
+            stays = entry.id == self.background and entry.name.casefold() == "background"
+            return ClassStyle.of(entry).model_copy(update={"background": stays})
+
         return self.with_classes(
-            ClassStyle.of(entry)
+            style_of(entry)
             for entry in offered
             if self.find_class(entry.id) is None
             or (entry.id not in used and entry.name != default_class(entry.id).name)
@@ -129,6 +152,16 @@ class Document(Shared):
     revision: int = Field(default=0, ge=0, le=2**50)
     position: int = Field(default=0, ge=0)
     """How many steps of the history are in effect. The rest can be redone."""
+    epoch: int = Field(default=0, ge=0, le=2**50)
+    """Counts the changes of settings. Labels that were stored in an earlier one are void."""
+    origin: int = Field(default=0, ge=0)
+    """Up to this position, a result is solved afresh from all the marks."""
+    first_release: int | None = None
+    """The revision at which release 0.1 left it done, whose labels that release's solver makes."""
+
+    @property
+    def background(self) -> int | None:
+        return super().background if self.depth is None else None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -136,13 +169,19 @@ class Document(Shared):
         return plane if self.depth is None else (self.depth, *plane)
 
     def revised(self, **fields: object) -> Self:
-        """The next revision: a copy with changes that can change the result."""
-        return self.changed(**fields, revision=self.revision + 1)
+        """The next revision: a copy with settings under which the result starts afresh."""
+        afresh = {"epoch": self.epoch + 1, "origin": self.position}
+        return self.changed(**fields, **afresh, revision=self.revision + 1)
+
+    def moved(self, steps: int) -> Self:
+        """The next revision: a copy at another position of the history."""
+        return self.changed(position=self.position + steps, revision=self.revision + 1)
 
     def following(self, shared: Shared) -> Self:
         """A copy in step with its set. A picture that is done keeps its options and model."""
         document = self.changed(classes=shared.classes)
-        if self.done or (self.options, self.model) == (shared.options, shared.model):
+        same = (self.options, self.model) == (shared.options, shared.model)
+        if self.done or (same and document.background == self.background):
             return document
         return document.revised(options=shared.options, model=shared.model)
 

@@ -12,6 +12,7 @@ Paint = Annotated[
 ]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9, strict=True)]
 Point = tuple[Coordinate, Coordinate]
+Diameter = Annotated[float, Field(gt=0, le=100_000, strict=True, description="In pixels")]
 Name = Annotated[str, Field(max_length=255)]
 Color = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 Adjustment = Annotated[float, Field(ge=-1, le=1, strict=True)]
@@ -47,7 +48,7 @@ class Stroke(Identified):
 
 
 class Path(Stroke):
-    size: float = Field(gt=0, le=100_000, strict=True, description="The diameter in pixels")
+    size: Diameter
     points: list[Point] = Field(min_length=1)
 
 
@@ -65,6 +66,19 @@ class Box(Stroke):
 
     type: Literal["box"]
     points: list[Point] = Field(min_length=2, max_length=2)
+
+
+class Select(Stroke):
+    """Selects the object that roughly fills a box. With class 0, removes it and its paint."""
+
+    type: Literal["select"]
+    points: list[Point] = Field(min_length=2, max_length=2)
+
+
+class Candidate(Identified):
+    """Takes the next thing that the newest mark could mean, such as a part or the whole."""
+
+    type: Literal["candidate"]
 
 
 class Clear(Identified):
@@ -128,6 +142,11 @@ class Import(Identified):
 
 
 Shape = Brush | Polygon | Box
-Undoable = Shape | Clear | Lock | RemoveClass | Import
+Undoable = Shape | Select | Candidate | Clear | Lock | RemoveClass | Import
 Setting = SetClass | SetOptions | SetDisplay | SetSpacing | SetDone
-Edit = Shape | Clear | Lock | RemoveClass | Setting | Undo | Redo
+Edit = Shape | Select | Candidate | Clear | Lock | RemoveClass | Setting | Undo | Redo
+
+
+def is_mark(edit: Undoable | None) -> bool:
+    """Whether an edit says where a class is, and so corrects the result that is there."""
+    return isinstance(edit, Select) or (isinstance(edit, Stroke) and edit.paint > 0)

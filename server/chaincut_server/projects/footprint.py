@@ -37,6 +37,13 @@ class Footprint:
                 spans = outside_spans(stroke.points, plane.shape_in(shape))
         return cls(plane, spans)
 
+    @classmethod
+    def of_rectangle(cls, region: Region) -> Self:
+        """The pixels of a picture's region, which may be empty."""
+        (top, left), (bottom, right) = ((0, 0), (0, 0)) if region.is_empty else region
+        spans = np.array([(row, left, right) for row in range(top, bottom)], np.int64)
+        return cls(Plane(), spans.reshape(-1, 3))
+
     @property
     def region(self) -> Region:
         if not len(self.spans):

@@ -8,6 +8,8 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from chaincut_server.projects import edits
+from chaincut_server.projects.boxes import SelectionBox, boxes_after
 from chaincut_server.projects.canvas import Canvas, unpack_underpaint
 from chaincut_server.projects.database import Database
 from chaincut_server.projects.document import Document
@@ -36,6 +38,23 @@ class Histories:
         rows = self._rows("record, mask", project_id, positions)
         return (_step(record, mask, shape) for record, mask in rows)
 
+    def edit(self, project_id: str, position: int) -> edits.Undoable:
+        ((record,),) = self._rows("record", project_id, range(position, position + 1))
+        return Record.model_validate_json(record).edit
+
+    def boxes(
+        self, project_id: str, shape: tuple[int, ...], position: int
+    ) -> tuple[SelectionBox, ...]:
+        """Those in effect at a position. The index passes over the strokes."""
+        rows = self._database.rows(
+            "SELECT position, record FROM steps INDEXED BY box_steps "
+            "WHERE project = ? AND position < ? AND json_extract(record, '$.edit.type') "
+            "IN ('select', 'clear', 'remove_class', 'lock') ORDER BY position",
+            project_id,
+            position,
+        )
+        return boxes_after(((n, Record.model_validate_json(text).edit) for n, text in rows), shape)
+
     def underpaint(self, project_id: str, position: int) -> bytes:
         """Of a step before the checkpoint."""
         packed: bytes = self._rows("underpaint", project_id, range(position, position + 1))[0][0]
@@ -50,6 +69,7 @@ class Histories:
             start, scribbles, frozen = found[0] if found else (0, b"", None)
             later = self.steps(project_id, shape, range(start, position))
             earlier = self._rows("record, mask, underpaint", project_id, range(position, start))
+            boxes = self.boxes(project_id, shape, position)
 
         canvas, underpaints = Canvas.blank(shape), {}
         if found:
@@ -60,6 +80,7 @@ class Histories:
         for place, step in enumerate(later, start):
             underpaints[place] = canvas.underpaint(step)
             canvas.apply(step)
+        canvas.boxes = boxes
         return Replay(canvas, start, underpaints)
 
     def save_checkpoint(
@@ -78,7 +99,7 @@ class Histories:
             database.execute(f"INSERT OR REPLACE INTO checkpoints {values}", (*row, frozen))
 
     def rewrite(self, project_id: str, steps: Mapping[int, Step]) -> None:
-        """Replace the steps at these positions, which outdates the checkpoint."""
+        """Replace the steps at these positions, which outdates the checkpoint and the results."""
         query = "UPDATE steps SET record = ?, mask = ? WHERE project = ? AND position = ?"
         rows = [
             (step.record.model_dump_json(), step.mask, project_id, position)
@@ -87,6 +108,7 @@ class Histories:
         with self._database.transaction() as database:
             database.executemany(query, rows)
             database.execute("DELETE FROM checkpoints WHERE project = ?", (project_id,))
+            database.execute("DELETE FROM step_results WHERE project = ?", (project_id,))
 
     def _rows(self, columns: str, project_id: str, positions: range) -> list[Any]:
         query = f"SELECT {columns} FROM steps WHERE project = ? AND position >= ? AND position < ?"
@@ -99,6 +121,7 @@ def append_step(database: sqlite3.Connection, project_id: str, position: int, st
     place = project_id, position
     database.execute("DELETE FROM steps WHERE project = ? AND position >= ?", place)
     database.execute("DELETE FROM checkpoints WHERE project = ? AND position > ?", place)
+    database.execute("DELETE FROM step_results WHERE project = ? AND position > ?", place)
     row = *place, step.record.model_dump_json(), step.mask
     database.execute("INSERT INTO steps VALUES (?, ?, ?, ?, NULL)", row)
 

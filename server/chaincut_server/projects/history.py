@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from chaincut.labels import MAX_LABEL, Labels
+from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import unpack_underpaint
 from chaincut_server.projects.document import Document
 from chaincut_server.projects.histories import Histories
@@ -48,11 +49,13 @@ class History:
         self._underpaints[self._position] = self.canvas.underpaint(step)
         self.canvas.apply(step)
         self._position += 1
+        self._read_boxes(step)
         self._keep_checkpoint_near()
 
     def undo(self, last: Step, covered: Labels) -> None:
         self.canvas.revert(last, covered)
         self._position -= 1
+        self._read_boxes(last)
         self._underpaints.pop(self._position, None)
         self._keep_checkpoint_near()
 
@@ -70,6 +73,10 @@ class History:
         self._stored.rewrite(self._id, dict(enumerate(renumbered)))
         _, self._checkpoint, self._underpaints = self._stored.replay(self._id, document)
         self._keep_checkpoint_near()
+
+    def _read_boxes(self, passed: Step) -> None:
+        if isinstance(passed.record.edit, edits.Select | edits.Clear | edits.RemoveClass):
+            self.canvas.boxes = self._stored.boxes(self._id, self._shape, self._position)
 
     def _keep_checkpoint_near(self) -> None:
         if abs(self._position - self._checkpoint) >= _CHECKPOINT_STEPS:

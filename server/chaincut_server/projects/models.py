@@ -4,10 +4,16 @@ import hashlib
 from collections.abc import Container, Iterator, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
 
+import numpy as np
+
 import chaincut
-from chaincut.io import LabelClass, Picture, Volume
+from chaincut.io import LabelClass, Mask, Picture, Volume
+from chaincut.io.classes import ids_in
+from chaincut.labels import Labels
 from chaincut_server.inputs.model_files import classes_of, parse_model
+from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import spacing_of
+from chaincut_server.projects.canvas import classes_in
 from chaincut_server.projects.document import (
     AppliedModel,
     Document,
@@ -47,9 +53,9 @@ class ModelFile(NamedTuple):
 
     def applied_to(self, owner: Owner, used: Container[int]) -> Owner:
         owner = owner.with_offered_classes(self.classes, used)
-        # A model has no use for the mode, which is wanted again once the model is removed.
-        mode = {name: value for name, value in owner.options.items() if name == "mode"}
-        return owner.changed(model=self.entry, options=self.options | mode)
+        # A model has no use for these, which are wanted again once the model is removed.
+        kept = {name: owner.options[name] for name in ("mode", "features") if name in owner.options}
+        return owner.changed(model=self.entry, options=self.options | kept)
 
 
 def check_member(model: bytes, name: str, image: Picture | Volume) -> None:
@@ -68,7 +74,7 @@ def learn_model(
     def examples() -> Iterator[tuple[Any, ...]]:
         found = False
         for project_id, document in projects.items():
-            scribbles = store.canvas(project_id, document).scribbles
+            scribbles = _teaching_paint(store, project_id, document)
             if scribbles.any():
                 found, image = True, store.image(project_id, document, settings.max_pixels)
                 yield image.pixels, scribbles, document.spacing or spacing_of(image)
@@ -82,3 +88,15 @@ def learn_model(
         **complete_options(owner.options, settings),
     )
     return model.to_json().encode()
+
+
+def _teaching_paint(store: Store, project_id: str, document: Document) -> Labels:
+    """The paint; or where clicks and boxes leave a class without any, the result less its edges."""
+    canvas = store.canvas(project_id, document)
+    scribbles = canvas.scribbles
+    if document.background is None or not canvas.painted_classes():
+        return scribbles
+    labels = store.results(project_id).read(document, document.position)
+    if labels is None or set(ids_in(labels)) <= set(classes_in(scribbles)):
+        return scribbles
+    return np.where(scribbles, scribbles, loosen(Mask(labels, document.label_classes)).labels)

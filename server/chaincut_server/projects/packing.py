@@ -39,3 +39,13 @@ def unpack_paint(packed: bytes, shape: tuple[int, ...]) -> Labels:
     if paint.size:
         imagecodecs.zstd_decode(packed, out=paint.ravel().data)
     return paint
+
+
+def unpack_result(packed: bytes, shape: tuple[int, ...]) -> Labels | None:
+    """As `unpack_paint`, for labels that may have come in a project file. None if damaged."""
+    labels = np.empty(shape, Label)
+    try:
+        written = imagecodecs.zstd_decode(packed, out=labels.ravel().data)
+    except (RuntimeError, ValueError):
+        return None
+    return labels if len(written) == labels.nbytes else None

@@ -15,7 +15,7 @@ from chaincut_server.inputs.class_list import ClassList
 from chaincut_server.inputs.model_files import HeldModel
 from chaincut_server.inputs.spacing import spacing_of
 from chaincut_server.projects import edits
-from chaincut_server.projects.canvas import classes_in
+from chaincut_server.projects.canvas import Canvas, classes_in
 from chaincut_server.projects.class_changes import (
     Users,
     is_displaced,
@@ -63,6 +63,9 @@ class Project:
         self._read_document()
         self._history = History(project_id, self.document, store.histories)
         self.canvas = self._history.canvas
+        self.results = store.results(project_id)
+        self._undos = 0
+        self._newest, _ = self.results.newest_mark(self.document.position)
         self._result = store.result(project_id, self.document.revision)
         self._painted: dict[int, list[int]] = {}
         self._survey_slices(Region.whole(self.document.shape))
@@ -80,8 +83,23 @@ class Project:
 
     @property
     def solve_settings(self) -> SolveSettings:
-        options = complete_options(self.document.options, self._settings)
-        return SolveSettings(self.image, options, self._model, self._channels(self.document))
+        document = self.document
+        return SolveSettings(
+            self.image,
+            complete_options(document.options, self._settings),
+            self._model,
+            self._channels(document),
+            document.background,
+            document.first_release == document.revision,
+        )
+
+    @property
+    def branch(self) -> tuple[int, int]:
+        """While it stays equal, edits only add steps, and earlier positions keep their results."""
+        return self.document.epoch, self._undos
+
+    def canvas_at(self, position: int) -> Canvas:
+        return self._store.canvas(self.id, self.document.changed(position=position))
 
     @property
     def kept_result(self) -> KeptResult | None:
@@ -93,16 +111,22 @@ class Project:
     def needs_kept_result(self) -> bool:
         """Whether it is done, but its labels would still change with the solver."""
         document = self.document
-        return document.done and bool(document.position or document.model) and not self.kept_result
+        is_done = document.done or document.first_release == document.revision
+        return is_done and bool(document.position or document.model) and not self.kept_result
 
     def describe(self) -> ProjectState:
         document, image = self.document, self.image
         fields = {name: value for name, value in document if name in ProjectState.model_fields}
         fields["options"] = complete_options(document.options, self._settings)
         fields["classes"] = [
-            ClassState(**dict(style), locked=style.id in self.canvas.locked)
+            ClassState(
+                **style.model_dump(exclude={"background"}),
+                background=style.id == document.background,
+                locked=style.id in self.canvas.locked,
+            )
             for style in document.classes
         ]
+        fields["boxes"] = [(b.label, *b.region.start, *b.region.stop) for b in self.canvas.boxes]
         fields["painted"] = None
         if isinstance(image, Volume):
             fields.update(spacing=image.spacing, unit=image.unit, painted=self._painted)
@@ -111,6 +135,7 @@ class Project:
             channels=image.channel_names,
             notes=image.notes,
             exports=tuple(dict.fromkeys([label_export(image).name, *formats_for(image)])),
+            has_candidates=self._has_candidates,
             can_undo=document.position > 0,
             can_redo=document.position < self._history.length,
             **fields,
@@ -125,12 +150,29 @@ class Project:
             case edits.Brush() | edits.Polygon() | edits.Box():
                 self.check_stroke(edit.paint, len(edit.points))
                 return self._append(document.with_class_ids([edit.paint]), Record(edit=edit))
+            case edits.Select():
+                if document.background is None:
+                    raise Refusal("`select` needs a picture that was opened with a `background`.")
+                self.check_stroke(edit.paint or document.background, len(edit.points))
+                if edit.paint == document.background:
+                    edit = edit.model_copy(update={"paint": 0})
+                return self._append(document.with_class_ids([edit.paint]), Record(edit=edit))
+            case edits.Candidate():
+                if not self._has_candidates:
+                    raise Refusal(
+                        "Only the newest mark has candidates, and only with deep features."
+                    )
+                return self._append(document, Record(edit=edit))
             case edits.Clear():
                 self._check_unlocked([edit.class_id or 0])
                 return self._append(document, Record(edit=edit))
             case edits.RemoveClass():
                 self._check_unlocked([edit.class_id])
                 style = self._class(edit.class_id)
+                if style.id == document.background:
+                    raise Refusal(
+                        f"“{style.name}” cannot be removed: it is all that is unselected."
+                    )
                 if user := self._used_elsewhere().get(style.id):
                     raise Refusal(f"“{style.name}” cannot be removed while {user} has it.")
                 record = Record(edit=edit, removed=style)
@@ -171,6 +213,9 @@ class Project:
     def keep_result(self, labels: Labels, certificate: dict[str, Any] | None = None) -> None:
         """Store the settled or the polished labels of the present revision."""
         result = KeptResult(self.document.revision, certificate, pack_mask(labels))
+        if certificate and self.solve_settings.stores_results:
+            # The next mark corrects what is on show, and undo comes back to it.
+            self.results.save(self.document, self.document.position, labels)
         self._store.save_result(self.id, result)
         self._result = result
 
@@ -195,6 +240,10 @@ class Project:
         self._check_unlocked([paint])
         self._check_growth(self.document.with_class_ids([paint]))
 
+    @property
+    def _has_candidates(self) -> bool:
+        return edits.is_mark(self._newest) and self.solve_settings.is_deep
+
     def _configured(self, edit: edits.Edit) -> Document:
         """The document after an edit that paints nothing."""
         document = self.document
@@ -207,7 +256,13 @@ class Project:
                 kept = {
                     name: old for name, old in document.options.items() if name not in edit.options
                 }
-                return document.revised(options=kept | check_options(edit.options, self._settings))
+                options = kept | check_options(edit.options, self._settings)
+                before, after = (
+                    complete_options(o, self._settings) for o in (document.options, options)
+                )
+                if before == after:
+                    return document.changed(options=options).moved(0)
+                return document.revised(options=options)
             case edits.SetDisplay():
                 check_channels(edit.display, self._image)
                 shown = document.changed(display=edit.display)
@@ -237,7 +292,8 @@ class Project:
 
     def _append(self, document: Document, record: Record, mask: Labels | None = None) -> Region:
         step = Step.of(record, document.shape, None if mask is None else pack_mask(mask))
-        self._save(_moved(document, +1), record.edit.id, step)
+        document = document.changed(origin=min(document.origin, document.position))
+        self._save(document.moved(+1), record.edit.id, step)
         self._history.append(step)
         return self._repainted(step.region)
 
@@ -250,10 +306,14 @@ class Project:
             step = self._history.step(position)
         document, record = undo_classes(step.record, self.document, users)
         covered = self._history.covered_by(step)
+        boxes = self._store.histories.boxes(self.id, document.shape, position)
         # Another picture may have removed a class while this one did not show it.
-        document = _moved(document.with_class_ids(classes_in(covered)), -1)
+        document = document.with_class_ids(
+            [*classes_in(covered), *(box.label for box in boxes)]
+        ).moved(-1)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.undo(step, covered)
+        self._undos += 1
         return self._repainted(step.region)
 
     def _redo(self, edit_id: str) -> Region:
@@ -261,16 +321,19 @@ class Project:
         step = self._history.step(position)
         users = self._users_affected_by(step.record)
         document, record = redo_classes(step.record, self.document, users)
-        document = _moved(document.with_class_ids(step.needed_classes()), +1)
+        document = document.with_class_ids(step.needed_classes()).moved(+1)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.redo(step)
         return self._repainted(step.region)
 
     def _repainted(self, region: Region) -> Region:
         self._survey_slices(region)
+        self._newest, _ = self.results.newest_mark(self.document.position)
         if self.document.set:
             scribbles = self.canvas.scribbles
-            painted = bool(scribbles[region.slices].max(initial=0) or scribbles.max())
+            painted = any(box.label for box in self.canvas.boxes) or bool(
+                scribbles[region.slices].max(initial=0) or scribbles.max()
+            )
             if painted != self.document.painted:
                 # The edit itself is saved, and the next one tries this again.
                 with suppress(StorageFailure):
@@ -338,7 +401,3 @@ class Project:
     def _check_growth(self, document: Document) -> None:
         if len(document.classes) > len(self.document.classes):
             check_solvable(len(document.classes), document.shape, self._settings)
-
-
-def _moved(document: Document, steps: int) -> Document:
-    return document.revised(position=document.position + steps)

@@ -43,6 +43,12 @@ class Region(NamedTuple):
             tuple(map(min, self.start, other.start)), tuple(map(max, self.stop, other.stop))
         )
 
+    def within(self, other: "Region") -> "Region":
+        """The part that lies in another box of as many axes."""
+        return Region(
+            tuple(map(max, self.start, other.start)), tuple(map(min, self.stop, other.stop))
+        )
+
     def only_slice(self) -> int | None:
         """The slice of a volume that holds all of this box, if one does."""
         return self.start[0] if len(self.start) == 3 and self.shape[0] == 1 else None

@@ -41,8 +41,8 @@ class Sets:
             content: bytes = self._database.rows(query, model.digest)[0][0]
             return content
 
-    def create(self, name: str) -> str:
-        row = secrets.token_hex(16), SetDocument(name=name).model_dump_json()
+    def create(self, document: SetDocument) -> str:
+        row = secrets.token_hex(16), document.model_dump_json()
         with self._database.transaction() as database:
             database.execute("INSERT INTO sets VALUES (?, ?)", row)
         return row[0]

@@ -5,6 +5,9 @@ import math
 from chaincut_server.refusals import TooLarge, check_limit, name_limit
 from chaincut_server.settings import Settings
 
+DEEP_BYTES = 20_000_000
+"""What a picture's deep features take, whatever its size."""
+
 
 def solve_bytes(shape: tuple[int, ...], classes: int) -> int:
     """An estimate of a solve's peak. Only a small copy of a large picture is solved whole."""

@@ -21,16 +21,34 @@ class SolveSettings:
     model: HeldModel | None = None
     channels: tuple[int, ...] | None = None
     """The channels to read, if not all."""
+    background: int | None = None
+    first_release: bool = False
+    """Whether to segment as release 0.1 did."""
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether deep features are asked for, and serve here."""
+        wanted = self.options.get("features") == "deep" and self.options.get("mode") == "objects"
+        return wanted and self.model is None and isinstance(self.image, Picture)
+
+    @property
+    def stores_results(self) -> bool:
+        """Whether each step's labels are stored: the next rest on them, or they need weights."""
+        return self.background is not None or self.is_deep
 
     @property
     def features(self) -> tuple[object, ...]:
         """What a segmenter is built from. While it is equal, one segmenter serves."""
-        return self.channels, spacing_of(self.image)
+        return self.channels, spacing_of(self.image), self.first_release
 
     def segmenter(self) -> "Segmenter":
         pixels = self.image.pixels
         if self.channels:
             pixels = pixels[..., self.channels if len(self.channels) > 1 else self.channels[0]]
+        if self.first_release:
+            from chaincut.segmentation.first_release import FirstReleaseSegmenter
+
+            return FirstReleaseSegmenter(pixels, spacing=spacing_of(self.image))
         return chaincut.Segmenter(pixels, spacing=spacing_of(self.image))
 
     def keywords(self) -> dict[str, Any]:

@@ -29,6 +29,8 @@ class ProjectState(Summary):
     spacing: tuple[float, float, float] | None
     unit: str | None
     painted: dict[int, list[int]] | None
+    boxes: list[tuple[int, int, int, int, int]]
+    has_candidates: bool
     set: str | None
     done: bool
     model: ModelInfo | None

@@ -9,10 +9,12 @@ from pydantic import Field, model_validator
 from chaincut.io.classes import ids_in
 from chaincut.labels import MAX_LABEL, Label, Labels
 from chaincut_server.projects import edits
+from chaincut_server.projects.boxes import selected_region
 from chaincut_server.projects.document import ClassStyle
 from chaincut_server.projects.footprint import Footprint
 from chaincut_server.projects.packing import pack_mask, unpack_mask
 from chaincut_server.projects.region import Plane, Region
+from chaincut_server.refusals import Refusal
 
 
 class Restyling(edits.Model):
@@ -47,7 +49,7 @@ class Step:
     mask: bytes | None
     """What an import paints or a lock freezes, from `pack_mask`."""
     footprint: Footprint | None
-    """Of a stroke."""
+    """The pixels that it paints, if it is a mark or a stroke."""
     region: Region
     """It changes nothing outside."""
 
@@ -56,6 +58,9 @@ class Step:
         match edit := record.edit:
             case edits.Brush() | edits.Polygon() | edits.Box():
                 footprint = Footprint.of(edit, shape)
+                return cls(record, None, footprint, footprint.region)
+            case edits.Select() | edits.Candidate():
+                footprint = Footprint.of_rectangle(_erased_by(edit, shape))
                 return cls(record, None, footprint, footprint.region)
             case edits.Clear() if edit.slice is not None:
                 plane = Plane.at(edit.slice, shape)
@@ -102,3 +107,15 @@ class Step:
             ),
         )
         return replace(self, record=record, mask=mask)
+
+
+def _erased_by(edit: edits.Select | edits.Candidate, shape: tuple[int, ...]) -> Region:
+    """Paint holds its pixels, so a box that removes must take the paint in it too."""
+    if len(shape) != 2:
+        raise Refusal(f"`{edit.type}` is for pictures. In a volume, paint a stroke.")
+    if isinstance(edit, edits.Candidate):
+        return Region()
+    Plane.at(edit.slice, shape)
+    if (region := selected_region(edit, shape)).is_empty:
+        raise Refusal("The box holds no pixel of the picture.")
+    return Region() if edit.paint else region

@@ -16,6 +16,7 @@ from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document
 from chaincut_server.projects.histories import Histories, amend_step, append_step
+from chaincut_server.projects.results import Results
 from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
 from chaincut_server.projects.steps import Record, Step
 from chaincut_server.refusals import NotFound, StorageFailure
@@ -28,6 +29,10 @@ class Contents(NamedTuple):
     steps: Sequence[Step]
     source: bytes
     model: bytes | None = None
+    results: Mapping[int, bytes] = {}
+    """The labels that are stored, by position."""
+    kept: bytes | None = None
+    """The labels of a `KeptResult` of the document's revision."""
 
 
 class KeptResult(NamedTuple):
@@ -75,6 +80,9 @@ class Store:
 
     def canvas(self, project_id: str, document: Document) -> Canvas:
         return self.histories.replay(project_id, document).canvas
+
+    def results(self, project_id: str) -> Results:
+        return Results(project_id, self._database, self.histories)
 
     def used_classes(self, members: Mapping[str, Document]) -> dict[int, str]:
         """The classes that these projects have painted or locked, each with words for where."""
@@ -133,6 +141,13 @@ class Store:
                 for position, step in enumerate(contents.steps):
                     append_step(database, project_id, position, step)
                     _insert_edit(database, project_id, step.record.edit.id)
+                database.executemany(
+                    "INSERT INTO step_results VALUES (?, ?, ?, ?)",
+                    [(project_id, n, document.epoch, each) for n, each in contents.results.items()],
+                )
+                if contents.kept:
+                    kept = project_id, document.revision, contents.kept
+                    database.execute("INSERT INTO results VALUES (?, ?, 'null', ?)", kept)
                 if contents.model:
                     keep_model(database, document, contents.model)
         except (StorageFailure, NotFound):

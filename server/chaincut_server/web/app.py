@@ -27,6 +27,7 @@ from chaincut_server.web import (
     sets,
     solving,
     stream,
+    weights,
 )
 from chaincut_server.web.guard import Guard, refuse
 from chaincut_server.web.pages import add_pages
@@ -39,7 +40,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         # Saving a stroke must not wait for a free thread behind other projects' work.
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(32, "chaincut-edit"))
-        workspace.scheduler.start_compiling()
+        workspace.scheduler.start_compiling(then=workspace.weights.load)
         yield
         workspace.close()
 
@@ -54,7 +55,8 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    for module in (segment, projects, downloads, solving, sets, models, graphs, about, stream):
+    routes = segment, projects, downloads, solving, sets, models, graphs, about, weights, stream
+    for module in routes:
         app.include_router(module.router)
     app.include_router(about.health)
     add_pages(app)

@@ -1,6 +1,8 @@
 """The routes that answer with a file of a project's."""
 
 import asyncio
+from contextlib import suppress
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import Path, Query, Request, Response
@@ -9,7 +11,7 @@ from chaincut.io import Segmentation, formats_for
 from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
-from chaincut_server.live.snapshot import working_on
+from chaincut_server.live.snapshot import Snapshot, working_on
 from chaincut_server.projects.archive import write_archive
 from chaincut_server.projects.document import check_channels
 from chaincut_server.projects.edits import Display
@@ -104,16 +106,27 @@ async def read_archive(id: str, workspace: Context) -> Response:
     """The whole project, history included, as one file that POST /projects imports."""
     store = workspace.store
     with workspace.scheduler.admit():
-        async with workspace.use(id) as session, session.editing:
-            document, held = session.project.document, session.project.solve_settings.model
-            model = held.content if held else None
-            steps = await asyncio.to_thread(
-                lambda: store.histories.steps(id, document.shape, range(store.histories.count(id)))
-            )
+        async with workspace.use(id) as session:
+            project = session.project
+            if project.solve_settings.stores_results or project.needs_kept_result:
+                # The marks are worth having even if they cannot be solved here.
+                with suppress(Refusal):
+                    await session.solver.settled()
+            async with session.editing:
+                document, held = project.document, project.solve_settings.model
+                model = held.content if held else None
+                kept = project.kept_result.labels if project.kept_result else None
+                positions = range(await asyncio.to_thread(store.histories.count, id))
+                steps = await asyncio.to_thread(
+                    store.histories.steps, id, document.shape, positions
+                )
+                results = await asyncio.to_thread(project.results.read_all, document)
         queue = workspace.scheduler.queue(document.shape)
         async with queue.jobs:
             content = await queue.run(
-                lambda: write_archive(Contents(document, list(steps), store.source(id), model))
+                lambda: write_archive(
+                    Contents(document, list(steps), store.source(id), model, results, kept)
+                )
             )
     return download(content, "application/zip", stem_of(document.filename) + ".chaincut")
 
@@ -128,12 +141,25 @@ async def export_result(
     request: Request,
     workspace: Context,
     classes: Annotated[ClassIds, Query()] = None,
+    crop: Annotated[bool, Query(description="Crop a cut-out to the object")] = False,
+    max_side: Annotated[
+        int | None, Query(ge=1, description="Shrink a cut-out to a quick preview of this size")
+    ] = None,
 ) -> Response:
     """The settled, full-resolution result of the saved strokes."""
+    if name != "cutout" and (crop or max_side):
+        raise Refusal("`crop` and `max_side` are for the export `cutout` only.")
+
+    def write(snapshot: Snapshot) -> bytes:
+        if name != "cutout":
+            return export.write(snapshot.segmentation(numbers(classes)))
+        chosen = numbers(classes) or snapshot.foreground()
+        return export.write(snapshot.segmentation(chosen), crop=crop, max_side=max_side)
 
     async def job() -> bytes:
-        async with working_on(session, workspace) as (snapshot, queue):
-            return await queue.run(lambda: export.write(snapshot.segmentation(numbers(classes))))
+        solves = name == "probabilities"
+        async with working_on(session, workspace, solves=solves) as (snapshot, queue):
+            return await queue.run(partial(write, snapshot))
 
     with workspace.scheduler.admit(), refusing_bad_input():
         async with workspace.use(id) as session:

@@ -105,6 +105,11 @@ async def _learn(
         content = learn_model(workspace.store, owner, projects, workspace.settings)
         return ModelFile.read(content, owner.name, workspace.settings)
 
+    for project_id, project in projects.items():
+        # What its marks select may be what it teaches.
+        if project.background and project.position:
+            async with workspace.use(project_id, keep=False) as session, session.settled():
+                projects[project_id] = session.project.document
     sizes = [math.prod(project.shape) for project in projects.values()]
     largest = max((project.shape for project in projects.values()), key=math.prod)
     queue = workspace.scheduler.queue((sum(sizes),))

@@ -11,12 +11,12 @@ from pydantic import Field
 
 from chaincut.io import Mask, Picture, Volume
 from chaincut.io.exports.segmentation import stem_of
-from chaincut.labels import Label
+from chaincut.labels import MAX_LABEL, Label
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
-from chaincut_server.projects.document import Document, check_channels
+from chaincut_server.projects.document import Document, check_channels, check_options
 from chaincut_server.projects.models import check_member
 from chaincut_server.projects.region import Plane
 from chaincut_server.projects.states import ProjectState, Summary
@@ -27,6 +27,9 @@ from chaincut_server.web.routing import Context, api_router, while_connected
 from chaincut_server.web.uploads import AXES, read_scribbles, upload_bytes, upload_name
 
 router = api_router("projects")
+
+BACKGROUND = "In a new picture, the class that needs no paint"
+FEATURES = "In a new picture, the first value of the option `features`"
 
 
 class Naming(edits.Model):
@@ -54,8 +57,13 @@ async def create_project(
     workspace: Context,
     axes: Annotated[str | None, Form(max_length=16, description=AXES)] = None,
     set: Annotated[str | None, Form(max_length=64, description="The set to add it to")] = None,
+    background: Annotated[int | None, Form(ge=1, le=MAX_LABEL, description=BACKGROUND)] = None,
+    features: Annotated[str | None, Form(max_length=16, description=FEATURES)] = None,
 ) -> ProjectState:
     """Start a project from a picture or a volume, or import one from its archive."""
+    check_options({"features": features}, workspace.settings)
+    if set and (background or features):
+        raise Refusal("A set's pictures take `background` and `features` from the set.")
     archived, (first, *others) = None, file
     if not others and await asyncio.to_thread(is_archive, first.file):
         queue = workspace.scheduler.large
@@ -80,6 +88,8 @@ async def create_project(
             height=image.shape[-2],
             depth=image.shape[0] if isinstance(image, Volume) else None,
         )
+        if isinstance(image, Picture):
+            document = document.started_with(background, features)
         if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
             await queue.run(partial(check_member, model, document.name, image))
         return await workspace.create(Contents(document, [], source()), image, queue)

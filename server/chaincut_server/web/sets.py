@@ -16,9 +16,10 @@ from chaincut_server.live.scheduler import finish
 from chaincut_server.live.snapshot import working_on
 from chaincut_server.projects import edits
 from chaincut_server.projects.database import refusing_storage_failure
+from chaincut_server.projects.document import SetDocument, check_options
 from chaincut_server.projects.states import SetState
 from chaincut_server.refusals import NotFound, Refusal, nothing_painted, refusing_bad_input
-from chaincut_server.web.projects import Naming
+from chaincut_server.web.projects import BACKGROUND, FEATURES, Naming
 from chaincut_server.web.routing import (
     Context,
     api_router,
@@ -29,6 +30,11 @@ from chaincut_server.web.routing import (
 )
 
 router = api_router("sets")
+
+
+class NewSet(Naming):
+    background: edits.ClassId | None = Field(None, description=BACKGROUND)
+    features: edits.Name | None = Field(None, description=FEATURES)
 
 
 class Arrangement(edits.Model):
@@ -47,9 +53,11 @@ async def list_sets(workspace: Context) -> list[SetState]:
 
 
 @router.post("/sets", status_code=201)
-async def create_set(naming: Naming, workspace: Context) -> SetState:
+async def create_set(new: NewSet, workspace: Context) -> SetState:
     """Start an empty set. POST /projects adds pictures to it."""
-    set_id = await asyncio.to_thread(workspace.store.sets.create, naming.name)
+    check_options({"features": new.features}, workspace.settings)
+    document = SetDocument(name=new.name).started_with(new.background, new.features)
+    set_id = await asyncio.to_thread(workspace.store.sets.create, document)
     return await read_set(set_id, workspace)
 
 

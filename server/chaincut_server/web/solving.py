@@ -44,7 +44,7 @@ async def compare_solvers(
     methods = contest.methods and list(dict.fromkeys(contest.methods))
 
     async def job() -> list[Run]:
-        async with working_on(session, workspace) as (snapshot, queue):
+        async with working_on(session, workspace, solves=True) as (snapshot, queue):
             return await queue.drive(partial(snapshot.compare, methods, contest.seconds))
 
     with workspace.scheduler.admit(), refusing_bad_input():

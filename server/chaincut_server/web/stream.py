@@ -11,6 +11,7 @@ from chaincut_server.live.messages import (
     Ack,
     Discard,
     Draft,
+    Hover,
     Polish,
     Switch,
     View,
@@ -71,7 +72,7 @@ class _Connection:
         self._socket, self._session, self._workspace = socket, session, workspace
         self._settings, self._feed = workspace.settings, session.join()
         self._polish_wanted = asyncio.Event()
-        self._inbox: asyncio.Queue[Edit | Draft | Discard | Polish | tuple[object, Refusal]]
+        self._inbox: asyncio.Queue[Edit | Draft | Hover | Discard | Polish | tuple[object, Refusal]]
         self._inbox = asyncio.Queue(8)
         self._rate_clock = 0.0
 
@@ -130,6 +131,11 @@ class _Connection:
                 self._session.discard_draft(self._feed)
             elif isinstance(message, Polish):
                 self._polish_wanted.set()
+            elif isinstance(message, Hover):
+                try:
+                    await self._session.hover(self._feed, message)
+                except Refusal as refusal:
+                    await self._refuse(None, refusal)
             elif isinstance(message, Draft):
                 # The edit that ends the stroke meets the same refusal, and is answered.
                 with suppress(Refusal):

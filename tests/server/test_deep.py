@@ -1,0 +1,86 @@
+"""Deep features in projects: the wait for them, their lack, and the download of their weights."""
+
+import numpy as np
+import pytest
+
+from chaincut.segmentation.features.pretrained.weights import SAM
+from tests.server.test_marks import MARKS, dab, labels, watch
+
+pytestmark = pytest.mark.slow
+
+
+def test_marks_get_a_provisional_result_and_then_that_of_a_patient_person(
+    weights, user, scene, start_server, visit
+):
+    project = user.create(scene.png, background=2, features="deep")
+    tab = user.tab(project)
+    for mark in MARKS:
+        tab.edit(**mark)
+    hasty = tab.settle()
+    frames = [message for message in tab.messages if message["type"] == "labels"]
+    assert not any(frame["final"] for frame in frames if frame["provisional"])
+    assert not tab.frame["provisional"]
+
+    watch(tab, *[{"type": "undo"}] * len(MARKS))
+    patient = watch(tab, *MARKS)
+    assert np.array_equal(patient[-1], hasty)
+
+    # There are at most four candidates, so as many steps come round to the first.
+    watch(tab, {"type": "clear"})
+    first, *others = watch(tab, dab(1, 40, 50), *[{"type": "candidate"}] * 4)
+    assert tab.project["has_candidates"]
+    assert any(np.array_equal(first, other) for other in others)
+    assert np.array_equal(watch(tab, {"type": "undo"})[0], others[-2])
+    assert user.http.post(f"/projects/{project}/polish").json()["stages"]
+
+    elsewhere = visit(start_server())
+    file = user.http.get(f"/projects/{project}/archive").content
+    copy = elsewhere.create(file, "copy.chaincut")
+    assert "chaincut download" in elsewhere.tab(copy).until("status", state="settled")["detail"]
+    assert np.array_equal(labels(elsewhere, copy), labels(user, project))
+    elsewhere.http.get(f"/projects/{copy}/exports/cutout").raise_for_status()
+    user.http.delete(f"/projects/{project}")
+
+
+def test_a_project_waits_for_a_download_that_starts_only_on_request(
+    weights, hub, start_server, visit, scene, wait_until
+):
+    user = visit(start_server(env=hub.env))
+
+    def state():
+        return user.http.get("/weights").json()
+
+    project = user.create(scene.png, background=2, features="deep")
+    tab = user.tab(project)
+    tab.edit(**MARKS[1])
+    assert "chaincut download" in tab.until("status", state="failed")["detail"]
+    while not (tab.frame and tab.frame["provisional"] and tab.frame["converged"]):
+        tab.receive()
+    assert tab.layers["labels"][50, 115] == 3
+    assert "download" in user.http.get(f"/projects/{project}/exports/labels").json()["detail"]
+    assert (state()["ready"], state()["size"], state()["licence"]) == (False, SAM.size, SAM.licence)
+    foreign = user.http.post("/weights", headers={"Origin": "https://elsewhere.example"})
+    assert (foreign.status_code, hub.asked) == (403, [])
+
+    assert user.http.post("/weights").status_code == 202
+    assert "answered 503" in wait_until(lambda: state()["failure"])
+    hub.content = SAM.read()
+    hub.may_finish.clear()
+    user.http.post("/weights")
+    assert 0 < wait_until(lambda: state()["received"]) < SAM.size
+    assert user.http.post("/weights").json()["failure"] is None
+    hub.may_finish.set()
+    assert tab.settle()[50, 115] == 3
+    assert state()["ready"]
+    assert len(hub.asked) == 2
+
+
+def test_a_restart_keeps_every_steps_result(start_server, visit, scene):
+    server = start_server()
+    user = visit(server)
+    project = user.create(scene.png, background=2)
+    seen = watch(user.tab(project), *MARKS)
+    server.kill()
+    tab = visit(server.start()).tab(project)
+    assert np.array_equal([tab.settle(), *watch(tab, {"type": "undo"})], seen[:-3:-1])
+    assert tab.frame["iteration"] == 0
