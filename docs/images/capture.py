@@ -1,4 +1,7 @@
-"""Retake the screenshots in this folder: ``python -m docs.images.capture``."""
+"""Retake the screenshots in this folder: ``python -m docs.images.capture``.
+
+It needs the weights.
+"""
 
 import io
 import tempfile
@@ -11,7 +14,8 @@ from playwright.sync_api import Locator, Page
 from scipy import ndimage
 from skimage import data
 
-from benchmarks.browser import PATIENCE_SECONDS, chromium, serving, wait_for
+from benchmarks.browser import PATIENCE_SECONDS, chromium, locate, serving, wait_for
+from benchmarks.cutout_jobs import cut_out
 
 FOLDER = Path(__file__).parent
 # Slice, row, column and radius.
@@ -37,11 +41,8 @@ def open_sample(page: Page, url: str, title: str) -> None:
 def paint(page: Page, key: str, points: list[tuple[int, int]]) -> None:
     """Draw a stroke through pixels of the picture."""
     page.keyboard.press(key)
-    zoom, left, top = page.eval_on_selector(
-        "#shapes", "(ink) => ['a', 'e', 'f'].map((entry) => ink.getScreenCTM()[entry])"
-    )
     for index, (x, y) in enumerate(points):
-        page.mouse.move(left + x * zoom, top + y * zoom)
+        page.mouse.move(*locate(page, x, y))
         if index == 0:
             page.mouse.down()
     page.mouse.up()
@@ -107,6 +108,9 @@ def main() -> None:
 
         show_set(page, url, Path(folder))
         save(page, "set.webp")
+
+        cut_out(page, url, "coffee", Path(folder))
+        save(page, "cutout.webp")
 
         page.emulate_media(color_scheme="dark")
         open_sample(page, url, "Espresso")

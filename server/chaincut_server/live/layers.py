@@ -11,10 +11,8 @@ from chaincut.labels import Label, Labels
 from chaincut_server.live.features import Stage
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.updates import Layer
-from chaincut_server.projects.packing import unpack_mask
 from chaincut_server.projects.region import Plane
 from chaincut_server.projects.solve_settings import SolveSettings
-from chaincut_server.projects.store import KeptResult
 
 if TYPE_CHECKING:
     from chaincut import Segmenter
@@ -86,12 +84,6 @@ def stored_layer(labels: Labels, revision: int, solve: int) -> Layer:
     fields = {"solve": solve, "iteration": 0, "gap": None, "certificate": None}
     flags = {"draft": False, "provisional": False, "converged": True, "final": True}
     return Layer("labels", revision, 1, labels, {**fields, **flags})
-
-
-def kept_layer(final: Layer, kept: KeptResult) -> Layer:
-    """The final frame with the stored labels in place of the solver's."""
-    cells = unpack_mask(kept.labels, final.cells.shape)
-    return replace(final, cells=cells, fields={**final.fields, "certificate": kept.certificate})
 
 
 def uncertainty_layer(

@@ -8,9 +8,9 @@ from weakref import WeakSet
 
 from chaincut.labels import Labels
 from chaincut_server.live import metrics
+from chaincut_server.live.asides import Hovering
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.feed import Feed
-from chaincut_server.live.hover import Hovering
 from chaincut_server.live.messages import Draft, Hover
 from chaincut_server.live.scheduler import Scheduler, finish
 from chaincut_server.live.scribbles import DraftStroke

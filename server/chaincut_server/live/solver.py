@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 
 from chaincut.labels import Labels
 from chaincut_server.live import metrics
+from chaincut_server.live.asides import Asides, Hovering
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.features import Features, Stage
-from chaincut_server.live.hover import Hovering
-from chaincut_server.live.layers import kept_layer, label_layers, stored_layer, uncertainty_layer
-from chaincut_server.live.plans import Plan, plan_solve, take_saved_marks
+from chaincut_server.live.keeping import as_kept, keep_if_done, store_step
+from chaincut_server.live.layers import label_layers, stored_layer
+from chaincut_server.live.plans import Plan, plan_solve
 from chaincut_server.live.scheduler import Scheduler, finish, run_by_size
 from chaincut_server.live.scribbles import DraftStroke, LiveScribbles
 from chaincut_server.live.updates import AWAITING_FEATURES, Layer, State, Status
@@ -27,9 +28,7 @@ from chaincut_server.projects.sizes import DEEP_BYTES, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import (
     Interrupted,
-    NotFound,
     Refusal,
-    StorageFailure,
     refusing_bad_input,
 )
 
@@ -94,9 +93,7 @@ class LiveSolver:
         self._audience, self._phase = Audience.NOBODY, Phase.OUTDATED
         self._solves = self._resting_bytes = 0
         self._news = asyncio.Event()
-        self._hovering: Hovering | None = None
-        self._solved: int | None = None
-        """The revision whose result the segmenter solved last."""
+        self._asides = Asides(project, editing, self._queue, self._paint)
         self._provisional: tuple[int, Stage] | None = None
         """What the provisional result on show was solved for."""
 
@@ -117,7 +114,7 @@ class LiveSolver:
 
     def evict(self) -> None:
         """Drop the features and the warm start. The next solve rebuilds them."""
-        self._features, self._resting_bytes = None, 0
+        self._features, self._resting_bytes, self._asides.solved = None, 0, None
 
     def frame_for(self, plane: Plane) -> Layer | None:
         """The best that there is to show of a plane, which may be from before the last edit."""
@@ -133,7 +130,7 @@ class LiveSolver:
         features, before, self._audience = self._features, self._audience, audience
         is_prepared = features and features.is_prepared
         if audience is Audience.NOBODY:
-            self._hovering = None
+            self._asides.hovering = None
             # The encoder takes one picture at a time, and the set's next must not wait for this.
             is_left = self._project.document.set and not self._is_wanted
             if is_left and features and features.is_embedding:
@@ -145,7 +142,7 @@ class LiveSolver:
     def hover(self, hovering: Hovering) -> None:
         """Preview a click when there is nothing else to do, in place of any that waits."""
         if not self._drafts:
-            self._hovering = hovering
+            self._asides.hovering = hovering
             self._wake()
 
     async def full_features(self, settings: SolveSettings) -> Features:
@@ -156,12 +153,12 @@ class LiveSolver:
         features.prepare(self._wake)
         await features.full()
         if self._features is None and self.is_idle:
-            self._features, self._resting_bytes, self._solved = features, features.nbytes, None
+            self._features, self._resting_bytes = features, features.nbytes
         return features
 
     def set_drafts(self, drafts: tuple[DraftStroke, ...]) -> None:
         if drafts or self._drafts:
-            self._drafts, self._hovering = drafts, None
+            self._drafts, self._asides.hovering = drafts, None
             if not (drafts and self._waiters):
                 self._outdate()
             self.resume()
@@ -170,7 +167,7 @@ class LiveSolver:
         """Turn to the project's new revision, whose scribbles differ only in `region`."""
         self._paint.invalidate(region)
         self._revision, self._edited_at = self._project.document.revision, time.perf_counter()
-        self.frame = self.uncertainty = self._hovering = None
+        self.frame = self.uncertainty = self._asides.hovering = None
         self.resume()
 
     def stop(self) -> None:
@@ -190,7 +187,7 @@ class LiveSolver:
 
     async def settled(self) -> Layer:
         """The final frame of the saved strokes. Drafts are set aside until it is found."""
-        if self.frame and _is_settled(self.frame):
+        if self.frame and self.frame.is_settled:
             return self.frame
         waiter: asyncio.Future[Layer] = asyncio.get_running_loop().create_future()
         self._waiters.append(waiter)
@@ -213,7 +210,7 @@ class LiveSolver:
     async def show_kept_result(self) -> None:
         """Put the project's kept labels in place of the final frame, if that is on show."""
         if frame := self.frame:
-            kept = await self._as_kept(frame)
+            kept = await as_kept(self._project, frame)
             if self.frame is frame is not kept:
                 self._show(kept)
 
@@ -222,8 +219,8 @@ class LiveSolver:
 
         The caller holds `editing`.
         """
-        if self.frame and _is_settled(self.frame):
-            await self._keep(self.frame)
+        if self.frame and self.frame.is_settled:
+            await keep_if_done(self._project, self.frame)
         else:
             self.resume()
 
@@ -245,7 +242,7 @@ class LiveSolver:
     @property
     def _has_work(self) -> bool:
         return self._is_wanted and bool(
-            self._needs_solve or self._needs_uncertainty or self._hovering
+            self._needs_solve or self._needs_uncertainty or self._asides.hovering
         )
 
     def _outdate(self) -> None:
@@ -298,13 +295,11 @@ class LiveSolver:
         if self._needs_solve and not (is_provisional and self._phase is Phase.CURRENT):
             await self._solve(features)
         elif stage is not Stage.FULL:
-            self._hovering = None
+            self._asides.hovering = None
             if self._has_work:
                 await self._await_news(features)
-        elif self._needs_uncertainty:
-            await self._find_uncertainty(features.segmenter)
         else:
-            await self._answer_hover(features.segmenter)
+            await self._work_aside(features.segmenter)
 
     async def _await_news(self, features: Features) -> None:
         """Wait for better features or anything else to do, holding neither a thread nor a lock."""
@@ -328,7 +323,7 @@ class LiveSolver:
                 features.prepare(self._wake)
             plan = await self._plan(() if self._waiters else self._drafts, features.stage(settings))
         self._solves += 1
-        self.uncertainty = self._solved = None
+        self.uncertainty = self._asides.solved = None
         started = time.perf_counter()
         if not isinstance(plan, Plan):
             await self._show_stored(stored_layer(plan, revision, self._solves), features)
@@ -350,13 +345,15 @@ class LiveSolver:
             if not self._is_wanted:
                 break
             if is_last and is_stored:
-                await self._store(plan, branch, layer)
+                async with self._editing:
+                    if branch == project.branch:
+                        await store_step(project, plan, layer)
             if plan.stage is not Stage.FULL:
                 layer = replace(layer, fields={**layer.fields, "final": False})
             is_shown = plan.is_shown and await self._offer(layer)
             if is_last and is_shown:
                 if plan.stage is Stage.FULL:
-                    self._solved = None if plan.drafts else revision
+                    self._asides.solved = None if plan.drafts else revision
                     self._conclude(time.perf_counter() - started)
                 else:
                     self._provisional = revision, plan.stage
@@ -382,10 +379,10 @@ class LiveSolver:
 
     async def _offer(self, layer: Layer) -> bool:
         """Show a frame, unless an edit or a stop has overtaken it."""
-        if _is_settled(layer) and self._project.needs_kept_result:
+        if layer.is_settled and self._project.needs_kept_result:
             async with self._editing:
-                await self._keep(layer)
-        layer = await self._as_kept(layer)
+                await keep_if_done(self._project, layer)
+        layer = await as_kept(self._project, layer)
         if layer.revision != self._revision or self._phase is Phase.STOPPED:
             return False
         if self.frame is None and self._edited_at:
@@ -400,74 +397,18 @@ class LiveSolver:
         else:
             self._outdate()
 
-    async def _store(self, plan: Plan, branch: tuple[int, int], final: Layer) -> None:
-        project = self._project
-        async with self._editing:
-            if plan.position is None or branch != project.branch:
-                return
-            save = partial(project.results.save, project.document, plan.position, final.cells)
-            try:
-                await finish(asyncio.to_thread(save))
-            except StorageFailure:
-                # A full disk must not hide the result, but the next mark cannot do without it.
-                if not plan.is_shown:
-                    raise
+    async def _work_aside(self, segmenter: "Segmenter") -> None:
+        settled = self.frame
+        assert settled is not None
 
-    async def _find_uncertainty(self, segmenter: "Segmenter") -> None:
-        revision, paint, settings = self._revision, self._paint, self._settings
-        if self._solved != revision:
-            # The result came from the store, or the segmenter has been at other work since.
-            async with self._editing:
-                if revision != self._revision:
-                    return
-                await finish(asyncio.to_thread(take_saved_marks, self._project, paint))
-            if not await self._solve_aside(segmenter, lambda layer: bool(layer.fields["final"])):
-                return
-            self._solved = revision
-        uncertainty = await self._queue.run(
-            partial(uncertainty_layer, segmenter, paint, settings, revision)
-        )
-        if revision == self._revision:
-            self.uncertainty = uncertainty
-            self._publish(uncertainty)
+        def goes_on() -> bool:
+            return self._is_wanted and not self._needs_solve and settled.revision == self._revision
 
-    async def _answer_hover(self, segmenter: "Segmenter") -> None:
-        project = self._project
-        async with self._editing:
-            hovering, self._hovering = self._hovering, None
-            if hovering is None or self.frame is None or self._needs_solve:
-                return
-            settled, document = self.frame.cells, project.document
-            marks = (hovering.dab,), Basis(settled, document.position), document.background
-            await finish(asyncio.to_thread(self._paint.take_marks, project.canvas, *marks))
-        await self._solve_aside(
-            segmenter, lambda layer: bool(self._hovering) or hovering.answer(layer, settled)
-        )
-
-    async def _solve_aside(self, segmenter: "Segmenter", ends: Callable[[Layer], bool]) -> bool:
-        """Solve unseen, up to the frame that `ends` it. False if it gave way to a stroke."""
-        self._solved, tags = None, {"draft": False}
-        layers = label_layers(
-            segmenter, self._paint, self._settings, self._revision, self.visible, tags
-        )
-        while self._is_wanted and not self._needs_solve:
-            layer = await self._queue.run(partial(next, layers))
-            if layer.revision == self._revision and ends(layer):
-                return True
-        return False
-
-    async def _keep(self, final: Layer) -> None:
-        project = self._project
-        if project.needs_kept_result and final.revision == project.document.revision:
-            # A full disk must not hide the result, and a deleted project needs none.
-            with suppress(StorageFailure, NotFound):
-                await asyncio.to_thread(project.keep_result, final.cells)
-
-    async def _as_kept(self, layer: Layer) -> Layer:
-        kept = self._project.kept_result
-        if kept and kept.revision == layer.revision and _is_settled(layer):
-            return await asyncio.to_thread(kept_layer, layer, kept)
-        return layer
+        if not self._needs_uncertainty:
+            await self._asides.answer_hover(segmenter, settled, goes_on)
+        elif (found := await self._asides.uncertainty(segmenter, settled, goes_on)) and goes_on():
+            self.uncertainty = found
+            self._publish(found)
 
     def _show(self, layer: Layer) -> None:
         self.frame = layer
@@ -504,7 +445,3 @@ class LiveSolver:
     def _take_waiters(self) -> list[asyncio.Future[Layer]]:
         waiters, self._waiters = self._waiters, []
         return [waiter for waiter in waiters if not waiter.done()]
-
-
-def _is_settled(frame: Layer) -> bool:
-    return bool(frame.fields["final"] and not frame.fields["draft"])

@@ -60,6 +60,11 @@ class Layer:
     plane: Plane | None = None
     """Set in a preview of one plane of a volume."""
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether it is the last frame of the saved marks."""
+        return bool(self.fields["final"] and not self.fields["draft"])
+
     def cut(self, plane: Plane) -> Cells | None:
         """The cells for a client that views this plane, if the layer holds them."""
         if self.cells.ndim == 3:
