@@ -35,6 +35,11 @@ def test_axe_finds_nothing_and_the_controls_are_in_the_window(arrive, scene, dev
         assert findings(page) == []
         person.press("Escape")
 
+    person.button("Cut out").click()
+    expect(page.get_by_role("img", name="Preview")).to_be_visible()
+    expect(person.button("Download PNG")).to_be_in_viewport(ratio=1)
+    assert findings(page) == []
+
     person.go_home()
     person.pick("Open a picture", {"notes.txt": b"not a picture"})
     expect(person.complaint).to_be_visible()

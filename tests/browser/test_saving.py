@@ -63,7 +63,7 @@ def test_a_stroke_whose_answer_was_lost_is_applied_once(arrive, scene):
     person.page.route_web_socket(STREAM, cut_before_the_first_answer)
     person.open(scene.picture)
     person.paint(1, scene.on_disc)
-    person.wait("one-class")
+    person.wait("settled")
     assert sent == [sent[0]] * 2
     assert undo_steps(person) == 1
 
@@ -103,7 +103,8 @@ def test_two_tabs_stay_in_step(arrive, scene):
     other.page.goto(painter.page.url)
     other.wait("empty")
     painter.paint(1, scene.on_disc)
-    other.wait("one-class")
+    other.wait("settled")
+    first = other.shares()
     other.paint(2, scene.on_ground)
     other.page.get_by_label("Colour of Object").fill("#ff00ff")
     expect(painter.page.get_by_label("Colour of Object")).to_have_value("#ff00ff")
@@ -113,6 +114,8 @@ def test_two_tabs_stay_in_step(arrive, scene):
     assert np.array_equal(painter.sees(*points), other.sees(*points))
 
     painter.button("Undo").click()
-    other.wait("one-class")
+    expect(other.button("Redo")).to_be_enabled()
+    other.wait("settled")
+    assert other.shares() == first
     painter.page.request.delete(painter.fetch().url)
     expect(other.page.get_by_role("heading", level=1)).to_have_text("This project is not here")

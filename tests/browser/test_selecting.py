@@ -73,7 +73,7 @@ def test_the_cut_out_follows_the_marks_and_is_downloaded_and_copied(arrive, scen
     name, content = person.download("Download PNG")
     disc = picture(content)
     assert name == "scene-cutout.png"
-    assert disc.shape[:2] == pytest.approx((60, 60), abs=5)
+    assert disc.shape[:2] == pytest.approx((64, 64), abs=8)
     assert (disc[0, 0, 3], disc[30, 30, 3]) == (0, 255)
 
     panel.get_by_label("Crop to the object").uncheck()

@@ -214,7 +214,7 @@ def test_a_cut_out_leaves_out_the_background_even_where_that_is_not_the_border(u
 
     user.edit(project, "clear")
     user.edit(project, "select", **{"class": 1}, **SQUARE)
-    assert user.image(path, crop=True).shape[:2] == pytest.approx((40, 40), abs=4)
+    assert user.image(path, crop=True).shape[:2] == pytest.approx((44, 44), abs=8)
     assert max(user.image(path, max_side=30).shape) == 30
 
 

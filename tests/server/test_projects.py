@@ -151,7 +151,7 @@ def test_a_project_file_writes_nothing_under_its_members_names(server, user, arc
     ("damage", "cause"),
     [
         (lambda archive: archive[:-30], "damaged"),
-        (lambda archive: repacked(archive, lambda m: m.update(version=2)), "Upgrade"),
+        (lambda archive: repacked(archive, lambda m: m.update(version=3)), "Upgrade"),
         (lambda archive: repacked(archive, lambda m: m.update(steps=[])), "history"),
         (lambda archive: repacked(archive, lambda m: m.update(document=3)), "document"),
         (lambda archive: repacked(archive, **{"masks/0": b"junk"}), "mask"),

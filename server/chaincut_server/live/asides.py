@@ -9,7 +9,6 @@ import numpy as np
 
 from chaincut.labels import Label, Labels
 from chaincut_server.live.layers import label_layers, uncertainty_layer
-from chaincut_server.live.plans import take_saved_marks
 from chaincut_server.live.scheduler import WorkQueue, finish
 from chaincut_server.live.scribbles import DraftStroke, LiveScribbles
 from chaincut_server.live.updates import Layer
@@ -37,7 +36,7 @@ class Asides:
     Attributes
     ----------
     solved
-        The revision whose result the segmenter solved last, and so knows the uncertainty of.
+        The revision whose marks the segmenter last solved afresh, and so knows the uncertainty of.
     hovering
         The preview that is wanted next.
     """
@@ -52,14 +51,18 @@ class Asides:
     async def uncertainty(
         self, segmenter: "Segmenter", settled: Layer, goes_on: Callable[[], bool]
     ) -> Layer | None:
-        """None if it had to give way, as it does once `goes_on` is false."""
-        revision, paint = settled.revision, self._paint
+        """None if it had to give way, as it does once `goes_on` is false.
+
+        It is that of all marks at once: a correction is sure of every pixel that it may not change.
+        """
+        revision, paint, project = settled.revision, self._paint, self._project
         async with self._editing:
             if not goes_on():
                 return None
-            settings = self._project.solve_settings
+            settings = project.solve_settings
             if self.solved != revision:
-                await finish(asyncio.to_thread(take_saved_marks, self._project, paint))
+                marks = project.canvas, (), Basis(), settings.background
+                await finish(asyncio.to_thread(paint.take_marks, *marks))
         if self.solved != revision and not await self._solve(segmenter, revision, goes_on):
             return None
         self.solved = revision

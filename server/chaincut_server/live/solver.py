@@ -353,7 +353,8 @@ class LiveSolver:
             is_shown = plan.is_shown and await self._offer(layer)
             if is_last and is_shown:
                 if plan.stage is Stage.FULL:
-                    self._asides.solved = None if plan.drafts else revision
+                    is_afresh = not plan.drafts and plan.paint.basis.previous is None
+                    self._asides.solved = revision if is_afresh else None
                     self._conclude(time.perf_counter() - started)
                 else:
                     self._provisional = revision, plan.stage

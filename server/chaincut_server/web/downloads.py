@@ -102,7 +102,7 @@ async def read_scribbles(id: str, workspace: Context) -> Response:
 
 
 @router.get("/projects/{id}/archive", **binary("application/zip"))
-async def read_archive(id: str, workspace: Context) -> Response:
+async def read_archive(id: str, request: Request, workspace: Context) -> Response:
     """The whole project, history included, as one file that POST /projects imports."""
     store = workspace.store
     with workspace.scheduler.admit():
@@ -111,7 +111,7 @@ async def read_archive(id: str, workspace: Context) -> Response:
             if project.solve_settings.stores_results or project.needs_kept_result:
                 # The marks are worth having even if they cannot be solved here.
                 with suppress(Refusal):
-                    await session.solver.settled()
+                    await while_connected(request, session.solver.settled())
             async with session.editing:
                 document, held = project.document, project.solve_settings.model
                 model = held.content if held else None
