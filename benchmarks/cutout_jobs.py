@@ -3,7 +3,7 @@
     python -m benchmarks.cutout_jobs FOLDER [NAME ...]
 
 It needs the weights. For each picture, the folder gets a screenshot after every click and the
-downloaded cut-out, to be judged by eye. The clicks are model-chosen, and were not fitted.
+downloaded cut-out, to be judged by eye. The clicks are model-chosen.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from chaincut.segmentation.features.pretrained.weights import SAM
 CLICKS = {
     "astronaut": [(170, 330, True), (225, 110, True), (400, 440, True)],
     "chelsea": [(220, 150, True), (400, 230, True)],
-    "coffee": [(290, 250, True), (150, 280, True), (290, 140, True), (355, 290, True)],
+    "coffee": [(290, 250, True), (150, 280, True), (290, 140, True), (412, 78, True)],
     "rocket": [(322, 280, True), (322, 150, True)],
 }
 

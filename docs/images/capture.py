@@ -109,9 +109,6 @@ def main() -> None:
         show_set(page, url, Path(folder))
         save(page, "set.webp")
 
-        cut_out(page, url, "coffee", Path(folder))
-        save(page, "cutout.webp")
-
         page.emulate_media(color_scheme="dark")
         open_sample(page, url, "Espresso")
         page.keyboard.type("un")
@@ -127,6 +124,9 @@ def main() -> None:
         page.goto(url)
         page.wait_for_load_state("networkidle")
         save(page, "home.webp")
+
+        cut_out(page, url, "coffee", Path(folder))
+        save(page, "cutout.webp")
 
 
 if __name__ == "__main__":

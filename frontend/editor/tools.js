@@ -95,7 +95,8 @@ export class Tools extends EventTarget {
   /** @param {Tools} other Those of another picture, with the same classes. */
   adopt(other) {
     this.tool = other.tool;
-    this.#chosenClass = other.#chosenClass;
+    // A new picture has nothing to remove yet.
+    this.#chosenClass = other.removing ? other.#objectClass : other.#chosenClass;
     this.#objectClass = other.#objectClass;
     this.#outsideClass = other.#outsideClass;
     // The largest size grows with the picture, and so should the brush.

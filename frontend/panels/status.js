@@ -123,12 +123,13 @@ function progress({ session, frames, view, tools }) {
     const detail = "Raise it under Solver to let the result settle.";
     return { state: "unsettled", title: "Iteration limit reached", detail };
   }
+  const adding = tools.background && tools.activeClass !== tools.background;
   const notes = [
     !view.overlay && "The overlay is hidden; H shows it.",
     current.certificate?.summary,
     session.status.detail.includes("weights") && "Stored result. To go on, download the weights.",
     view.hint && frames.hint === null && "No doubtful region is left.",
-    tools.background && matchMedia("(hover: hover)").matches && "Click adds, Alt-click removes.",
+    adding && matchMedia("(hover: hover)").matches && "Click adds, Alt-click removes.",
   ];
   const title = current.certificate ? "Polished" : "Settled";
   return { state, title, detail: notes.find(Boolean) || "" };

@@ -151,7 +151,7 @@ def test_a_slow_solve_can_be_stopped_and_resumed(person):
 def test_uncertainty_and_the_hint_point_at_what_no_stroke_explains(person):
     picture = np.full((120, 200), 128, np.uint8)
     picture[:, :70], picture[:, 130:] = 20, 236
-    person.open(picture)
+    person.open_as_released(picture)
     person.paint(1, [(30, 10), (30, 110)])
     person.paint(2, [(170, 10), (170, 110)])
     person.press("u", "n")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from skimage import data
 
 from chaincut.segmentation.features.pretrained.weights import SAM
 from tests.server.test_marks import MARKS, dab, labels, watch
@@ -9,10 +10,10 @@ from tests.server.test_marks import MARKS, dab, labels, watch
 pytestmark = pytest.mark.slow
 
 
-def test_marks_get_a_provisional_result_and_then_that_of_a_patient_person(
-    weights, user, scene, start_server, visit
+def test_hasty_marks_candidates_and_a_copy_on_a_server_without_weights(
+    weights, user, images, start_server, visit
 ):
-    project = user.create(scene.png, background=2, features="deep")
+    project = user.create(images.encode(data.coffee()[::4, ::4]), background=2, features="deep")
     tab = user.tab(project)
     for mark in MARKS:
         tab.edit(**mark)
@@ -27,8 +28,9 @@ def test_marks_get_a_provisional_result_and_then_that_of_a_patient_person(
 
     # There are at most four candidates, so as many steps come round to the first.
     watch(tab, {"type": "clear"})
-    first, *others = watch(tab, dab(1, 40, 50), *[{"type": "candidate"}] * 4)
+    first, *others = watch(tab, dab(1, 72, 60), *[{"type": "candidate"}] * 4)
     assert tab.project["has_candidates"]
+    assert not np.array_equal(first, others[0])
     assert any(np.array_equal(first, other) for other in others)
     assert np.array_equal(watch(tab, {"type": "undo"})[0], others[-2])
     assert user.http.post(f"/projects/{project}/polish").json()["stages"]
