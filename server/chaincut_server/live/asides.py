@@ -99,7 +99,7 @@ class Asides:
         self.solved, settings = None, self._project.solve_settings
         layers = label_layers(segmenter, self._paint, settings, revision, Plane(), {"draft": False})
         while goes_on():
-            layer = await self._queue.run(partial(next, layers))
+            layer: Layer = await self._queue.run(partial(next, layers))
             if goes_on() and (layer.fields["final"] or max(layer.cells.shape) >= side):
                 return layer
         return None

@@ -110,7 +110,8 @@ async def while_connected(request: Request, work: Awaitable[T]) -> T:
     """Await `work`, but drop it if the client goes away. The body must have been read."""
 
     async def disconnection() -> None:
-        while (await request.receive())["type"] != "http.disconnect":
+        # A cancellation can be lost in `receive`, if it comes together with the request's body.
+        while not task.done() and (await request.receive())["type"] != "http.disconnect":
             pass
 
     task, watcher = asyncio.ensure_future(work), asyncio.create_task(disconnection())
