@@ -88,6 +88,15 @@ def test_a_box_of_background_takes_an_object_away(scene, features):
     assert iou(labels == 2, truth == 2) > 0.95
 
 
+def test_an_old_box_does_not_bring_back_what_was_taken_from_it(scene):
+    segmenter, truth = scene
+    boxes = [(2, 90, 60, 300, 275), (200, 85, 55, 305, 280), (2, 110, 370, 280, 545)]
+    previous = np.full(SHAPE, 200)
+    previous[:5, :5] = 2
+    labels = segmenter.segment(boxes=boxes, background=200, previous=previous).labels
+    assert iou(labels == 2, truth == 7) > 0.95
+
+
 def test_random_corrections_only_ever_give_to_their_own_class(cup, features):
     random, scribbles = np.random.default_rng(0), clicks((400, 600), c1=(150, 290))
     labels, moved = cup.segment(scribbles, background=2, features=features).labels, 0

@@ -1,11 +1,12 @@
 """All that a person has marked besides paint: a background, boxes, and the labels so far."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from chaincut.labels import MAX_LABEL, Label, Labels
 from chaincut.segmentation.features.pyramid import Level
@@ -31,6 +32,14 @@ class Box(NamedTuple):
             for start, stop in ((self.top, self.bottom), (self.left, self.right))
         )
         return rows, columns
+
+    def overlap(self, other: "Box") -> float:
+        """The share of this box that lies in the other."""
+        rows = min(self.bottom, other.bottom) - max(self.top, other.top)
+        columns = min(self.right, other.right) - max(self.left, other.left)
+        return (
+            max(rows, 0) * max(columns, 0) / ((self.bottom - self.top) * (self.right - self.left))
+        )
 
 
 class Marks(NamedTuple):
@@ -97,7 +106,7 @@ def check_marks(
         before = None
     elif before is not None:
         new_paint = _contradicting(paint, before)
-        new_boxes = tuple(box for box in checked if _is_new(box, before, new_paint, background))
+        new_boxes = tuple(_new_boxes(checked, paint, before, bool(new_paint.classes), background))
     gaining = {*new_paint.classes, *(box.label for box in new_boxes)} if before else classes
     return Marks(
         paint._replace(classes=classes),
@@ -152,12 +161,27 @@ def _contradicting(paint: Paint, previous: Paint) -> Paint:
     return Paint.of(ids, paint.rows[rows])
 
 
-def _is_new(box: Box, previous: Paint, new_paint: Paint, background: int | None) -> bool:
-    """A box that later paint has trimmed is still old, while that paint is the newest mark."""
-    inside = previous.ids[box.slices()] == box.label
-    if box.label == background:
-        return not new_paint.classes and not inside.all()
-    if not inside.any():
-        return True
-    spans = [np.ptp(np.flatnonzero(inside.any(axis=axis))) + 1 for axis in (0, 1)]
-    return not new_paint.classes and bool(np.prod(spans) < _FILLED * inside.size)
+def _new_boxes(
+    boxes: tuple[Box, ...],
+    paint: Paint,
+    previous: Paint,
+    has_new_paint: bool,
+    background: int | None,
+) -> Iterator[Box]:
+    """Those that their class does not fill, unless other marks explain why it does not."""
+    for count, box in enumerate(boxes, 1):
+        inside, painted = previous.ids[box.slices()] == box.label, paint.ids[box.slices()]
+        if inside.all() if box.label == background else _span(inside) >= _FILLED * inside.size:
+            continue
+        is_overruled = ((painted > 0) & (painted != box.label)).any() or any(
+            later.label != box.label and box.overlap(later) >= _FILLED for later in boxes[count:]
+        )
+        is_missing = box.label != background and not inside.any()
+        if (count == len(boxes) and not has_new_paint) or (is_missing and not is_overruled):
+            yield box
+
+
+def _span(mask: NDArray[np.bool_]) -> int:
+    """The area of the box around a mask."""
+    lines = (np.flatnonzero(mask.any(axis=axis)) for axis in (0, 1))
+    return math.prod(int(np.ptp(own)) + 1 if len(own) else 0 for own in lines)

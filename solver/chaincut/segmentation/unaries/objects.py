@@ -19,7 +19,8 @@ from chaincut.segmentation.unaries.prompts import Prompt
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.selection import Selection, select
 
-_WEIGHT = 2.0
+# SAM's masks are smooth already, and more smoothing only wears away their thin parts.
+_WEIGHTS = {"basic": 2.0, "deep": 0.5}
 
 # Smoothing would wipe out the unpainted branches of a tree of vessels or cracks, so it fades as the
 # paint follows such lines more closely.
@@ -55,9 +56,13 @@ class Objects:
         kind, level = "deep" if selection else "basic", self.coarse.level
         logs = combine(self.network(f"{kind} coarse"), coarse_cues(self.coarse, marks, selection))
         shown = drop_islands(logs, marks, level)
-        yield UnaryCosts(level, shown, marks.paint.seeds(level), _WEIGHT / 2, is_preview=True)
+        yield UnaryCosts(
+            level, shown, marks.paint.seeds(level), _WEIGHTS[kind] / 2, is_preview=True
+        )
         evidence, level = fine_cues(self.fine, self.coarse, marks, logs, selection), self.fine.level
-        weight = _WEIGHT * float(np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT))
+        weight = _WEIGHTS[kind] * float(
+            np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT)
+        )
         logs = combine(self.network(f"{kind} fine"), evidence, _SURE)
         del evidence  # The largest array of a solve, which this generator would hold through it.
         yield UnaryCosts(level, drop_islands(logs, marks, level), marks.paint.seeds(level), weight)
