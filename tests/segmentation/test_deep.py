@@ -26,6 +26,7 @@ from tests.segmentation.test_accuracy import composites
 from tests.segmentation.test_marks import clicks, iou
 from tests.segmentation.test_segmenter import discs
 from training.networks.export import BUILDERS
+from training.styles import STYLES
 
 DEEP = {"background": 2, "features": "deep"}
 
@@ -52,14 +53,12 @@ def test_the_graphs_give_what_transformers_gives(weights, side):
 
 
 @pytest.mark.slow
-def test_one_click_finds_a_horse_that_basic_features_do_not(weights):
-    scores = []
-    for image, truth in list(composites())[::5]:
-        scribbles = clicks(truth.shape, c1=(140, 200))
-        found = (segment(image, scribbles, **DEEP | {"features": f}) for f in ("deep", "basic"))
-        scores.append([iou(result.labels == 1, truth == 1) for result in found])
-    deep, basic = np.mean(scores, axis=0)
-    assert deep > max(0.8, basic)
+def test_model_drawn_strokes_find_the_horse(weights):
+    random, scores = np.random.default_rng(0), []
+    for image, truth in list(composites())[::4]:
+        segmenter, scribbles = Segmenter(image), STYLES["lines"](truth, random)
+        scores.append(iou(quickly(segmenter, scribbles) == 1, truth == 1))
+    assert np.mean(scores) > 0.78
 
 
 @pytest.mark.slow

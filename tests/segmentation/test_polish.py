@@ -154,7 +154,7 @@ def test_nothing_to_improve_is_optimal(case):
 def test_an_abandoned_polish_leaves_the_segmenter_usable():
     image, scribbles = scene((60, 70), (1, 2))
     segmenter = chaincut.Segmenter(image)
-    before = segmenter.segment(scribbles, tolerance=1e-5)
+    before = segmenter.segment(scribbles, tolerance=1e-6)
     next(s for s in segmenter.iterate_polish(scribbles) if not isinstance(s, chaincut.Frame))
-    after = segmenter.segment(scribbles, tolerance=1e-5)
+    after = segmenter.segment(scribbles, tolerance=1e-6)
     np.testing.assert_allclose(after.probabilities, before.probabilities, atol=0.01)

@@ -202,7 +202,8 @@ def _describe_marks(
         blur(cue["previous"], 5 * scene.unit, cue["previous_nearby"])
         likeness(scene.texture_leaves, 0.99 * cue["previous"], cue["previous_look"])
     # From 1 in the middle of a box, through 0 at its sides, to −1 just outside.
-    boxes = marks.new_boxes or marks.boxes
+    # A box bears on new paint only if that lies in it.
+    boxes = marks.new_boxes or [b for b in marks.boxes if marks.new_paint.ids[b.slices()].any()]
     for label in {box.label for box in boxes}:
         depths = [_box_depth(box, level) for box in boxes if box.label == label]
         cue["box"][marks.classes.index(label)] = np.max(depths, axis=0)

@@ -23,6 +23,9 @@ _MOST_PIXELS = 4000
 # The logits of the previous labels. With more, SAM holds on to what a correction is meant to mend.
 _MASK_LOGIT = 2.5
 
+# A mark this far from its class's pixels, as a share of their size, means another object.
+_APART = 0.5
+
 
 class Points(NamedTuple):
     """Points on the paint."""
@@ -93,8 +96,21 @@ def prompts(marks: Marks, level: Level, previous: Labels | None) -> Iterator[Pro
                     own = _few(points.only(inside | ~is_own), label)
                     yield Prompt(label, own, corners, _within(before, box, size))
         if (is_news & is_free).any():
-            before = before if before is not None and before.any() else None
-            yield Prompt(label, _few(points, label), np.empty((0, 2), np.float32), before)
+            own = points
+            if before is not None and _is_apart(points.only(is_news), label, before):
+                own, before = points.only(points.is_new | ~is_own), None
+            yield Prompt(label, _few(own, label), np.empty((0, 2), np.float32), before)
+
+
+def _is_apart(new: Points, label: int, before: NDArray[np.bool_]) -> bool:
+    """Whether the new points start another object, far from all that their class has so far."""
+    if (new.labels != label).any():
+        return False
+    pixels = np.argwhere(before[::2, ::2]) * 2
+    if not len(pixels):
+        return True
+    away = np.linalg.norm(pixels[:, np.newaxis] - new.places * len(before), axis=2).min()
+    return bool(away > _APART * math.sqrt(4 * len(pixels)))
 
 
 def _within(mask: NDArray[np.bool_] | None, box: Box, size: Floats) -> NDArray[np.bool_] | None:

@@ -52,6 +52,8 @@ def select(marks: Marks, level: Level, embedding: Embedding, choose: Choose) -> 
         features = describe(prompt, proposals)
         chosen = choose(prompt, proposals, features)
         own = proposals.logits[chosen].clip(-_SUREST, _SUREST)
+        if previous is not None and prompt.before is None:
+            own[previous == prompt.label] = _UNTOUCHED
         found[prompt.label] = np.maximum(own, found.get(prompt.label, own))
         report[:, classes.index(prompt.label)] = features[rows, chosen]
     logits = np.full((len(classes), side, side), -_UNTOUCHED, np.float32)
