@@ -3,11 +3,14 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from chaincut.graphs.options import GRAPH_OPTIONS
 
 PAGE = (Path(__file__).parents[2] / "docs/graphs.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_examples_run():
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)), names)

@@ -266,6 +266,7 @@ def test_the_hint_points_at_doubt_until_all_is_painted():
     assert segmenter.doubt().hint is None
 
 
+@pytest.mark.slow
 def test_the_thread_count_does_not_change_a_bit():
     script = (
         "import chaincut, hashlib, numpy as np; from skimage import data\n"

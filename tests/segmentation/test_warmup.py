@@ -1,12 +1,15 @@
 import subprocess
 import sys
 
+import pytest
+
 FIRST_STROKES = """
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import chaincut
 from chaincut.segmentation.warmup import warm_up
+import pytest
 
 warm_up()
 late, load = [], Dispatcher.compile
@@ -23,6 +26,7 @@ print(late)
 """
 
 
+@pytest.mark.slow
 def test_no_kernel_is_left_for_the_first_strokes_to_compile():
     output = subprocess.check_output([sys.executable, "-c", FIRST_STROKES], text=True)
     assert output.strip() == "[]"

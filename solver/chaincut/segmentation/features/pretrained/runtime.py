@@ -1,6 +1,8 @@
 """Loads our ONNX graphs, and fills them with the downloaded weights."""
 
+import ctypes
 import os
+import sys
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -36,11 +38,14 @@ class Network:
         with self._lock:
             if self._session is None:
                 self._session = self._open()
+                _trim_heap()
             return self._session
 
     def run(self, inputs: Mapping[str, Floats]) -> list[Floats]:
         """The graph's outputs, in order."""
         outputs: list[Floats] = self.load().run(None, inputs)
+        if self._large:
+            _trim_heap()
         return outputs
 
     def _forget(self) -> None:
@@ -65,3 +70,9 @@ class Network:
         )
         graph = (GRAPHS / f"{self._graph}.onnx").read_bytes()
         return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+
+
+def _trim_heap() -> None:
+    """glibc keeps freed memory for the thread that used it: hundreds of megabytes here."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
