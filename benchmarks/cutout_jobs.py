@@ -19,7 +19,7 @@ from chaincut.segmentation.features.pretrained.weights import SAM
 
 # x, y and whether the click adds.
 CLICKS = {
-    "astronaut": [(170, 330, True), (225, 110, True), (400, 440, True)],
+    "astronaut": [(170, 330, True)],
     "chelsea": [(220, 150, True)],
     "coffee": [(290, 250, True), (150, 280, True), (290, 140, True), (412, 78, True)],
     "rocket": [(322, 280, True), (322, 150, True)],
