@@ -82,7 +82,6 @@ def decoder() -> ModelProto:
         "sam_decoder",
         logits=graph.node("Gemm", graph.node("Concat", *filters, axis=0), pixels, transB=1),
         scores=graph.node("Sigmoid", scores),
-        tokens=graph.rows(tokens, 2, 6),
     )
 
 

@@ -66,6 +66,7 @@ def _give_way() -> None:
 def load_networks() -> None:
     """Load the networks ahead of the first picture, each on the thread that runs it."""
     sam.DECODER.load()
+    sam.POSITIONS.load()
     for side, encoder in sam.ENCODERS.items():
         _worker(side).submit(encoder.load).result()
 

@@ -20,7 +20,7 @@ OUTSIDE, INSIDE, FIRST_CORNER, LAST_CORNER = range(4)
 
 ENCODERS = {side: Network(f"sam-encoder-{side}", SAM, large=True) for side in (QUICK, FULL)}
 DECODER = Network("sam-decoder", SAM)
-_POSITIONS = Network("sam-positions", SAM)
+POSITIONS = Network("sam-positions", SAM)
 
 
 class Embedding(NamedTuple):
@@ -46,8 +46,6 @@ class Proposals(NamedTuple):
     """(4, side, side), over the whole picture."""
     scores: Floats
     """(4,): the network's own estimate of each one's IoU."""
-    tokens: Floats
-    """(4, 256): what each was made from."""
 
 
 def embed(photo: NDArray[np.uint8]) -> Embedding:
@@ -69,13 +67,13 @@ def propose(
         "mask": blocks.reshape((cells, 2, 2) * 2).transpose(0, 3, 1, 4, 2, 5).reshape(-1, 4),
         "has_mask": np.full((cells**2, 1), mask is not None, np.float32),
     }
-    logits, scores, tokens = DECODER.run(inputs)
+    logits, scores = DECODER.run(inputs)
     logits = logits.reshape(4, -1).take(_raster_order(cells), axis=1)
-    return Proposals(logits, scores[0], tokens)
+    return Proposals(logits, scores[0])
 
 
 def _positions(points: Floats) -> Floats:
-    return _POSITIONS.run({"points": np.ascontiguousarray(points[:, ::-1], np.float32)})[0]
+    return POSITIONS.run({"points": np.ascontiguousarray(points[:, ::-1], np.float32)})[0]
 
 
 @cache
