@@ -25,7 +25,7 @@ def test_the_library_page_lists_every_option_and_choice():
     "package", ["", ".io", ".graphs", ".submodular", ".splitting", ".discrete"]
 )
 def test_every_public_name_is_in_the_manual(package):
-    pages = [ROOT / f"docs/{name}.md" for name in ("library", "formats", "graphs", "exact")]
+    pages = ROOT.glob("docs/*.md")
     words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in pages)))
     assert f"`chaincut{package}`" in LIBRARY
     assert set(resolve_name(f"chaincut{package}").__all__) <= words
