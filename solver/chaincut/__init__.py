@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from chaincut.graphs.graph import Graph
     from chaincut.graphs.lasso import fused_lasso
     from chaincut.grid.solver import GridSolver, solve_grid
+    from chaincut.instances.split import split_instances
     from chaincut.segmentation.model import Model
     from chaincut.segmentation.segmenter import Segmenter, segment
 
@@ -31,6 +32,7 @@ __all__ = [
     "fused_lasso",
     "segment",
     "solve_grid",
+    "split_instances",
 ]
 
 __getattr__, _, _ = lazy_loader.attach(
@@ -39,6 +41,7 @@ __getattr__, _, _ = lazy_loader.attach(
         "graphs.graph": ["Graph"],
         "graphs.lasso": ["fused_lasso"],
         "grid.solver": ["GridSolver", "solve_grid"],
+        "instances.split": ["split_instances"],
         "segmentation.model": ["Model"],
         "segmentation.segmenter": ["Segmenter", "segment"],
     },

@@ -1,0 +1,1 @@
+"""From a class's mask to its separate objects: splitting, edits by hand, and measurements."""
