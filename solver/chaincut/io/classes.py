@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from chaincut.io.limits import FileError
 from chaincut.io.text import parse_json
@@ -17,6 +17,7 @@ from chaincut.labels import MAX_LABEL, Labels
 # Where a label file keeps its class table: a PNG text chunk, an ImageJ property or a JSON key.
 CLASS_TABLE_KEY = "chaincut"
 _TABLE_VERSION = 1
+MAX_INSTANCE = 2**31 - 1
 
 # Okabe and Ito's seven colours, then three of Paul Tol's. All stay apart in the common kinds of
 # colour blindness, and the first ones furthest.
@@ -68,6 +69,16 @@ def ids_in(labels: Labels) -> list[int]:
     flat = labels.ravel()
     run_starts = flat[1:][flat[1:] != flat[:-1]]
     return sorted({int(flat[0]), *np.unique(run_starts).tolist()} - {0})
+
+
+def as_instances(ids: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.int32]:
+    """Objects' ids, checked against the shape of their labels."""
+    array = np.asarray(ids)
+    if array.shape != shape:
+        raise ValueError(f"Expected instances of shape {shape}, got {array.shape}.")
+    if array.dtype.kind not in "biu" or array.min() < 0 or array.max() > MAX_INSTANCE:
+        raise ValueError(f"Expected instances that are integers from 0 to {MAX_INSTANCE:,}.")
+    return np.ascontiguousarray(array, np.int32)
 
 
 def complete(classes: Iterable[LabelClass], labels: Labels) -> tuple[LabelClass, ...]:

@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import LabelClass, complete, ids_in
+from chaincut.io.classes import LabelClass, as_instances, complete, ids_in
 from chaincut.io.picture import Picture
 from chaincut.io.volume import Volume
 from chaincut.labels import MAX_LABEL, Label, Labels
@@ -33,6 +33,15 @@ class Segmentation:
     scribbles
         The paint that the labels came from; 0 is unpainted. A cut-out keeps painted pixels fully
         opaque or transparent, and looks for soft parts in the gaps of dense paint.
+    instances
+        An object's id for each pixel, or 0, as from `chaincut.split_instances`. They divide the
+        classes in `separate`. In any other class, each connected region is an object.
+    background
+        The id of the class that holds no objects, or 0 if there is none. By default, the class
+        called "Background", or else the one that holds most of the border.
+    separate
+        The classes that `instances` divides; where it is 0, they have no object. By default,
+        those in which it has an id.
 
     Examples
     --------
@@ -51,6 +60,9 @@ class Segmentation:
     probabilities: Callable[[], NDArray[np.float32]] | None = field(default=None, repr=False)
     chosen: Sequence[int] | None = None
     scribbles: Labels | None = field(default=None, repr=False)
+    instances: NDArray[np.int32] | None = field(default=None, repr=False)
+    background: int | None = None
+    separate: Sequence[int] | None = None
 
     def __post_init__(self) -> None:
         labels = np.asarray(self.labels)
@@ -62,6 +74,10 @@ class Segmentation:
             raise ValueError(
                 f"Expected scribbles of shape {labels.shape}, got {np.shape(self.scribbles)}."
             )
+        if self.background is not None and not 0 <= self.background <= MAX_LABEL:
+            raise ValueError(f"Expected a background from 0 to {MAX_LABEL}, got {self.background}.")
+        if self.instances is not None:
+            object.__setattr__(self, "instances", as_instances(self.instances, labels.shape))
         object.__setattr__(self, "labels", np.ascontiguousarray(labels, Label))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         object.__setattr__(self, "name", base_name(self.name))

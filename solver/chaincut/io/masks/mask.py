@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from chaincut.io.classes import LabelClass, complete
+from chaincut.io.classes import LabelClass, as_instances, complete
 from chaincut.io.limits import FileError, describe_size
 from chaincut.labels import MAX_LABEL, Labels
 
@@ -24,16 +25,21 @@ class Mask:
     has_own_ids
         False if the file tells its classes by colour or by name, so that they were numbered
         here. The same class may then have another id in another file.
+    instances
+        An object's id for each pixel, and 0 for none, if the file tells objects apart.
     """
 
     labels: Labels = field(repr=False)
     classes: tuple[LabelClass, ...] = ()
     notes: tuple[str, ...] = ()
     has_own_ids: bool = True
+    instances: NDArray[np.int32] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", np.require(self.labels, requirements=["C", "W"]))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
+        if self.instances is not None:
+            object.__setattr__(self, "instances", as_instances(self.instances, self.labels.shape))
 
 
 def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:
