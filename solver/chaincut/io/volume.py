@@ -1,12 +1,16 @@
 """A volume as the rest of the program sees it."""
 
+import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize, spell_unit
-from chaincut.io.placement import Placement
+from chaincut.io.placement import Affine, Placement
+from chaincut.io.scans.acquisition import HOUNSFIELD, Acquisition, looks_like_ct
 
 NO_SPACING_NOTE = "The file does not say how far apart its slices are"
 
@@ -27,6 +31,8 @@ class Volume:
         What label files need in order to lie as the source does.
     channel_names, format, notes
         As for a `Picture`.
+    acquisition
+        What a DICOM file says about how the scan was taken.
 
     Examples
     --------
@@ -44,6 +50,7 @@ class Volume:
     format: str = ""
     notes: tuple[str, ...] = ()
     placement: Placement = field(default_factory=Placement)
+    acquisition: Acquisition | None = None
 
     def __post_init__(self) -> None:
         if self.pixels.ndim not in (3, 4) or self.pixels.size == 0:
@@ -68,6 +75,54 @@ class Volume:
     def planes(self) -> NDArray[Any]:
         """The pixels with a channel axis, even if there is only one channel."""
         return self.pixels if self.pixels.ndim == 4 else self.pixels[..., None]
+
+    @property
+    def affine(self) -> Affine | None:
+        """From (slice, row, column, 1) at a voxel's centre to the patient's coordinates, in `unit`.
+
+        They grow to the left, the back and the top (LPS), as in DICOM. None if the file does not
+        place its voxels.
+        """
+        placement = self.placement
+        if placement.affine is None:
+            return None
+        stored = np.array(placement.affine)
+        scales = placement.reordered(self.spacing) / np.linalg.norm(stored[:3, :3], axis=0)
+        # The file's own spacing has been rounded to six digits.
+        stored[:3, :3] *= np.where(abs(scales - 1) < 1e-5, 1, scales)
+        return stored @ placement.to_stored(self.shape)
+
+    @property
+    def directions(self) -> str | None:
+        """The sides of the patient that the slices, rows and columns run towards, such as "SPL".
+
+        Each is the nearest of Left, Right, Anterior, Posterior, Superior and Inferior. None if
+        `affine` is.
+        """
+        return self.placement.directions
+
+    @property
+    def voxel_volume(self) -> float:
+        """In `unit` cubed. A tilted gantry makes it less than the product of the spacings."""
+        if self.placement.affine is None:
+            return math.prod(self.spacing)
+        axes = np.array(self.placement.affine)[:3, :3]
+        shear = abs(float(np.linalg.det(axes / np.linalg.norm(axes, axis=0))))
+        return math.prod(self.spacing) * (1.0 if shear > 1 - 1e-6 else shear)
+
+    @cached_property
+    def modality(self) -> str:
+        """DICOM's code, such as "MR", or "". Of other formats, only CT is told, by its values."""
+        if self.acquisition:
+            return self.acquisition.modality
+        return "CT" if self.placement.affine and looks_like_ct(self.pixels) else ""
+
+    @property
+    def value_unit(self) -> str:
+        """The unit of the voxels' values, such as "HU" for CT, or ""."""
+        if self.acquisition:
+            return self.acquisition.value_unit
+        return HOUNSFIELD if self.modality == "CT" else ""
 
     def slice(self, index: int) -> Picture:
         """One slice, counted from 0. It shares the volume's memory."""

@@ -15,7 +15,7 @@ from chaincut.io.decoders.raster import Model, Raster, calibrated
 from chaincut.io.decoders.request import Request
 from chaincut.io.limits import BYTES_PER_PIXEL, FileError, LimitError
 from chaincut.io.picture import UNCALIBRATED
-from chaincut.io.placement import Placement
+from chaincut.io.placement import acquired_axis, is_usable, swap_convention, turn_upright
 
 # The low three bits of xyzt_units.
 UNITS = {1: "m", 2: "mm", 3: "µm"}
@@ -23,8 +23,6 @@ COMMENT_EXTENSION = 6
 
 _MAX_EXTENSION_BYTES = 1 << 26
 _CHUNK_BYTES = 1 << 24
-# Slices this much further apart than their pixels are the ones that were acquired.
-_THICK = 1.5
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
@@ -66,12 +64,16 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         samples, model = samples[..., :3], "rgb"
 
     spacing, unit = spacing_of(header)
+    affine = affine_of(header)
+    placement = turn_upright(
+        None if affine is None else swap_convention(affine), acquired_axis(shape[2:5], spacing)
+    )
     return Raster(
         samples=samples,
         model=model,
         format="NIfTI",
         slices=shape[2],
-        placement=replace(_turn_upright(header, shape[2:5], spacing), nifti_header=block),
+        placement=replace(placement, nifti_header=block),
         pixel_size=calibrated(spacing[1], spacing[2], unit),
         slice_step=spacing[0],
         class_table=_class_table(extensions, header.endianness),
@@ -92,8 +94,7 @@ def affine_of(header: Any) -> NDArray[np.float64] | None:
     # The standard reads any other value of this sign as 1, but nibabel refuses it.
     header["pixdim"] = [-1 if header["pixdim"][0] < 0 else 1, *np.abs(header["pixdim"][1:])]
     affine = np.asarray(header.get_best_affine(), np.float64)
-    usable = np.isfinite(affine).all() and np.linalg.matrix_rank(affine[:3, :3]) == 3
-    return affine if usable else None
+    return affine if is_usable(affine) else None
 
 
 def spacing_of(header: Any) -> tuple[tuple[float, ...], str]:
@@ -152,22 +153,6 @@ def _read_voxels(
     # Reaching the end makes gzip compare its checksum.
     stream.read(1)
     return voxels
-
-
-def _turn_upright(header: Any, shape: Shape, spacing: tuple[float, ...]) -> Placement:
-    """As radiologists look at slices: the top or the front is up, and the right is on the left."""
-    across = int(np.argmax(spacing))
-    if min(shape) == 1:
-        across = shape.index(1)
-    elif spacing[across] < _THICK * sorted(spacing)[1]:
-        across = 0
-    within = [axis for axis in range(3) if axis != across]
-    affine = affine_of(header)
-    if affine is None:
-        return Placement((across, *within))
-    world, sign = orientations.io_orientation(affine)[::-1].T
-    order = (across, *sorted(within, key=lambda axis: -world[axis]))
-    return Placement(order, tuple(axis for axis in (1, 2) if sign[order[axis]] > 0))
 
 
 def _class_table(extensions: bytes, byte_order: str) -> str | None:
