@@ -2,6 +2,7 @@
 
 from chaincut.io.classes import LabelClass
 from chaincut.io.decoders.axes import AmbiguousError
+from chaincut.io.decoders.selection import ImageInfo, TooLargeError
 from chaincut.io.display import display_window, render
 from chaincut.io.exports import (
     EXPORT_FORMATS,
@@ -26,6 +27,7 @@ __all__ = [
     "VOLUME_FORMATS",
     "AmbiguousError",
     "ExportFormat",
+    "ImageInfo",
     "LabelClass",
     "LimitError",
     "Mask",
@@ -33,6 +35,7 @@ __all__ = [
     "PixelSize",
     "Segmentation",
     "SetFormat",
+    "TooLargeError",
     "Volume",
     "display_window",
     "formats_for",

@@ -7,6 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from chaincut.io.decoders.selection import Part
+from chaincut.io.georeference import Georeference
 from chaincut.io.picture import PixelSize
 from chaincut.io.placement import Placement
 
@@ -38,6 +40,13 @@ class Raster:
         Whether compression may have changed the values.
     class_table
         The names and colours that our own label files carry, as JSON.
+    no_data
+        The lowest and the highest of the values that the file declares to be no measurement.
+    spacing_source
+        Where `pixel_size` came from, in a few words for the user.
+    part
+        The level and region that were read, by a decoder that can read a part. `pixel_size` and
+        `georeference` are still those of the full image.
     """
 
     samples: NDArray[Any]
@@ -56,6 +65,10 @@ class Raster:
     slices: int | None = None
     slice_step: float | None = None
     placement: Placement = field(default_factory=Placement)
+    no_data: tuple[float, float] | None = None
+    spacing_source: str = ""
+    georeference: Georeference | None = None
+    part: Part | None = None
 
     def unstacked(self, array: NDArray[Any]) -> NDArray[Any]:
         """An array with the rows of `samples`, given a first axis of slices."""

@@ -1,8 +1,9 @@
 """What every decoder is given beside its file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from chaincut.io.decoders.axes import Chooser
+from chaincut.io.decoders.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,14 @@ class Request:
         A larger image is refused before it is decoded, with `check_size` or `kept_shape`.
     choose
         Says which axes of a stack to keep. None asks for a single picture.
+    selection
+        Which image, time point, level and region. Only a decoder with `list_images` looks at it.
+    as_released
+        Give the pixels that release 0.1 gave, on which the labels that it stored depend.
     """
 
     format: str
     max_pixels: int
     choose: Chooser | None
+    selection: Selection = field(default_factory=Selection)
+    as_released: bool = False
