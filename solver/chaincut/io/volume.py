@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.picture import UNCALIBRATED, Picture, PixelSize, spell_unit
+from chaincut.io.picture import CORRECTED, UNCALIBRATED, Picture, PixelSize, spell_unit
 from chaincut.io.placement import Affine, Placement
 from chaincut.io.scans.acquisition import HOUNSFIELD, Acquisition, looks_like_ct
 
@@ -29,7 +29,7 @@ class Volume:
         "px" unless the file is calibrated.
     placement
         What label files need in order to lie as the source does.
-    channel_names, format, notes
+    channel_names, format, notes, missing, spacing_source
         As for a `Picture`.
     acquisition
         What a DICOM file says about how the scan was taken.
@@ -51,6 +51,8 @@ class Volume:
     notes: tuple[str, ...] = ()
     placement: Placement = field(default_factory=Placement)
     acquisition: Acquisition | None = None
+    missing: NDArray[np.bool_] | None = field(default=None, repr=False)
+    spacing_source: str = ""
 
     def __post_init__(self) -> None:
         if self.pixels.ndim not in (3, 4) or self.pixels.size == 0:
@@ -129,11 +131,25 @@ class Volume:
         if not 0 <= index < len(self.pixels):
             raise ValueError(f"Expected a slice from 0 to {len(self.pixels) - 1}, got {index}.")
         size = None if self.unit == UNCALIBRATED else PixelSize(*self.spacing[1:], self.unit)
-        return Picture(self.pixels[index], None, self.channel_names, size, self.format)
+        return Picture(
+            self.pixels[index],
+            None,
+            self.channel_names,
+            size,
+            self.format,
+            missing=None if self.missing is None else self.missing[index],
+            spacing_source=self.spacing_source,
+        )
 
     def with_spacing(
         self, spacing: tuple[float, float, float], unit: str | None = None
     ) -> "Volume":
         """The same pixels with another spacing, in `unit` or else in the volume's own."""
         notes = tuple(note for note in self.notes if not note.startswith(NO_SPACING_NOTE))
-        return replace(self, spacing=spacing, unit=spell_unit(unit or self.unit), notes=notes)
+        return replace(
+            self,
+            spacing=spacing,
+            unit=spell_unit(unit or self.unit),
+            notes=notes,
+            spacing_source=CORRECTED,
+        )
