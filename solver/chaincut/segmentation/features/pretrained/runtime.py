@@ -21,11 +21,15 @@ GRAPHS = Path(__file__).with_name("graphs")
 class Network:
     """One graph, loaded on first use. Any number of threads may run it at once.
 
+    `graph` is a name in `GRAPHS`, or the path of a file. Without `weights` it holds its own.
     One that is `large` gives its working memory back after each run.
     """
 
-    def __init__(self, graph: str, weights: Weights, *, large: bool = False) -> None:
-        self._graph, self._weights, self._large = graph, weights, large
+    def __init__(
+        self, graph: str | Path, weights: Weights | None = None, *, large: bool = False
+    ) -> None:
+        self._graph = graph if isinstance(graph, Path) else GRAPHS / f"{graph}.onnx"
+        self._weights, self._large = weights, large
         self._session: Any = None
         self._inherited: list[Any] = []
         self._lock = threading.Lock()
@@ -54,7 +58,6 @@ class Network:
         self._session, self._lock = None, threading.Lock()
 
     def _open(self) -> Any:
-        contents = np.frombuffer(self._weights.read(), np.uint8)
         # ONNX Runtime's own builds can report their use to Microsoft.
         os.environ["ORT_DISABLE_TELEMETRY"] = "1"
         import onnxruntime
@@ -65,10 +68,12 @@ class Network:
         options.enable_cpu_mem_arena = options.enable_mem_pattern = not self._large
         # Threads that spin on after a run would take the cores from the solver.
         options.add_session_config_entry("session.force_spinning_stop", "1")
-        options.add_external_initializers_from_files_in_memory(
-            [self._weights.file], [contents], [len(contents)]
-        )
-        graph = (GRAPHS / f"{self._graph}.onnx").read_bytes()
+        if self._weights is not None:
+            contents = np.frombuffer(self._weights.read(), np.uint8)
+            options.add_external_initializers_from_files_in_memory(
+                [self._weights.file], [contents], [len(contents)]
+            )
+        graph = self._graph.read_bytes()
         return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
 
 
