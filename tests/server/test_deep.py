@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from skimage import data
 
-from chaincut.segmentation.features.pretrained.weights import SAM
+from chaincut.segmentation.features.pretrained.weights import DINO, SAM
 from tests.server.test_marks import MARKS, dab, labels, watch
 
 pytestmark = pytest.mark.slow
@@ -60,7 +60,8 @@ def test_a_project_waits_for_a_download_that_starts_only_on_request(
         tab.receive()
     assert tab.layers["labels"][50, 115] == 3
     assert "download" in user.http.get(f"/projects/{project}/exports/labels").json()["detail"]
-    assert (state()["ready"], state()["size"], state()["licence"]) == (False, SAM.size, SAM.licence)
+    offer = [state()[field] for field in ("ready", "size", "licence")]
+    assert offer == [False, SAM.size + DINO.size, "Apache-2.0"]
     foreign = user.http.post("/weights", headers={"Origin": "https://elsewhere.example"})
     assert (foreign.status_code, hub.asked) == (403, [])
 
@@ -72,9 +73,13 @@ def test_a_project_waits_for_a_download_that_starts_only_on_request(
     assert 0 < wait_until(lambda: state()["received"]) < SAM.size
     assert user.http.post("/weights").json()["failure"] is None
     hub.may_finish.set()
+    # The mock answers with one file at every address, and the first is not fetched again.
+    assert DINO.title in wait_until(lambda: state()["failure"])
+    hub.content = DINO.read()
+    user.http.post("/weights")
     assert tab.settle()[50, 115] == 3
     assert state()["ready"]
-    assert len(hub.asked) == 2
+    assert [SAM.repository in path for path in hub.asked] == [True, True, False, False]
 
 
 def test_a_restart_keeps_every_steps_result(start_server, visit, scene):

@@ -26,7 +26,16 @@ def solve_keywords(
     if (model := keywords["model"]) and paint.locked:
         rest = set(model.classes) - paint.locked
         keywords["model"] = model.without(paint.locked) if rest else None
-    if stage is Stage.BASIC or not settings.is_deep:
+    # A model would take a click for an example of a material, and know nothing of a box.
+    if (
+        model
+        and paint.basis.previous is not None
+        and (paint.boxes or keywords["mode"] == "objects")
+    ):
+        keywords.update(model=None, mode="objects")
+    is_deep = settings.is_deep and stage is not Stage.BASIC
+    is_material = keywords["mode"] == "materials" and len(paint.shape) == 2
+    if keywords["model"] or not (is_deep or is_material):
         keywords["features"] = "basic"
     # A model says for itself which class takes the rest.
     if paint.boxes or not keywords["model"]:

@@ -1,6 +1,7 @@
 """An open project: takes edits one at a time, and keeps its solver and its clients in step."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
@@ -24,17 +25,26 @@ from chaincut_server.refusals import NotFound, Refusal
 
 
 class OpenSet:
-    """The open projects of one set. They take edits in turn, since one edit can change them all."""
+    """The open projects of one set. They take edits in turn, since one edit can change them all.
 
-    def __init__(self) -> None:
-        self.editing = asyncio.Lock()
+    Attributes
+    ----------
+    learning
+        Held while the set learns in the background, and to keep it from doing so.
+    on_change
+        To be called after each change of the set or of one of its pictures.
+    """
+
+    def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
+        self.editing, self.learning = asyncio.Lock(), asyncio.Lock()
+        self.on_change = on_change
         self.sessions: WeakSet[Session] = WeakSet()
 
-    async def refresh(self) -> None:
+    async def refresh(self, *, unasked: bool = False) -> None:
         """Show them all what the store now holds. The caller holds `editing`."""
         for session in list(self.sessions):
             with suppress(NotFound):
-                await session.reload()
+                await session.reload(unasked=unasked)
 
 
 class Session:
@@ -65,6 +75,18 @@ class Session:
         publish = partial(_publish, self._feeds)
         self.solver = LiveSolver(project, self.editing, scheduler, budget, publish)
         self._drafts: dict[Feed, DraftStroke] = {}
+        self.edited_at = 0.0
+        self._outgoing: tuple[int, Callable[[], Region]] | None = None
+        """The revision that a newly learnt model began, and the way back to the one before."""
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self._feeds)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a person is drawing, or waits for a result."""
+        return bool(self._drafts) or (self.is_watched and not self.solver.is_idle)
 
     @property
     def nbytes(self) -> int:
@@ -115,6 +137,8 @@ class Session:
     async def edit(self, edit: edits.Edit, author: Feed | None = None) -> Region:
         """Make an edit, and return what it repainted once it is saved."""
         try:
+            if isinstance(edit, edits.Stroke | edits.SetDone):
+                await self._hold_to_shown_model()
             if isinstance(edit, edits.Lock) and edit.locked:
                 async with self.settled() as labels:
                     return await finish(self._commit(partial(self.project.apply, edit, labels)))
@@ -130,6 +154,7 @@ class Session:
 
     async def extend_draft(self, author: Feed, message: Draft) -> None:
         """Add points to a stroke in hand. Only they are rasterised, so a long one stays quick."""
+        await self._hold_to_shown_model()
         points, count = message.points, len(message.points)
         before = self._drafts.get(author)
         if before and before.id == message.id:
@@ -174,10 +199,27 @@ class Session:
                     yield frame.cells
                     return
 
-    async def reload(self) -> None:
+    async def reload(self, *, unasked: bool = False) -> None:
         """Take up what has changed in the project's set. The caller holds `editing`."""
-        if await asyncio.to_thread(self.project.reload):
+        project, was_shown = self.project, self.is_watched and self._shows_result
+        entry, held = project.document.model, project.solve_settings.model
+        if await asyncio.to_thread(project.reload):
+            if unasked and was_shown and entry and held and project.document.model != entry:
+                way_back = partial(project.return_to_model, entry, held)
+                self._outgoing = project.document.revision, way_back
             self._announce(Region())
+
+    @property
+    def _shows_result(self) -> bool:
+        return self.solver.frame is not None and self.solver.frame.is_settled
+
+    async def _hold_to_shown_model(self) -> None:
+        """A mark that comes before a new model's result has settled is meant for the old one's."""
+        if self._outgoing:
+            async with self.editing:
+                (revision, way_back), self._outgoing = self._outgoing or (None, Region), None
+                if revision == self.state.revision and not self._shows_result:
+                    await finish(self._commit(way_back))
 
     def _announce(self, region: Region) -> None:
         before, self.state = self.state, self.project.describe()
@@ -193,10 +235,13 @@ class Session:
         with metrics.SAVE_SECONDS.time():
             region = await asyncio.to_thread(work)
         metrics.EDITS.inc()
+        self.edited_at = time.monotonic()
         self._announce(region)
         after = self.project.document
-        if after.set and (before.classes, before.options) != (after.classes, after.options):
+        shared = ("classes", "options", "model_step")
+        if after.set and any(getattr(before, name) != getattr(after, name) for name in shared):
             await self._open_set.refresh()
+        self._open_set.on_change()
         if self.project.needs_kept_result:
             await self.solver.keep_result()
         return region

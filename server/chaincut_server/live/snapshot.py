@@ -45,7 +45,8 @@ class Snapshot:
     def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
         named = self.document.label_classes, self.document.filename
         image, paint = self.settings.image, self.paint.scribbles
-        return Segmentation(image, self.labels, *named, self._probabilities, chosen, paint)
+        parts = self.labels, *named, self._probabilities, chosen, paint
+        return Segmentation(image, *parts, background=self.document.background)
 
     def foreground(self) -> list[int] | None:
         """The classes of the result but for the background, if the project has one."""

@@ -152,7 +152,7 @@ class LiveSolver:
             features = await self._queue.run(partial(Features, settings))
         features.prepare(self._wake)
         await features.full()
-        if self._features is None and self.is_idle:
+        if self._features in (None, features) and self.is_idle:
             self._features, self._resting_bytes = features, features.nbytes
         return features
 

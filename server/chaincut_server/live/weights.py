@@ -8,14 +8,14 @@ from contextlib import suppress
 
 from pydantic import BaseModel, Field
 
-from chaincut.segmentation.features.pretrained.weights import SAM, download
+from chaincut.segmentation.features.pretrained.weights import WEIGHTS, download
 
 log = logging.getLogger(__name__)
 
 
 class WeightsState(BaseModel):
     title: str
-    size: int = Field(description="In bytes")
+    size: int = Field(description="Of all the files, in bytes")
     licence: str
     ready: bool = Field(description="Whether deep features can be used")
     received: int | None = Field(description="The bytes so far, while a download runs")
@@ -32,9 +32,9 @@ class WeightsKeeper:
 
     def describe(self) -> WeightsState:
         return WeightsState(
-            title=SAM.title,
-            size=SAM.size,
-            licence=SAM.licence,
+            title=" and ".join(weights.title for weights in WEIGHTS),
+            size=sum(weights.size for weights in WEIGHTS),
+            licence=" and ".join(dict.fromkeys(weights.licence for weights in WEIGHTS)),
             ready=self._received is None and self._failure is None and _is_there(),
             received=self._received,
             failure=self._failure if self._received is None else None,
@@ -64,7 +64,9 @@ class WeightsKeeper:
             self._received = (self._received or 0) + more
 
         try:
-            download(SAM, count)
+            for weights in WEIGHTS:
+                if not download(weights, count):
+                    count(weights.size)
         except OSError as error:
             log.error("%s", error)
             self._failure = str(error)
@@ -78,7 +80,8 @@ class WeightsKeeper:
 
 def _is_there() -> bool:
     try:
-        SAM.check()
+        for weights in WEIGHTS:
+            weights.check()
     except ValueError:
         return False
     return True

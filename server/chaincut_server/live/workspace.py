@@ -13,6 +13,7 @@ from weakref import WeakValueDictionary
 from chaincut.io import LimitError, Picture, Volume, read_image
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
+from chaincut_server.live.labeller import Labeller
 from chaincut_server.live.scheduler import SMALL_PIXELS, Scheduler, WorkQueue, finish
 from chaincut_server.live.session import OpenSet, Session
 from chaincut_server.live.updates import State
@@ -37,6 +38,7 @@ class Workspace:
         self.scheduler = Scheduler(settings)
         self.budget = Budget(settings.max_memory_bytes, self._resting_bytes, self._evict)
         self.weights = WeightsKeeper(self._resume_failed)
+        self.labeller = Labeller(self)
         self.sockets = 0
         self._sessions: dict[str, Session] = {}  # The least recently used comes first.
         self._users: Counter[str] = Counter()
@@ -45,6 +47,16 @@ class Workspace:
         metrics.OPEN_PROJECTS.set_function(lambda: len(self._sessions))
         metrics.SOCKETS.set_function(lambda: self.sockets)
         metrics.MEMORY.set_function(lambda: self.budget.used)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether anyone is drawing, or waits for a result."""
+        return any(session.is_busy for session in self._sessions.values())
+
+    @property
+    def edited_at(self) -> float:
+        """When an open project was last edited, by `time.monotonic`."""
+        return max((session.edited_at for session in self._sessions.values()), default=0.0)
 
     @asynccontextmanager
     async def use(self, project_id: str, *, keep: bool = True) -> AsyncIterator[Session]:
@@ -65,7 +77,9 @@ class Workspace:
                 self._sessions.pop(project_id, None)
 
     def open_set(self, set_id: str | None) -> OpenSet:
-        return self._open_sets.setdefault(set_id, OpenSet()) if set_id else OpenSet()
+        if set_id is None:
+            return OpenSet()
+        return self._open_sets.setdefault(set_id, OpenSet(partial(self.labeller.wake, set_id)))
 
     async def with_image(
         self,
@@ -108,11 +122,13 @@ class Workspace:
         # whole folder, only one will be.
         if not contents.document.set and self._make_room(_opening_bytes(image.shape)) is None:
             self._sessions.setdefault(project.id, self._session(project))
+        self.open_set(contents.document.set).on_change()
         return project.describe()
 
     async def delete(self, project_id: str) -> None:
         async def remove() -> None:
-            await asyncio.to_thread(self.store.delete, project_id)
+            document = await asyncio.to_thread(self.store.delete, project_id)
+            self.open_set(document.set).on_change()
             if session := self._sessions.pop(project_id, None):
                 session.close(no_such_project())
             log.info("deleted project %s", project_id)
@@ -121,6 +137,7 @@ class Workspace:
             await finish(remove())
 
     def close(self) -> None:
+        self.labeller.close()
         for session in self._sessions.values():
             session.close(Busy("The server is stopping."))
         self.scheduler.close()
@@ -145,6 +162,7 @@ class Workspace:
         return session
 
     def _resume_failed(self) -> None:
+        self.labeller.forget_failures()
         for session in self._sessions.values():
             if session.solver.status.state is State.FAILED:
                 session.solver.resume()

@@ -14,7 +14,7 @@ from chaincut.io.text import parse_json
 from chaincut_server.projects import edits
 from chaincut_server.projects.boxes import boxes_after
 from chaincut_server.projects.canvas import Canvas
-from chaincut_server.projects.document import Document, check_options
+from chaincut_server.projects.document import SET_FIELDS, Document, check_options
 from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.packing import unpack_mask
 from chaincut_server.projects.sizes import check_solvable
@@ -34,10 +34,11 @@ _RESTYLINGS = TypeAdapter(dict[int, Restylings])
 _SINCE_VERSION_2: Any = {
     "document": {
         "classes": {"__all__": {"background"}},
-        **dict.fromkeys(("epoch", "origin", "first_release"), True),
+        **dict.fromkeys(("epoch", "origin", "first_release", *SET_FIELDS), True),
     },
     "steps": {"__all__": {"restyled": True, "removed": {"background"}}},
 }
+_APART: Any = {"document": SET_FIELDS, "steps": {"__all__": {"restyled"}}}
 
 
 class Manifest(edits.Model):
@@ -55,7 +56,7 @@ def write_archive(contents: Contents) -> bytes:
     )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        apart = _SINCE_VERSION_2 if manifest.version == 1 else {"steps": {"__all__": {"restyled"}}}
+        apart = _SINCE_VERSION_2 if manifest.version == 1 else _APART
         archive.writestr("project.json", manifest.model_dump_json(exclude=apart))
         restyled = {n: step.restyled for n, step in enumerate(manifest.steps) if step.restyled}
         archive.writestr("restyled.json", _RESTYLINGS.dump_json(restyled))
@@ -148,7 +149,8 @@ def _version_for(contents: Contents) -> int:
 
 
 def _alone(document: Document) -> Document:
-    return document.changed(set=None, done=False, painted=False, first_release=None)
+    unset = {name: Document.model_fields[name].default for name in SET_FIELDS}
+    return document.changed(set=None, done=False, painted=False, first_release=None, **unset)
 
 
 def _unzip(file: BinaryIO, settings: Settings) -> dict[str, bytes]:

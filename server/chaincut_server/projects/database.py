@@ -82,6 +82,15 @@ MIGRATIONS = [
         SET document = json_set(document, '$.first_release', json_extract(document, '$.revision'))
         WHERE json_extract(document, '$.done');
     """,
+    """
+    CREATE TABLE overviews (
+        project TEXT PRIMARY KEY REFERENCES projects ON DELETE CASCADE,
+        revision INTEGER NOT NULL,
+        uncertainty REAL,
+        is_unlike INTEGER NOT NULL,
+        labels BLOB NOT NULL
+    );
+    """,
 ]
 
 

@@ -125,10 +125,39 @@ class Shared(Model):
         return self.changed(classes=tuple(style for style in self.classes if style.id != class_id))
 
 
+class Alternative(Model):
+    """How a set was before a model was applied, or before that was undone."""
+
+    model: AppliedModel | None
+    options: dict[Name, OptionValue]
+    taught: str | None
+    classes: dict[int, ClassStyle | None]
+    """Those that differ, by id."""
+    is_redo: bool
+
+
 class SetDocument(Shared):
     name: Name
     created: Timestamp = Field(default_factory=now)
     modified: Timestamp = Field(default_factory=now)
+    taught: str | None = None
+    """While the set goes on learning, the fingerprint of the marks that its model knows."""
+    alternative: Alternative | None = None
+
+    @property
+    def is_learning(self) -> bool:
+        return self.taught is not None
+
+
+class ModelStep(Model):
+    """Where in a picture's history its set's model was applied."""
+
+    position: int
+    is_undone: bool = False
+
+
+SET_FIELDS = frozenset({"spared", "model_step", "retired"})
+"""Those of a `Document` that mean nothing outside its set, and that no project file has."""
 
 
 class Document(Shared):
@@ -158,6 +187,20 @@ class Document(Shared):
     """Up to this position, a result is solved afresh from all the marks."""
     first_release: int | None = None
     """The revision at which release 0.1 left it done, whose labels that release's solver makes."""
+    spared: bool = False
+    """Without a background: its paint gives a result that the set's model must leave alone."""
+    model_step: ModelStep | None = None
+    retired: tuple[ClassStyle, ...] = ()
+    """Classes that its history has, and that another picture has removed."""
+
+    @property
+    def keeps_result(self) -> bool:
+        """Whether it has marks of its own, and stays with the model that it had, or with none."""
+        return self.painted and (self.spared or self.background is not None)
+
+    def passes_model_step(self, *, undo: bool) -> bool:
+        """Whether the next undo, or the next redo, is that of applying the set's model."""
+        return self.model_step == ModelStep(position=self.position, is_undone=not undo)
 
     @property
     def background(self) -> int | None:
@@ -168,6 +211,13 @@ class Document(Shared):
         plane = self.height, self.width
         return plane if self.depth is None else (self.depth, *plane)
 
+    def reviving(self, class_ids: Iterable[int]) -> Self:
+        """Add those of these classes that are missing: as they were when retired, or afresh."""
+        wanted = set(class_ids)
+        back = [old for old in self.retired if old.id in wanted and not self.find_class(old.id)]
+        retired = tuple(old for old in self.retired if old not in back)
+        return self.with_classes(back).with_class_ids(wanted).changed(retired=retired)
+
     def revised(self, **fields: object) -> Self:
         """The next revision: a copy with settings under which the result starts afresh."""
         afresh = {"epoch": self.epoch + 1, "origin": self.position}
@@ -177,13 +227,18 @@ class Document(Shared):
         """The next revision: a copy at another position of the history."""
         return self.changed(position=self.position + steps, revision=self.revision + 1)
 
-    def following(self, shared: Shared) -> Self:
-        """A copy in step with its set. A picture that is done keeps its options and model."""
+    def following(self, shared: Shared, *, sets_options: bool = False) -> Self:
+        """A copy in step with its set. A picture that is done keeps its options and model.
+
+        So does one that `keeps_result`, unless a person `sets_options`.
+        """
         document = self.changed(classes=shared.classes)
-        same = (self.options, self.model) == (shared.options, shared.model)
+        model = self.model if document.keeps_result else shared.model
+        options = self.options if document.keeps_result and not sets_options else shared.options
+        same = (self.options, self.model) == (options, model)
         if self.done or (same and document.background == self.background):
             return document
-        return document.revised(options=shared.options, model=shared.model)
+        return document.revised(options=options, model=model)
 
 
 def check_options(options: Mapping[str, Any], settings: Settings) -> dict[str, Any]:

@@ -59,20 +59,22 @@ class History:
         self._underpaints.pop(self._position, None)
         self._keep_checkpoint_near()
 
-    def renumber(self, old: int, document: Document) -> None:
-        """Give the class that the last step removed an id that nothing else has, in all its steps.
+    def renumber(self, old: int, document: Document, stop: int | None = None) -> int:
+        """Give a removed class an id that nothing else has, in the steps before `stop`, or in all.
 
         The canvas holds none of that class, so it stays as it is. This alone reads every step.
         """
         steps = list(self._stored.steps(self._id, self._shape, range(self.length)))
-        taken = {style.id for style in document.classes}.union(*map(Step.named_classes, steps))
+        taken = {style.id for style in (*document.classes, *document.retired)}
+        taken.update(*map(Step.named_classes, steps))
         new = min(set(range(1, MAX_LABEL + 1)) - taken, default=None)
         if new is None:
             raise Refusal(f"Class {old} is another class now, and no id is free for the old one.")
-        renumbered = (step.renumbered(old, new) for step in steps[: self._position])
+        renumbered = (step.renumbered(old, new) for step in steps[:stop])
         self._stored.rewrite(self._id, dict(enumerate(renumbered)))
         _, self._checkpoint, self._underpaints = self._stored.replay(self._id, document)
         self._keep_checkpoint_near()
+        return new
 
     def _read_boxes(self, passed: Step) -> None:
         if isinstance(passed.record.edit, edits.Select | edits.Clear | edits.RemoveClass):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 import chaincut
-from chaincut.io import LabelClass, Mask, Picture, Volume
+from chaincut.io import LabelClass, Picture, Volume
 from chaincut.io.classes import ids_in
 from chaincut.labels import Labels
 from chaincut_server.inputs.model_files import classes_of, parse_model
-from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import spacing_of
+from chaincut_server.projects import edits
 from chaincut_server.projects.canvas import classes_in
 from chaincut_server.projects.document import (
     AppliedModel,
@@ -29,6 +29,8 @@ Owner = TypeVar("Owner", bound=Shared)
 
 # Open projects keep theirs in memory. A learnt one is far smaller.
 _MAX_BYTES = 64_000_000
+# A model has no use for these options, which stay as they are for marks and for its removal.
+_UNUSED = ("mode", "features")
 
 
 class ModelFile(NamedTuple):
@@ -44,7 +46,7 @@ class ModelFile(NamedTuple):
         if len(content) > _MAX_BYTES:
             raise TooLarge(f"A model file has at most {_MAX_BYTES:,} bytes.")
         model, digest = parse_model(content), hashlib.sha256(content).hexdigest()
-        options = {name: value for name, value in model.options.items() if name != "mode"}
+        options = {name: value for name, value in model.options.items() if name not in _UNUSED}
         # Another server's limit on iterations is no reason to refuse its model.
         if options.get("max_iterations", 0) > settings.max_iterations:
             del options["max_iterations"]
@@ -53,8 +55,7 @@ class ModelFile(NamedTuple):
 
     def applied_to(self, owner: Owner, used: Container[int]) -> Owner:
         owner = owner.with_offered_classes(self.classes, used)
-        # A model has no use for these, which are wanted again once the model is removed.
-        kept = {name: owner.options[name] for name in ("mode", "features") if name in owner.options}
+        kept = {name: owner.options[name] for name in _UNUSED if name in owner.options}
         return owner.changed(model=self.entry, options=self.options | kept)
 
 
@@ -90,13 +91,46 @@ def learn_model(
     return model.to_json().encode()
 
 
+def fingerprint(owner: Shared, members: Mapping[str, Document]) -> str:
+    """Changes whenever a set would teach another model, and not when it gets one."""
+    # A change of settings counts in both the revision and the epoch.
+    moves = [(id, m.revision - m.epoch, m.done) for id, m in members.items() if m.painted]
+    taught = sorted(moves), sorted(owner.options.items())
+    return hashlib.sha256(repr(taught).encode()).hexdigest()
+
+
 def _teaching_paint(store: Store, project_id: str, document: Document) -> Labels:
-    """The paint; or where clicks and boxes leave a class without any, the result less its edges."""
+    """The whole result if the picture is done or rests on clicks and boxes; or else the paint.
+
+    A person who strokes every class may be giving examples, and not finishing the picture.
+    """
     canvas = store.canvas(project_id, document)
     scribbles = canvas.scribbles
-    if document.background is None or not canvas.painted_classes():
+    if document.background is None or not (document.painted or canvas.painted_classes()):
         return scribbles
     labels = store.results(project_id).read(document, document.position)
-    if labels is None or set(ids_in(labels)) <= set(classes_in(scribbles)):
+    if labels is None:
         return scribbles
-    return np.where(scribbles, scribbles, loosen(Mask(labels, document.label_classes)).labels)
+    if document.done or not _are_stroked(ids_in(labels), store, project_id, document, scribbles):
+        return labels
+    return scribbles
+
+
+def _are_stroked(
+    classes: list[int], store: Store, project_id: str, document: Document, scribbles: Labels
+) -> bool:
+    """Whether each of these classes has paint that is more than clicks."""
+    lacking = set(classes)
+    if not lacking <= set(classes_in(scribbles)):
+        return False
+    for position in range(document.position):
+        match edit := store.histories.edit(project_id, position):
+            case edits.Import():
+                return True
+            case edits.Brush() if np.ptp(edit.points, axis=0).max() <= edit.size:
+                pass
+            case edits.Brush() | edits.Polygon() | edits.Box():
+                lacking.discard(edit.paint)
+        if not lacking:
+            return True
+    return False

@@ -15,6 +15,7 @@ from chaincut_server.inputs.class_list import ClassList
 from chaincut_server.inputs.model_files import HeldModel
 from chaincut_server.inputs.spacing import spacing_of
 from chaincut_server.projects import edits
+from chaincut_server.projects.applications import reverse_application
 from chaincut_server.projects.canvas import Canvas, classes_in
 from chaincut_server.projects.class_changes import (
     Users,
@@ -24,6 +25,7 @@ from chaincut_server.projects.class_changes import (
     undo_classes,
 )
 from chaincut_server.projects.document import (
+    AppliedModel,
     ClassStyle,
     Document,
     check_channels,
@@ -136,8 +138,9 @@ class Project:
             notes=image.notes,
             exports=tuple(dict.fromkeys([label_export(image).name, *formats_for(image)])),
             has_candidates=self._has_candidates,
-            can_undo=document.position > 0,
-            can_redo=document.position < self._history.length,
+            can_undo=document.position > 0 or document.passes_model_step(undo=True),
+            can_redo=document.position < self._history.length
+            or document.passes_model_step(undo=False),
             **fields,
         )
 
@@ -145,6 +148,10 @@ class Project:
         """Make an edit, unless it was made before. Locking a class needs the settled `labels`."""
         if self._store.was_applied(self.id, edit.id):
             return Region()
+        if isinstance(edit, edits.Undo | edits.Redo) and self._pass_model_step(edit):
+            return Region()
+        if not isinstance(edit, edits.Setting):
+            self._resolve_retired(edit.paint if isinstance(edit, edits.Stroke) else None)
         document = self.document
         match edit:
             case edits.Brush() | edits.Polygon() | edits.Box():
@@ -210,6 +217,13 @@ class Project:
         self.document, self._model = document, held
         return Region()
 
+    def return_to_model(self, entry: AppliedModel, held: HeldModel) -> Region:
+        """Go back to the model that the set had a moment ago."""
+        document = self.document.revised(model=entry)
+        self._store.save_model(self.id, document, held.content)
+        self.document, self._model = document, held
+        return Region()
+
     def keep_result(self, labels: Labels, certificate: dict[str, Any] | None = None) -> None:
         """Store the settled or the polished labels of the present revision."""
         result = KeptResult(self.document.revision, certificate, pack_mask(labels))
@@ -221,6 +235,7 @@ class Project:
 
     def import_mask(self, mask: Mask) -> Region:
         """Paint a mask over the scribbles. Classes that are in use keep their style."""
+        self._resolve_retired(*(style.id for style in self.document.retired))
         used = self.canvas.used_classes()
         if not mask.has_own_ids:
             # Such a file is numbered by itself, so its classes are known by name or colour.
@@ -293,24 +308,51 @@ class Project:
     def _append(self, document: Document, record: Record, mask: Labels | None = None) -> Region:
         step = Step.of(record, document.shape, None if mask is None else pack_mask(mask))
         document = document.changed(origin=min(document.origin, document.position))
+        applied = document.model_step
+        if applied and (applied.is_undone or applied.position > document.position):
+            document = document.changed(model_step=None)
         self._save(document.moved(+1), record.edit.id, step)
         self._history.append(step)
         return self._repainted(step.region)
+
+    def _pass_model_step(self, edit: edits.Undo | edits.Redo) -> bool:
+        """Undo or redo the application of the set's model, if that is next."""
+        undo, set_id = isinstance(edit, edits.Undo), self.document.set
+        if not (set_id and self.document.passes_model_step(undo=undo)):
+            return False
+        reverse_application(self._store, set_id, undo=undo, edit=(self.id, edit.id))
+        self._read_document()
+        return True
+
+    def _resolve_retired(self, *wanted: int | None) -> None:
+        """Before the history moves, part each retired class from any other that has its id.
+
+        The `wanted` ids are about to be painted with, and so count as taken.
+        """
+        for style in self.document.retired:
+            document = self.document
+            current = document.find_class(style.id)
+            if current is None and style.id not in wanted:
+                continue
+            retired = [other for other in document.retired if other != style]
+            if current is None or current.name != style.name:
+                new = self._history.renumber(style.id, document)
+                retired.append(style.model_copy(update={"id": new}))
+            self._save(document.changed(retired=tuple(retired)), None)
 
     def _undo(self, edit_id: str) -> Region:
         position = self.document.position - 1
         step = self._history.step(position)
         users = self._users_affected_by(step.record)
         if step.record.removed and is_displaced(step.record.removed, self.document, users):
-            self._history.renumber(step.record.removed.id, self.document)
+            self._history.renumber(step.record.removed.id, self.document, position + 1)
             step = self._history.step(position)
         document, record = undo_classes(step.record, self.document, users)
         covered = self._history.covered_by(step)
         boxes = self._store.histories.boxes(self.id, document.shape, position)
         # Another picture may have removed a class while this one did not show it.
-        document = document.with_class_ids(
-            [*classes_in(covered), *(box.label for box in boxes)]
-        ).moved(-1)
+        needed = [*classes_in(covered), *(box.label for box in boxes)]
+        document = document.reviving(needed).moved(-1)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.undo(step, covered)
         self._undos += 1
@@ -321,7 +363,7 @@ class Project:
         step = self._history.step(position)
         users = self._users_affected_by(step.record)
         document, record = redo_classes(step.record, self.document, users)
-        document = document.with_class_ids(step.needed_classes()).moved(+1)
+        document = document.reviving(step.needed_classes()).moved(+1)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.redo(step)
         return self._repainted(step.region)
@@ -331,14 +373,22 @@ class Project:
         self._newest, _ = self.results.newest_mark(self.document.position)
         if self.document.set:
             scribbles = self.canvas.scribbles
-            painted = any(box.label for box in self.canvas.boxes) or bool(
+            # A box that removes corrects a model, but selects nothing by itself.
+            painted = any(box.label or self.document.model for box in self.canvas.boxes) or bool(
                 scribbles[region.slices].max(initial=0) or scribbles.max()
             )
             if painted != self.document.painted:
                 # The edit itself is saved, and the next one tries this again.
                 with suppress(StorageFailure):
-                    self._save(self.document.changed(painted=painted), None)
+                    self._save(self._with_paint(self.document.set, painted), None)
         return region
+
+    def _with_paint(self, set_id: str, painted: bool) -> Document:
+        """The document once the picture has got its first mark, or lost its last."""
+        shared = self._store.sets.document(set_id)
+        document = self.document.changed(painted=painted, spared=painted and shared.is_learning)
+        # A learning set's model knows the marks that were just taken back, and the next will not.
+        return document if shared.is_learning and document.model else document.following(shared)
 
     def _survey_slices(self, region: Region) -> None:
         if len(region.shape) == 3:
@@ -358,12 +408,27 @@ class Project:
         shared: dict[str, object] = {}
         if document.classes != before.classes:
             shared["classes"] = document.classes
-        if document.options != before.options and not before.done:
+        is_following = (before.done, before.painted) != (document.done, document.painted)
+        if document.options != before.options and not (before.done or is_following):
             shared["options"] = document.options
-        self._store.save(self.id, document, edit_id, step, shared, amended)
+        others = self._retiring([old for old in before.classes if not document.find_class(old.id)])
+        self._store.save(self.id, document, edit_id, step, shared, amended, others)
         self.document = document
         if document.model != before.model:
             self._read_document()
+
+    def _retiring(self, removed: list[ClassStyle]) -> dict[str, Document]:
+        """The rest of the set, in which each history that has these classes remembers them."""
+        if not (removed and self.document.set):
+            return {}
+        others = self._store.sets.members(self.document.set)
+        del others[self.id]
+        for style in removed:
+            for project_id in self._store.naming_class(others, style.id):
+                other = others[project_id]
+                if all(old.id != style.id for old in other.retired):
+                    others[project_id] = other.changed(retired=(*other.retired, style))
+        return others
 
     def _read_document(self) -> None:
         self.document, content = self._store.reopen(self.id)

@@ -2,7 +2,8 @@
 
 With a background, a mark corrects the result before it. So the labels at a position follow from the
 steps and the document alone, and not from when they were solved: the chain of corrections goes
-back to the last step that erased, or to the position at which the settings last changed.
+back to the last step that erased, or to the position at which the settings last changed. There
+all the marks are solved at once: from nothing, or as corrections of what a model gives without any.
 """
 
 from typing import NamedTuple
@@ -60,6 +61,11 @@ class Results:
             return unpack_result(packed, document.shape)
         return None
 
+    def has(self, document: Document) -> bool:
+        """Whether the labels of the present position are stored."""
+        query = "SELECT 1 FROM step_results WHERE project = ? AND position = ? AND epoch = ?"
+        return bool(self._database.rows(query, self._id, document.position, document.epoch))
+
     def read_all(self, document: Document) -> dict[int, bytes]:
         """By position, as `pack_paint` gave them."""
         query = "SELECT position, labels FROM step_results WHERE project = ? AND epoch = ?"
@@ -107,4 +113,6 @@ class Results:
         corrects = edits.is_mark(edit) or isinstance(edit, edits.Lock)
         if document.background and corrects and since >= document.origin:
             return since, candidate
+        if document.background and document.model and position:
+            return 0, candidate
         return None, candidate

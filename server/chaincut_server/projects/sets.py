@@ -17,9 +17,8 @@ class Sets:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def documents(self) -> dict[str, SetDocument]:
-        rows = self._database.rows("SELECT id, document FROM sets")
-        return {set_id: SetDocument.model_validate_json(text) for set_id, text in rows}
+    def ids(self) -> list[str]:
+        return [set_id for (set_id,) in self._database.rows("SELECT id FROM sets")]
 
     def document(self, set_id: str) -> SetDocument:
         for (text,) in self._database.rows("SELECT document FROM sets WHERE id = ?", set_id):
@@ -55,20 +54,30 @@ class Sets:
                     raise Refusal("`order` must hold the id of each of the set's projects once.")
                 database.executemany("UPDATE projects SET place = ? WHERE id = ?", enumerate(order))
 
-    def save_model(self, set_id: str, shared: Shared, content: bytes | None) -> None:
+    def save_model(self, set_id: str, fields: Mapping[str, object], content: bytes) -> None:
+        """Change fields, the model among them. `content` is its file."""
         with self._database.transaction() as database:
-            fields = {name: getattr(shared, name) for name in Shared.model_fields}
-            self.spread(database, set_id, fields)
-            keep_model(database, shared, content)
+            keep_model(database, self.spread(database, set_id, fields), content)
 
     def spread(
-        self, database: sqlite3.Connection, set_id: str, fields: Mapping[str, object]
-    ) -> None:
-        """Within a transaction, change shared fields in the set and its members."""
+        self,
+        database: sqlite3.Connection,
+        set_id: str,
+        fields: Mapping[str, object],
+        members: Mapping[str, Document] | None = None,
+    ) -> SetDocument:
+        """Within a transaction, change fields in the set, and let its members follow.
+
+        `members` stand in for the stored ones.
+        """
         shared = self._change(database, set_id, fields)
-        members = self.members(set_id).items()
-        rows = [(member.following(shared).model_dump_json(), each) for each, member in members]
+        sets_options = "options" in fields and "model" not in fields
+        rows = [
+            (member.following(shared, sets_options=sets_options).model_dump_json(), project_id)
+            for project_id, member in (self.members(set_id) | dict(members or {})).items()
+        ]
         database.executemany("UPDATE projects SET document = ? WHERE id = ?", rows)
+        return shared
 
     def delete_if_empty(self, set_id: str) -> bool:
         with self._database.transaction() as database:
@@ -89,13 +98,19 @@ class Sets:
 
 def keep_model(database: sqlite3.Connection, owner: Shared, content: bytes | None) -> None:
     """Store the file of the model that `owner` now names, in place of any that it named before."""
-    if owner.model:
+    if owner.model and content:
         row = owner.model.digest, content
         database.execute("INSERT OR IGNORE INTO models VALUES (?, ?)", row)
     drop_unused_models(database)
 
 
 def drop_unused_models(database: sqlite3.Connection) -> None:
-    owners = "SELECT document FROM projects UNION ALL SELECT document FROM sets"
-    used = f"SELECT coalesce(json_extract(document, '$.model.digest'), '') FROM ({owners})"
+    used = " UNION ".join(
+        f"SELECT coalesce(json_extract(document, '$.{field}.digest'), '') FROM {table}"
+        for table, field in (
+            ("projects", "model"),
+            ("sets", "model"),
+            ("sets", "alternative.model"),
+        )
+    )
     database.execute(f"DELETE FROM models WHERE digest NOT IN ({used})")

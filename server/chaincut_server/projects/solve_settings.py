@@ -27,9 +27,10 @@ class SolveSettings:
 
     @property
     def is_deep(self) -> bool:
-        """Whether deep features are asked for, and serve here."""
+        """Whether marks select objects by deep features. With a model, its corrections do."""
         wanted = self.options.get("features") == "deep" and self.options.get("mode") == "objects"
-        return wanted and self.model is None and isinstance(self.image, Picture)
+        is_used = self.model is None or self.background is not None
+        return wanted and is_used and isinstance(self.image, Picture)
 
     @property
     def stores_results(self) -> bool:

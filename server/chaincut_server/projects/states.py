@@ -1,10 +1,9 @@
 """Projects and sets, as clients see them."""
 
-from typing import Self
+from pydantic import Field
 
-from chaincut.io import SET_FORMATS
 from chaincut_server.projects import edits
-from chaincut_server.projects.document import ClassStyle, Document, ModelInfo, SetDocument
+from chaincut_server.projects.document import ClassStyle, ModelInfo
 
 
 class ClassState(ClassStyle):
@@ -47,6 +46,11 @@ class Member(edits.Model):
     name: str
     done: bool
     painted: bool
+    preview: int | None = Field(description="The revision that its preview shows, if it has one")
+    pending: bool = Field(description="Its preview and uncertainty are being brought up to date")
+    uncertainty: float | None = Field(description="The model's, unless it is done or has marks")
+    unlike: bool = Field(description="Much of it is like nothing that the model learnt from")
+    failure: str | None = Field(description="Why it could not be solved")
 
 
 class SetState(edits.Model):
@@ -57,18 +61,8 @@ class SetState(edits.Model):
     members: list[Member]
     model: ModelInfo | None
     exports: tuple[str, ...]
-
-    @classmethod
-    def of(cls, set_id: str, document: SetDocument, members: dict[str, Document]) -> Self:
-        return cls(
-            id=set_id,
-            name=document.name,
-            created=document.created,
-            modified=max([document.modified, *(member.modified for member in members.values())]),
-            members=[
-                Member(id=member_id, name=member.name, done=member.done, painted=member.painted)
-                for member_id, member in members.items()
-            ],
-            model=document.model,
-            exports=tuple(SET_FORMATS),
-        )
+    learning: bool = Field(description="The model is learnt again whenever marks change")
+    relearning: bool = Field(description="There are marks that it does not know yet")
+    failure: str | None = Field(description="Why it could not learn from them")
+    can_undo: bool
+    can_redo: bool

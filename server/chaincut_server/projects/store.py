@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 from chaincut.io import Picture, Volume, read_image
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
-from chaincut_server.projects.document import Document
+from chaincut_server.projects.document import Document, SetDocument
 from chaincut_server.projects.histories import Histories, amend_step, append_step
+from chaincut_server.projects.overviews import Overviews
 from chaincut_server.projects.results import Results
 from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
 from chaincut_server.projects.steps import Record, Step
@@ -58,6 +59,7 @@ class Store:
             reason = "another Chaincut server is using it" if held else error
             raise StoreUnusable(f"cannot use the data folder {folder}: {reason}") from error
         self.sets, self.histories = Sets(self._database), Histories(self._database)
+        self.overviews = Overviews(self._database)
         self.secret: bytes = self._database.rows("SELECT value FROM secret")[0][0]
         """Random, and made with the data folder."""
         # A crash while a project was being made or deleted leaves its files under such a name.
@@ -93,6 +95,19 @@ class Store:
                 used |= dict.fromkeys(canvas.locked, f"a lock in “{member.name}”")
                 used |= dict.fromkeys(canvas.painted_classes(), f"the paint of “{member.name}”")
         return used
+
+    def naming_class(self, members: Mapping[str, Document], class_id: int) -> list[str]:
+        """The projects that have a class in any step of their history, undone or not."""
+        return [
+            project_id
+            for project_id, member in members.items()
+            if any(
+                class_id in step.named_classes()
+                for step in self.histories.steps(
+                    project_id, member.shape, range(self.histories.count(project_id))
+                )
+            )
+        ]
 
     def source(self, project_id: str) -> bytes:
         """The picture file, exactly as it was uploaded."""
@@ -165,11 +180,13 @@ class Store:
         step: Step | None = None,
         shared: dict[str, object] | None = None,
         amended: tuple[int, Record] | None = None,
+        others: Mapping[str, Document] | None = None,
     ) -> None:
         """Save one edit.
 
         A `step` becomes the last of the history, in place of any undone. The `shared` fields go
         to the rest of the project's set. `amended` is a position with its step's new record.
+        `others` are the new documents of other pictures of the set.
         """
         with self._database.transaction() as database:
             _update(database, project_id, document)
@@ -180,12 +197,27 @@ class Store:
             if amended is not None:
                 amend_step(database, project_id, *amended)
             if document.set and shared:
-                self.sets.spread(database, document.set, shared)
+                self.sets.spread(database, document.set, shared, others)
 
     def save_model(self, project_id: str, document: Document, content: bytes | None) -> None:
         with self._database.transaction() as database:
             _update(database, project_id, document)
             keep_model(database, document, content)
+
+    def switch_model(
+        self,
+        set_id: str,
+        document: SetDocument,
+        members: Mapping[str, Document],
+        content: bytes | None,
+        edit: tuple[str, str] | None,
+    ) -> None:
+        """Save a set with another model. `edit` is the id of a project, and of its edit."""
+        fields = {name: value for name, value in document if name not in ("name", "modified")}
+        with self._database.transaction() as database:
+            if edit:
+                _insert_edit(database, *edit)
+            keep_model(database, self.sets.spread(database, set_id, fields, members), content)
 
     def save_result(self, project_id: str, result: KeptResult) -> None:
         with self._database.transaction() as database:
@@ -193,7 +225,7 @@ class Store:
             row = project_id, result.revision, json.dumps(result.certificate), result.labels
             database.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?)", row)
 
-    def delete(self, project_id: str) -> None:
+    def delete(self, project_id: str) -> Document:
         document = self.document(project_id)
         folder, pending = self._pictures / project_id, self._pictures / f"{project_id}.pending"
         with refusing_storage_failure(), suppress(FileNotFoundError):
@@ -205,6 +237,7 @@ class Store:
             shutil.rmtree(pending, ignore_errors=True)
             self._forget(project_id, document)
         shutil.rmtree(pending, ignore_errors=True)
+        return document
 
     def _forget(self, project_id: str, document: Document) -> None:
         with self._database.transaction() as database:

@@ -45,10 +45,11 @@ class Arrangement(edits.Model):
 @router.get("/sets")
 async def list_sets(workspace: Context) -> list[SetState]:
     """Every set, the last changed first."""
-    sets = workspace.store.sets
-    states = await asyncio.to_thread(
-        lambda: [SetState.of(id, each, sets.members(id)) for id, each in sets.documents().items()]
-    )
+    states = []
+    for set_id in await asyncio.to_thread(workspace.store.sets.ids):
+        with suppress(NotFound):
+            review = await workspace.labeller.review(set_id)
+            states.append(await asyncio.to_thread(review.describe))
     return sorted(states, key=lambda state: state.modified, reverse=True)
 
 
@@ -63,8 +64,10 @@ async def create_set(new: NewSet, workspace: Context) -> SetState:
 
 @router.get("/sets/{id}")
 async def read_set(id: str, workspace: Context) -> SetState:
-    sets = workspace.store.sets
-    return await asyncio.to_thread(lambda: SetState.of(id, sets.document(id), sets.members(id)))
+    """The set with the state of each picture. Any background work on it that is due starts."""
+    review = await workspace.labeller.review(id)
+    workspace.labeller.attend(id)
+    return await asyncio.to_thread(review.describe)
 
 
 @router.patch("/sets/{id}")
@@ -83,6 +86,21 @@ async def delete_set(id: str, workspace: Context) -> None:
         for project_id in await asyncio.to_thread(sets.members, id):
             with suppress(NotFound):
                 await workspace.delete(project_id)
+
+
+@router.get("/projects/{id}/preview", **binary("image/png"))
+async def read_preview(id: str, workspace: Context) -> Response:
+    """The result of a set's picture in small, to lay over its thumbnail."""
+    store = workspace.store
+    content = await asyncio.to_thread(lambda: store.overviews.preview(id, store.document(id)))
+    return Response(content, media_type="image/png")
+
+
+@router.post("/projects/{id}/preparation", status_code=202, response_class=Response)
+async def prepare_project(id: str, workspace: Context) -> None:
+    """Compute a picture's features and result in the background, since it will be opened next."""
+    await asyncio.to_thread(workspace.store.document, id)
+    workspace.labeller.prepare(id)
 
 
 @router.get(
@@ -108,14 +126,15 @@ async def export_set(
 
     async def write(file: BinaryIO) -> None:
         writer = export.begin(file)
-        for project_id, member in members.items():
-            with _naming(member.name), refusing_bad_input():
-                async with (
-                    workspace.use(project_id, keep=False) as session,
-                    working_on(session, workspace) as (snapshot, queue),
-                ):
-                    segmentation = await queue.run(partial(snapshot.segmentation, None))
-                    await queue.run(partial(writer.add, segmentation))
+        async with workspace.labeller.caught_up(id):
+            for project_id, member in members.items():
+                with _naming(member.name), refusing_bad_input():
+                    async with (
+                        workspace.use(project_id, keep=False) as session,
+                        working_on(session, workspace) as (snapshot, queue),
+                    ):
+                        segmentation = await queue.run(partial(snapshot.segmentation, None))
+                        await queue.run(partial(writer.add, segmentation))
         await finish(asyncio.to_thread(writer.finish))
 
     # Written whole before any is sent, so that a failure is an answer and not a cut-off download.
