@@ -84,7 +84,7 @@ def test_label_tiff_keeps_ids_colours_and_pixel_size(segmentation):
     data = export("labels-tiff", segmentation)
     image = Image.open(BytesIO(data))
     assert np.array_equal(image, segmentation.labels)
-    assert image.getpalette()[6:9] == [255, 0, 0]
+    assert image.tag_v2[320][2::256] == (65535, 0, 0)
     assert (image.tag_v2[282], image.tag_v2[283]) == (4, 2)
     assert read_picture(data).pixel_size == PixelSize(0.5, 0.25, "µm")
 

@@ -18,6 +18,7 @@ from chaincut.labels import MAX_LABEL, Labels
 CLASS_TABLE_KEY = "chaincut"
 _TABLE_VERSION = 1
 MAX_INSTANCE = 2**31 - 1
+BACKGROUND_NAME = "Background"
 
 # Okabe and Ito's seven colours, then three of Paul Tol's. All stay apart in the common kinds of
 # colour blindness, and the first ones furthest.
@@ -95,9 +96,9 @@ def palette_of(classes: Iterable[LabelClass]) -> NDArray[np.uint8]:
     return palette
 
 
-def write_class_table(classes: Iterable[LabelClass]) -> str:
-    """The classes as one line of ASCII JSON, which fits into any format's metadata."""
-    table = {"version": _TABLE_VERSION, "classes": [asdict(c) for c in classes]}
+def write_class_table(classes: Iterable[LabelClass], **more: object) -> str:
+    """The classes and `more` as one line of ASCII JSON, which fits into any format's metadata."""
+    table = {"version": _TABLE_VERSION, "classes": [asdict(c) for c in classes], **more}
     # ImageJ's properties are key=value lines.
     return json.dumps(table).replace("=", "\\u003d")
 

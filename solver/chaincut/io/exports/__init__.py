@@ -1,7 +1,7 @@
 """The tables of export formats, from which REST, the command line and the page make their lists."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import PurePath
 from pkgutil import resolve_name
@@ -20,10 +20,14 @@ class _Format:
     media_type: str
     # As "module:name", since the writers' libraries would slow every start.
     _writer: str = field(repr=False)
+    keeps_background: bool = True
 
     def filename(self, source_name: str) -> str:
         """The name of this export of the image or the set called `source_name`."""
         return stem_of(source_name) + self.suffix
+
+    def _keeps(self, keep_background: bool | None) -> bool:
+        return self.keeps_background if keep_background is None else keep_background
 
     def _load(self) -> Any:
         return resolve_name(f"{__name__}.{self._writer}")
@@ -40,6 +44,8 @@ class ExportFormat(_Format):
         Names it in a menu.
     suffix
         Follows the image's name in the name of the file.
+    keeps_background
+        Whether the background is a class like any other, unless `write` is told otherwise.
 
     Examples
     --------
@@ -51,8 +57,13 @@ class ExportFormat(_Format):
     ('cat-labels.png', [[1, 1, 2]])
     """
 
-    def write(self, segmentation: Segmentation, **options: Any) -> bytes:
+    def write(
+        self, segmentation: Segmentation, *, keep_background: bool | None = None, **options: Any
+    ) -> bytes:
         """The file's content. Only "cutout" has `options`: `crop` and `max_side`."""
+        # A cut-out has its own choice of classes, and needs the paint of the others.
+        if not self._keeps(keep_background) and self.name != "cutout":
+            segmentation = segmentation.without_background()
         content: bytes = self._load()(segmentation, **options)
         return content
 
@@ -65,6 +76,23 @@ class SetWriter(Protocol):
 
     def finish(self) -> None:
         """Complete the file, and leave it open."""
+
+
+class _WithoutBackground:
+    """Leaves one class out of a whole set: a guess for each picture could differ between them."""
+
+    def __init__(self, writer: SetWriter) -> None:
+        self._writer = writer
+        self._guess = 0
+
+    def add(self, segmentation: Segmentation) -> None:
+        self._guess = self._guess or segmentation.background_id
+        if segmentation.background is None:
+            segmentation = replace(segmentation, background=self._guess)
+        self._writer.add(segmentation.without_background())
+
+    def finish(self) -> None:
+        self._writer.finish()
 
 
 class SetFormat(_Format):
@@ -83,10 +111,10 @@ class SetFormat(_Format):
     4
     """
 
-    def begin(self, file: BinaryIO) -> SetWriter:
+    def begin(self, file: BinaryIO, *, keep_background: bool | None = None) -> SetWriter:
         """Start to write into `file`."""
         writer: SetWriter = self._load()(file)
-        return writer
+        return writer if self._keeps(keep_background) else _WithoutBackground(writer)
 
 
 _PNG, _TIFF, _JSON, _CSV = "image/png", "image/tiff", "application/json", "text/csv"
@@ -102,7 +130,13 @@ _NPY = ("npy", "NumPy array", "-labels.npy", _BINARY, "label_images:label_array"
 _MEASUREMENTS = (
     ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "measurements:classes_csv"),
     ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "measurements:regions_csv"),
+    ("objects-csv", "Measurements per object", "-objects.csv", _CSV,
+        "object_tables:objects_csv", False),
+    ("summary-csv", "Count and summary of objects", "-summary.csv", _CSV,
+        "object_tables:summary_csv", False),
 )
+_INSTANCE_TIFF = ("instances-tiff", "Instance TIFF", "-instances.tif", _TIFF,
+    "label_images:instance_tiff", False)
 
 # Each table is in the order of its menu, and its first row is its default.
 EXPORT_FORMATS = {row[0]: ExportFormat(*row) for row in (
@@ -112,8 +146,15 @@ EXPORT_FORMATS = {row[0]: ExportFormat(*row) for row in (
     _PROBABILITY_TIFF,
     _NPY,
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:coco"),
-    ("labelme", "LabelMe JSON", ".json", _JSON, "json_formats:labelme"),
-    ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "json_formats:geojson"),
+    ("labelme", "LabelMe JSON", ".json", _JSON, "labelme:labelme"),
+    ("geojson", "GeoJSON for QuPath", ".geojson", _GEOJSON, "geojson:region_features"),
+    _INSTANCE_TIFF,
+    ("coco-instances", "COCO JSON of objects", "-instances.json", _JSON,
+        "coco:coco_instances", False),
+    ("yolo", "YOLO data set", "-yolo.zip", _ZIP, "yolo:yolo", False),
+    ("imagej-rois", "ImageJ ROI set", "-rois.zip", _ZIP, "imagej_rois:roi_set", False),
+    ("objects-geojson", "GeoJSON of objects", "-objects.geojson", _GEOJSON,
+        "geojson:object_features", False),
     ("overlay", "Overlay picture", "-overlay.png", _PNG, "overlay:overlay"),
     ("cutout", "Transparent cut-out", "-cutout.png", _PNG, "cutout:cutout"),
     *_MEASUREMENTS,
@@ -123,6 +164,7 @@ VOLUME_FORMATS = {row[0]: ExportFormat(*row) for row in (
     ("nifti", "Label NIfTI", "-labels.nii.gz", _GZIP, "nifti:label_nifti"),
     _NPY,
     _MASKS,
+    _INSTANCE_TIFF,
     _PROBABILITY_TIFF,
     ("probabilities-nifti", "Probability NIfTI", "-probabilities.nii.gz", _GZIP,
         "nifti:probability_nifti"),
@@ -133,10 +175,22 @@ VOLUME_FORMATS = {row[0]: ExportFormat(*row) for row in (
     *_MEASUREMENTS,
 )}
 SET_FORMATS = {row[0]: SetFormat(*row) for row in (
-    ("labels", "A label PNG per picture", "-labels.zip", _ZIP, "sets:LabelsWriter"),
+    ("labels", "A label PNG per picture", "-labels.zip", _ZIP, "sets:label_files"),
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:CocoWriter"),
     ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "sets:class_table"),
     ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "sets:region_table"),
+    ("instances-tiff", "An instance TIFF per picture", "-instances.zip", _ZIP,
+        "sets:instance_files", False),
+    ("coco-instances", "COCO JSON of objects", "-instances.json", _JSON,
+        "coco:InstancesWriter", False),
+    ("yolo", "YOLO data set", "-yolo.zip", _ZIP, "yolo:YoloWriter", False),
+    ("imagej-rois", "An ImageJ ROI set per picture", "-roi-sets.zip", _ZIP,
+        "sets:roi_files", False),
+    ("objects-geojson", "GeoJSON of objects per picture", "-geojson.zip", _ZIP,
+        "sets:geojson_files", False),
+    ("objects-csv", "Measurements per object", "-objects.csv", _CSV, "sets:object_table", False),
+    ("summary-csv", "Count and summary of objects", "-summary.csv", _CSV,
+        "sets:summary_table", False),
 )}
 # fmt: on
 ALL_FORMATS = EXPORT_FORMATS | VOLUME_FORMATS
@@ -168,7 +222,7 @@ def formats_for(image: Picture | Volume) -> Mapping[str, ExportFormat]:
 
 def label_export(image: Picture | Volume) -> ExportFormat:
     """The label file that goes best with the source."""
-    if image.placement.nifti_header:
+    if image.placement.nifti_header or image.placement.affine:
         return ALL_FORMATS["nifti"]
     return next(iter(formats_for(image).values()))
 

@@ -7,7 +7,7 @@ from PIL import Image
 from chaincut.io.classes import ids_in
 from chaincut.io.display import quick_png, render
 from chaincut.io.exports.segmentation import Segmentation
-from chaincut.labels import Labels
+from chaincut.io.picture import Picture
 from chaincut.segmentation.refine.matting import bounding_box, matte, shrink, shrink_marks
 
 
@@ -30,7 +30,7 @@ def cutout(segmentation: Segmentation, *, crop: bool = False, max_side: int | No
     if scribbles is not None:
         painted = (scribbles == labels) & (labels > 0)
     shown = render(segmentation.picture)
-    rgb, opacity = shown[..., :3], segmentation.picture.alpha
+    rgb, opacity = shown[..., :3], _opacity(segmentation.picture)
 
     if max_side is not None:
         longest = max((mask[bounding_box(mask)] if crop and mask.any() else mask).shape)
@@ -40,13 +40,15 @@ def cutout(segmentation: Segmentation, *, crop: bool = False, max_side: int | No
     rgba = matte(rgb, mask, painted, quick=max_side is not None)
     if opacity is not None:
         rgba[..., 3] = (rgba[..., 3].astype(np.uint16) * opacity + 127) // 255
+        rgba[opacity == 0] = 0
     return quick_png(_cropped(rgba, max_side) if crop else rgba)
 
 
 def _chosen(segmentation: Segmentation) -> list[int]:
     chosen, known = segmentation.chosen, [c.id for c in segmentation.classes]
     if chosen is None:
-        return _all_but_background(segmentation.labels)
+        background, present = segmentation.background_id, ids_in(segmentation.labels)
+        return [id for id in present if id != background] or present
     if not len(chosen) or not set(chosen) <= set(known):
         raise ValueError(
             f"Expected the classes to cut out to be among {known}, got {list(chosen)}."
@@ -54,10 +56,15 @@ def _chosen(segmentation: Segmentation) -> list[int]:
     return list(chosen)
 
 
-def _all_but_background(labels: Labels) -> list[int]:
-    border = np.concatenate((labels[0], labels[-1], labels[:, 0], labels[:, -1]))
-    background, present = np.bincount(border).argmax(), ids_in(labels)
-    return [id for id in present if id != background] or present
+def _opacity(picture: Picture) -> NDArray[np.uint8] | None:
+    """The source's own, and none where no channel has a value."""
+    unknown = picture.missing
+    if picture.pixels.dtype.kind == "f":
+        unknown = np.isnan(picture.planes) | (False if unknown is None else unknown)
+    if unknown is None or not unknown.any():
+        return picture.alpha
+    opacity = np.uint8(255) if picture.alpha is None else picture.alpha
+    return np.where(unknown.all(axis=2), np.uint8(0), opacity)
 
 
 def _cropped(rgba: NDArray[np.uint8], max_side: int | None) -> NDArray[np.uint8]:

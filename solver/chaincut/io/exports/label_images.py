@@ -12,9 +12,14 @@ from numpy.typing import NDArray
 from PIL import Image, PngImagePlugin
 
 from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, palette_of, write_class_table
+from chaincut.io.exports.objects import Objects
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.picture import UNCALIBRATED, Picture
 from chaincut.io.volume import Volume
+
+_COLOUR_MAP = 320
+# Beyond this many bytes, a small file matters more than the names of its channels.
+_MOST_UNCOMPRESSED = 1 << 30
 
 
 def label_png(segmentation: Segmentation) -> bytes:
@@ -44,7 +49,19 @@ def label_tiff(segmentation: Segmentation) -> bytes:
     """Class ids, with the class colours as ImageJ's look-up table."""
     colours = palette_of(segmentation.classes).T.astype(np.uint16) * 257
     metadata = {CLASS_TABLE_KEY: write_class_table(segmentation.classes)}
-    return _tiff(segmentation.image, [segmentation.labels], metadata, colormap=colours)
+    # ITK turns a palette image into RGB. ImageJ and GDAL take the colours from a grey one too.
+    tag = (_COLOUR_MAP, "H", colours.size, colours.ravel(), False)
+    return _tiff(segmentation.image, [segmentation.labels], metadata, [tag])
+
+
+def instance_tiff(segmentation: Segmentation) -> bytes:
+    """Objects' ids, in 16 bits if they fit and else in 32."""
+    objects = Objects(segmentation)
+    ids = objects.image.astype(np.uint16 if max(objects.ids, default=0) < 2**16 else np.uint32)
+    firsts = np.flatnonzero(np.diff(objects.class_ids, prepend=0))
+    spans = [(objects.ids[first], objects.class_ids[first]) for first in firsts]
+    table = write_class_table(segmentation.classes, objects=spans)
+    return _tiff(segmentation.image, [ids], {CLASS_TABLE_KEY: table})
 
 
 def probability_tiff(segmentation: Segmentation) -> bytes:
@@ -52,7 +69,12 @@ def probability_tiff(segmentation: Segmentation) -> bytes:
     image = segmentation.image
     # ImageJ has a name for each page.
     names = [c.name for c in segmentation.classes] * len(_pages(image, segmentation.labels))
-    return _tiff(image, segmentation.probability_planes(), {"mode": "grayscale", "Labels": names})
+    planes = segmentation.probability_planes()
+    if not planes:
+        raise ValueError("There is no class whose probabilities could be exported.")
+    # ImageJ reads the names only from an uncompressed stack.
+    compress = len(planes) * planes[0].nbytes > _MOST_UNCOMPRESSED
+    return _tiff(image, planes, {"mode": "grayscale", "Labels": names}, compress=compress)
 
 
 def label_array(segmentation: Segmentation) -> bytes:
@@ -101,8 +123,18 @@ def _pages(image: Picture | Volume, array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _tiff(
-    image: Picture | Volume, channels: list[NDArray[Any]], metadata: dict[str, Any], **options: Any
+    image: Picture | Volume,
+    channels: list[NDArray[Any]],
+    metadata: dict[str, Any],
+    tags: Iterable[tuple[int, str, int, Any, bool]] = (),
+    *,
+    compress: bool = True,
 ) -> bytes:
+    options: dict[str, Any] = {"extratags": list(tags)}
+    if isinstance(image, Picture) and image.georeference:
+        options["extratags"] += image.georeference.tiff_tags()
+    if compress:
+        options |= {"compression": "zlib", "compressionargs": {"level": 1}}
     spacing, unit = image.placement.reordered(image.spacing), image.unit
     sides = spacing[-2:]
     if len(spacing) > 2:
@@ -115,16 +147,20 @@ def _tiff(
             metadata["unit"] = re.sub(r"[^ -<>-~]", lambda match: f"\\u{ord(match[0]):04X}", plain)
     stacks = [_pages(image, channel) for channel in channels]
     slices, rows, cols = stacks[0].shape
+    shape = (slices, len(stacks), rows, cols)
+    if stacks[0].dtype == np.uint32:
+        # ImageJ opens this type, but tifffile does not write it as ImageJ's.
+        description = tifffile.imagej_description(shape, "ZCYX", **metadata)
+        options |= {"description": description, "metadata": None}
+    else:
+        options |= {"imagej": True, "metadata": {"axes": "ZCYXS", **metadata}}
     file = BytesIO()
     tifffile.imwrite(
         file,
         (np.ascontiguousarray(stack[index]) for index in range(slices) for stack in stacks),
-        shape=(slices, len(stacks), rows, cols, 1),
+        shape=(*shape, 1),
         dtype=stacks[0].dtype,
-        imagej=True,
-        metadata={"axes": "ZCYXS", **metadata},
-        compression="zlib",
-        compressionargs={"level": 1},
+        photometric="minisblack",
         **options,
     )
     return file.getvalue()

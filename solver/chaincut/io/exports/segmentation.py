@@ -1,13 +1,13 @@
 """What every export is made from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import LabelClass, as_instances, complete, ids_in
+from chaincut.io.classes import BACKGROUND_NAME, LabelClass, as_instances, complete, ids_in
 from chaincut.io.picture import Picture
 from chaincut.io.volume import Volume
 from chaincut.labels import MAX_LABEL, Label, Labels
@@ -29,7 +29,7 @@ class Segmentation:
         Returns one plane for each id in `labels`, in ascending order. It is called only by the
         formats that need it.
     chosen
-        The ids that a cut-out keeps. By default, all but the class that holds most of the border.
+        The ids that a cut-out keeps. By default, all but the background.
     scribbles
         The paint that the labels came from; 0 is unpainted. A cut-out keeps painted pixels fully
         opaque or transparent, and looks for soft parts in the gaps of dense paint.
@@ -101,6 +101,38 @@ class Segmentation:
             raise ValueError("This export is for a volume, but the image is a picture.")
         return self.image
 
+    @property
+    def background_id(self) -> int:
+        """The `background`, or the guess at it; 0 if there is none."""
+        if self.background is not None:
+            return self.background
+        for entry in self.classes:
+            if entry.name.casefold() == BACKGROUND_NAME.casefold():
+                return entry.id
+        if len(self.classes) < 2:
+            return 0
+        # A stack's first and last slices often cut through what it shows.
+        sides = [self.labels.take([0, -1], axis).ravel() for axis in (-2, -1)]
+        return int(np.bincount(np.concatenate(sides)).argmax())
+
+    def without_background(self) -> "Segmentation":
+        """The same, but that the background is no class, and its pixels are 0."""
+        id, source = self.background_id, self.probabilities
+        if not id:
+            return self
+
+        def probabilities() -> NDArray[np.float32]:
+            assert source is not None
+            return source()[np.not_equal(ids_in(self.labels), id)]
+
+        return replace(
+            self,
+            labels=np.where(self.labels == id, Label(0), self.labels),
+            classes=[entry for entry in self.classes if entry.id != id],
+            probabilities=None if source is None else probabilities,
+            background=0,
+        )
+
     def probability_planes(self) -> list[NDArray[np.float32]]:
         """A plane for each class, in order of id; zero for a class that does not occur."""
         if self.probabilities is None:
@@ -121,7 +153,7 @@ def stem_of(path: str) -> str:
     stem, _, extension = name.rpartition(".")
     # A project may be called "Sample 1.5", which has no extension to drop.
     if stem and extension[:1].isalpha() and extension.isalnum() and len(extension) <= 5:
-        name = stem.removesuffix(".ome")
+        name = stem.removesuffix(".ome").removesuffix(".seg")
     return name or "image"
 
 

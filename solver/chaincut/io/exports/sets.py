@@ -3,14 +3,26 @@
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from io import BytesIO
 from pathlib import PurePosixPath
-from typing import BinaryIO
+from typing import Any, BinaryIO
 from zipfile import ZipFile
 
-from chaincut.io.exports.label_images import add_member, label_png, portable_name
+from chaincut.io.exports import EXPORT_FORMATS
+from chaincut.io.exports.label_images import add_member, portable_name
 from chaincut.io.exports.measurements import per_class, per_region
+from chaincut.io.exports.object_tables import per_object, summary
 from chaincut.io.exports.segmentation import Segmentation, stem_of
 from chaincut.io.exports.tables import JoinedTable, Table
+
+
+def written_alone(begin: Callable[[BinaryIO], Any], segmentation: Segmentation) -> bytes:
+    """The file of a set that has only this picture."""
+    writer = begin(file := BytesIO())
+    writer.add(segmentation)
+    writer.finish()
+    return file.getvalue()
 
 
 def folded(name: str) -> str:
@@ -35,21 +47,26 @@ class DistinctNames:
         return name
 
 
-class _Archive(ZipFile):
+class Archive(ZipFile):
+    """A ZIP archive that may be dropped unfinished."""
+
     def __del__(self) -> None:
         """ZipFile would finish an archive that was dropped, in a file that may be closed."""
 
 
-class LabelsWriter:
-    """A ZIP archive with the label PNG of each picture."""
+class FilesWriter:
+    """A ZIP archive with each picture's file in one of `EXPORT_FORMATS`."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._archive = _Archive(file, "w")
+    def __init__(self, file: BinaryIO, format: str) -> None:
+        self._archive = Archive(file, "w")
+        self._export = EXPORT_FORMATS[format]
         self._names = DistinctNames()
 
     def add(self, segmentation: Segmentation) -> None:
-        name = portable_name(stem_of(segmentation.name)) + "-labels.png"
-        add_member(self._archive, self._names.claim(name, "-labels.png"), label_png(segmentation))
+        suffix = self._export.suffix
+        name = self._names.claim(portable_name(stem_of(segmentation.name)) + suffix, suffix)
+        # The set has left its background out already, if it is to be.
+        add_member(self._archive, name, self._export.write(segmentation, keep_background=True))
 
     def finish(self) -> None:
         self._archive.close()
@@ -72,11 +89,11 @@ class TableWriter:
             self._table.write(self._file)
 
 
-def class_table(file: BinaryIO) -> TableWriter:
-    """A row for each class of each picture."""
-    return TableWriter(file, per_class)
-
-
-def region_table(file: BinaryIO) -> TableWriter:
-    """A row for each region of each picture."""
-    return TableWriter(file, per_region)
+label_files = partial(FilesWriter, format="labels")
+instance_files = partial(FilesWriter, format="instances-tiff")
+roi_files = partial(FilesWriter, format="imagej-rois")
+geojson_files = partial(FilesWriter, format="objects-geojson")
+class_table = partial(TableWriter, measure=per_class)
+region_table = partial(TableWriter, measure=per_region)
+object_table = partial(TableWriter, measure=per_object)
+summary_table = partial(TableWriter, measure=summary)

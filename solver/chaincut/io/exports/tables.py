@@ -57,7 +57,7 @@ class JoinedTable:
             self._rows.write(line + b"\n")
 
     def write(self, file: BinaryIO) -> None:
-        header = [name for name, _ in self._columns]
+        header = [_as_text(name) for name, _ in self._columns]
         # Excel needs the byte-order mark to read UTF-8; plain readers are better off without it.
         if not (self._is_ascii and all(name.isascii() for name in header)):
             file.write(codecs.BOM_UTF8)

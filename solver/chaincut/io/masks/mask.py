@@ -1,6 +1,8 @@
 """Scribbles, or a full mask, as class ids."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +29,8 @@ class Mask:
         here. The same class may then have another id in another file.
     instances
         An object's id for each pixel, and 0 for none, if the file tells objects apart.
+    void
+        The unpainted pixels that the file marks as undecided. They are not its background.
     """
 
     labels: Labels = field(repr=False)
@@ -34,12 +38,22 @@ class Mask:
     notes: tuple[str, ...] = ()
     has_own_ids: bool = True
     instances: NDArray[np.int32] | None = field(default=None, repr=False)
+    void: NDArray[np.bool_] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", np.require(self.labels, requirements=["C", "W"]))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         if self.instances is not None:
             object.__setattr__(self, "instances", as_instances(self.instances, self.labels.shape))
+
+    def rearranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> "Mask":
+        """With each of its arrays reshaped, turned or padded with zeros by `move`."""
+        return replace(
+            self,
+            labels=move(self.labels),
+            instances=None if self.instances is None else move(self.instances),
+            void=None if self.void is None else move(self.void),
+        )
 
 
 def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:

@@ -1,4 +1,4 @@
-"""The outlines that QuPath and LabelMe read. Each reproduces the labels pixel for pixel."""
+"""LabelMe's JSON. Its shapes reproduce the labels pixel for pixel."""
 
 import json
 from base64 import b64encode
@@ -11,35 +11,12 @@ from PIL import Image, ImageDraw
 from chaincut.io.classes import CLASS_TABLE_KEY, write_class_table
 from chaincut.io.display import encode_display, render
 from chaincut.io.exports.label_images import binary_png
-from chaincut.io.exports.regions import Regions, trace, turning_points
 from chaincut.io.exports.segmentation import Segmentation
+from chaincut.regions.outlines import trace, turning_points
+from chaincut.regions.runs import Regions
 
 # The release of LabelMe whose file format we write.
 _LABELME_VERSION = "5.4.1"
-
-
-def geojson(segmentation: Segmentation) -> bytes:
-    """One QuPath annotation for each connected region, along the pixels' edges."""
-    regions = Regions(segmentation.flat_labels)
-    classes = {c.id: c for c in segmentation.classes}
-    polygons: list[list[NDArray[np.intp]]] = [[] for _ in range(len(regions))]
-    for region, corners, _ in trace(regions.framed_image()):
-        ring = turning_points(corners)
-        polygons[region].append(np.concatenate((ring, ring[:1])))
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Polygon", "coordinates": rings},
-            "properties": {
-                "objectType": "annotation",
-                "classification": {"name": classes[id].name, "color": classes[id].rgb},
-                "metadata": {"class_id": str(id)},
-            },
-        }
-        for id, rings in zip(regions.class_ids.tolist(), polygons, strict=True)
-        if id
-    ]
-    return _dump({"type": "FeatureCollection", "features": features})
 
 
 def labelme(segmentation: Segmentation) -> bytes:
@@ -59,11 +36,11 @@ def labelme(segmentation: Segmentation) -> bytes:
             "class_id": id,
             **_labelme_geometry(framed[1:-1, 1:-1], region, outlines[region]),
         }
-        for region, id in enumerate(regions.class_ids.tolist())
+        for region, id in enumerate(regions.values.tolist())
         if id
     ]
     shown, _ = encode_display(render(segmentation.picture))
-    return _dump(
+    return dump_json(
         {
             "version": _LABELME_VERSION,
             "flags": {},
@@ -97,5 +74,6 @@ def _labelme_geometry(
     }
 
 
-def _dump(document: dict[str, Any]) -> bytes:
+def dump_json(document: dict[str, Any]) -> bytes:
+    """Compact ASCII JSON, with arrays as lists."""
     return json.dumps(document, separators=(",", ":"), default=np.ndarray.tolist).encode()
