@@ -85,7 +85,8 @@ def test_16_bit_png_keeps_every_bit(channels, interlace, caplog):
     options = {"greyscale": channels < 3, "alpha": has_alpha, "interlace": interlace}
     png.Writer(30, 20, bitdepth=16, **options).write(file, values.reshape(20, -1).tolist())
     picture = read_picture(file.getvalue())
-    assert np.array_equal(picture.planes, values[..., : channels - has_alpha])
+    seen = picture.alpha > 0 if has_alpha else ...
+    assert np.array_equal(picture.planes[seen], values[..., : channels - has_alpha][seen])
     assert not caplog.records
     if has_alpha:
         assert np.array_equal(picture.alpha, np.rint(values[..., -1] / 257))
@@ -130,7 +131,7 @@ def test_one_bit_is_black_and_white(format, photo, save):
 def test_alpha_is_kept_apart_and_dropped_when_opaque(format, channels, photo, save):
     alpha = photo[::-1, :, 1]
     picture = read_picture(save(np.dstack((photo[..., :channels], alpha)), format))
-    assert np.array_equal(picture.planes, photo[..., :channels])
+    assert np.array_equal(picture.planes[alpha > 0], photo[alpha > 0, :channels])
     assert np.array_equal(picture.alpha, alpha)
     assert np.array_equal(render(picture)[..., 3], alpha)
     assert read_picture(save(np.dstack((photo[..., :channels], alpha | 255)), format)).alpha is None

@@ -14,6 +14,7 @@ from chaincut.io.exports import (
 )
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.limits import LimitError
+from chaincut.io.listing import list_images
 from chaincut.io.masks import read_mask
 from chaincut.io.masks.mask import Mask
 from chaincut.io.picture import Picture, PixelSize
@@ -39,6 +40,7 @@ __all__ = [
     "Volume",
     "display_window",
     "formats_for",
+    "list_images",
     "pack_slices",
     "read_image",
     "read_mask",

@@ -26,8 +26,8 @@ def display_window(image: Picture | Volume) -> list[Window]:
     """For each channel, the values that are shown as black and as full brightness.
 
     Eight-bit pictures are shown as they are, and so are deeper colour pictures that use their
-    range. Anything else is stretched over its values, leaving out NaN and far outliers.
-    A volume has one window for all its slices, so that they can be compared.
+    range. Anything else is stretched over its values, leaving out NaN, no-data and far
+    outliers. A volume has one window for all its slices, so that they can be compared.
 
     Examples
     --------
@@ -41,6 +41,8 @@ def display_window(image: Picture | Volume) -> list[Window]:
         return [(0.0, full_scale(planes.dtype))] * planes.shape[-1]
     step = math.ceil(math.sqrt(math.prod(image.shape) / _WINDOW_SAMPLES))
     sample = planes[..., ::step, ::step, :]
+    if image.missing is not None:
+        sample = np.where(image.missing[..., ::step, ::step, :], np.nan, sample)
     if image.channel_names != RGB_NAMES:
         return [_spread(sample[..., channel]) for channel in range(planes.shape[-1])]
     # One window for all three keeps the hues.
@@ -108,6 +110,8 @@ def render(
     for channel, tint in zip(chosen, _tints(picture, chosen), strict=True):
         low, high = windows[channel % len(windows)].tolist()
         level = _apply_window(picture.planes[..., channel], (low, high))
+        if picture.missing is not None:
+            level = np.where(_blank(picture, channel), np.uint8(0), level)
         for part in np.flatnonzero(tint).tolist():
             target = shown[..., part]
             target[:] = target + np.minimum(level, 255 - target) if part in lit else level
@@ -119,6 +123,13 @@ def render(
     image = Image.fromarray(shown)
     image.thumbnail((max_side, max_side))
     return np.array(image)
+
+
+def _blank(picture: Picture, channel: int) -> NDArray[np.bool_]:
+    """Where no-data is shown as black. Transparent pixels keep their contrasting ground."""
+    assert picture.missing is not None
+    blank = picture.missing[..., channel]
+    return blank if picture.alpha is None else blank & (picture.alpha > 0)
 
 
 def _tints(picture: Picture, chosen: list[int]) -> list[tuple[int, int, int]]:

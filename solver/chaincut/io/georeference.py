@@ -89,7 +89,7 @@ class Georeference:
     def pixel_areas(self, shape: tuple[int, int]) -> NDArray[np.float64]:
         """A pixel's area in each row: in m², if the unit is known."""
         a, b, _, d, e, _ = self.transform
-        east, north = self._metres_at(np.arange(shape[0]) + 0.5, shape[1])
+        east, north = self._metres_at(np.arange(shape[0], dtype=np.float64) + 0.5, shape[1])
         return abs(a * e - b * d) * east * north
 
     def _metres_at(

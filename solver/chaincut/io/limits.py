@@ -13,6 +13,7 @@ BYTES_PER_PIXEL = 16
 MAX_CHANNELS = 1024
 # Each costs time, however small it is.
 MAX_SLICES = 100_000
+_MAX_COUNTS = {"images": 20_000, "planes": 1_000_000, "chunks": 1_000_000}
 
 
 class FileError(ValueError):
@@ -55,6 +56,14 @@ def check_size(
         )
 
 
+def check_count(count: int, noun: str) -> None:
+    """Refuse more images, planes or chunks than can be gone through one by one."""
+    if count > _MAX_COUNTS[noun]:
+        raise LimitError(
+            f"The file lists {count:,} {noun}, over the limit of {_MAX_COUNTS[noun]:,}."
+        )
+
+
 @contextmanager
 def reporting_damage(kind: str) -> Iterator[None]:
     """Turn whatever a parser raises on a damaged file into one clear error."""
@@ -62,6 +71,11 @@ def reporting_damage(kind: str) -> Iterator[None]:
         yield
     except FileError:
         raise
+    except ModuleNotFoundError as error:
+        raise FileError(
+            f"Reading {kind} files needs the package {error.name}. "
+            "Install it from Chaincut's folder with: pip install '.[formats]'"
+        ) from error
     except Exception as error:
         # Third-party decoders promise no particular exception types.
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip()

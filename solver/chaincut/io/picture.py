@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from chaincut.io.georeference import Georeference
 from chaincut.io.placement import Placement
+from chaincut.io.scans.acquisition import Acquisition
 
 RGB_NAMES = ("Red", "Green", "Blue")
 # The unit of an image whose file gives none.
@@ -16,8 +17,17 @@ UNCALIBRATED = "px"
 CORRECTED = "corrected"
 # How notes on the pixel size begin, which a correction makes void.
 SIZE_NOTE = "The pixel size"
-MICROMETRES = {"Å": 1e-4, "nm": 1e-3, "µm": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
+MICROMETRES = {"pm": 1e-6, "Å": 1e-4, "nm": 1e-3, "µm": 1.0, "mm": 1e3, "cm": 1e4, "m": 1e6}
 
+_UNIT_NAMES = {
+    "picometer": "pm",
+    "angstrom": "Å",
+    "nanometer": "nm",
+    "micrometer": "µm",
+    "millimeter": "mm",
+    "centimeter": "cm",
+    "meter": "m",
+}
 _SPELLINGS = dict.fromkeys(("um", "μm", "micron", "microns", "micrometer"), "µm")
 
 
@@ -59,6 +69,8 @@ class Picture:
     offset, scale
         For a region or a pyramid level: row `r` and column `c` lie at ``offset + scale * (r, c)``
         in the full image, counting from the top left corner.
+    acquisition
+        What a DICOM file says about how the picture was taken.
 
     Examples
     --------
@@ -80,6 +92,7 @@ class Picture:
     georeference: Georeference | None = None
     offset: tuple[float, float] = (0.0, 0.0)
     scale: tuple[float, float] = (1.0, 1.0)
+    acquisition: Acquisition | None = None
 
     def __post_init__(self) -> None:
         if self.pixels.ndim not in (2, 3) or self.pixels.size == 0:
@@ -151,6 +164,12 @@ class Picture:
 def spell_unit(unit: str) -> str:
     """One spelling for the many that micrometres have."""
     return _SPELLINGS.get(unit, unit)
+
+
+def in_micrometres(length: float, unit: str) -> float:
+    """A length in µm, or 0 if its unit is not one of length."""
+    unit = _UNIT_NAMES.get(unit.replace("metre", "meter"), spell_unit(unit))
+    return length * MICROMETRES.get(unit, 0)
 
 
 def numbered_names(count: int) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Which axes of a file are slices, which are channels, and which are left out.
 
 Axes are named as in OME, slowest first: Z for slices, Y for rows, X for columns, C for channels,
-and T for time points or anything else of which only the first is opened. Decoders also use S for
+and T for time points or anything else of which only one entry is opened. Decoders also use S for
 the samples of a colour, Q for an axis that the file leaves unmarked, and c for channels that are
 marked, but often wrongly.
 """
@@ -105,6 +105,29 @@ def _guess(marks: str, shape: Shape) -> tuple[str, list[str]]:
         f"The file holds {held} {_noun(marks[unknown[0]])}s, which can be read in several ways.",
         choices,
     )
+
+
+def first_plane(marks: str, shape: Shape) -> tuple[str, list[str]]:
+    """The axes that keep a single picture, with notes on what is left out."""
+    notes = []
+    for mark, length in zip(marks, shape, strict=True):
+        if mark not in "YXCS" and length > 1:
+            noun, caveat = (
+                _noun(mark),
+                "" if mark in "ZT" else ", and does not mark them as channels",
+            )
+            notes.append(f"The file holds {length} {noun}s{caveat}; {noun} 1 was opened.")
+    return "".join(mark if mark in "YXCS" else "T" for mark in marks), notes
+
+
+def array_marks(shape: Shape) -> str:
+    """The likely axes of a bare array."""
+    if len(shape) > 2 and shape[-1] in (1, 3):
+        return "YXS".rjust(len(shape), "Q")
+    if len(shape) > 2 and shape[-1] <= FEW_CHANNELS and shape[-1] < min(shape[-3:-1]):
+        # Images are saved with up to four channels last; a longer axis may as well be slices.
+        return ("YXC" if shape[-1] <= 4 else "YXQ").rjust(len(shape), "Q")
+    return "YX".rjust(len(shape), "Q")
 
 
 def _noun(mark: str) -> str:

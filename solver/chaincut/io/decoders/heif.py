@@ -1,19 +1,25 @@
 """HEIC and other HEIF files, through libheif."""
 
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import pi_heif
 
 from chaincut.io.decoders.raster import Raster, split_alpha
 from chaincut.io.decoders.request import Request
+from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.limits import check_size
 
 
+def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
+    """Each picture of a burst or a collection."""
+    return _listed(pi_heif.open_heif(file, convert_hdr_to_8bit=False))
+
+
 def decode(file: BinaryIO, request: Request) -> Raster:
-    """Decode the primary picture. libheif turns it upright, so its EXIF turn is not applied."""
+    """Decode one picture. libheif turns it upright, so its EXIF turn is not applied."""
     container = pi_heif.open_heif(file, convert_hdr_to_8bit=False)
-    image = container[container.primary_index]
+    image = container[request.selection.pick(_listed(container))[0]]
     check_size((image.size[1], image.size[0]), request.max_pixels)
     # A copy, because a view would not keep libheif's buffer from being freed.
     samples, alpha = np.atleast_3d(np.asarray(image).copy()), None
@@ -28,5 +34,12 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         alpha=alpha,
         icc_profile=image.info.get("icc_profile"),
         lossy=True,
-        notes=(note,) if count > 1 else (),
+        notes=(note,) if count > 1 and request.selection.image is None else (),
     )
+
+
+def _listed(container: Any) -> list[ImageInfo]:
+    return [
+        ImageInfo(f"Image {n}", (image.size[::-1],), main=n == container.primary_index)
+        for n, image in enumerate(container)
+    ]

@@ -1,22 +1,35 @@
 """NumPy's .npy files. Only plain numbers are read, so nothing is ever unpickled."""
 
 import math
-from typing import BinaryIO
+from dataclasses import replace
+from typing import Any, BinaryIO
 
-import numpy as np
 from numpy.lib import format as npy_format
+from numpy.typing import NDArray
 
-from chaincut.io.decoders.axes import FEW_CHANNELS, Shape, gather, kept_shape, stacking
-from chaincut.io.decoders.raster import Model, Raster
+from chaincut.io.decoders.axes import FEW_CHANNELS, Shape, array_marks
+from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.request import Request
+from chaincut.io.decoders.selection import ImageInfo
+from chaincut.io.decoders.stored import Index, StoredArray, read_raster, read_raw
 from chaincut.io.limits import FileError
 
 _MOST_AXES = 6
 
 
+def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
+    """The one array."""
+    return [_stored(file, request).info]
+
+
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Decode an array. A single picture may have a short first or last axis of channels."""
-    max_pixels, choose = request.max_pixels, request.choose
+    raster = read_raster([_stored(file, request)], request, "")
+    is_colour = raster.samples.shape[2] == 3
+    return replace(raster, model="rgb", channel_names=()) if is_colour else raster
+
+
+def _stored(file: BinaryIO, request: Request) -> StoredArray:
     if npy_format.read_magic(file) == (1, 0):
         shape, fortran, dtype = npy_format.read_array_header_1_0(file)
     else:
@@ -26,40 +39,19 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             f"The NumPy file holds {'pickled objects' if dtype.hasobject else dtype}; "
             "expected an array of real numbers."
         )
-    if choose is None or not 2 <= len(shape) <= _MOST_AXES:
-        axes, notes = _picture_axes(shape)
+    if request.choose is None or not 2 <= len(shape) <= _MOST_AXES:
+        marks, notes = _picture_axes(shape)
     else:
-        axes, notes = choose(_marks(shape), shape)
-    kept = kept_shape(axes, shape, max_pixels, dtype.itemsize)
-    start, size = file.tell(), math.prod(shape) * dtype.itemsize
-    if file.seek(0, 2) < start + size:
-        raise ValueError("some of its pixel data is missing")
-    file.seek(start)
-    # Whatever follows the last value that is kept, such as later time points, stays unread.
-    strides = [math.prod(shape[:i] if fortran else shape[i + 1 :]) for i in range(len(shape))]
-    values = np.empty(1 + sum((n - 1) * step for n, step in zip(kept, strides, strict=True)), dtype)
-    file.readinto(values.view(np.uint8).data)  # type: ignore[attr-defined]
-    array = np.ndarray(kept, dtype, values, strides=[step * dtype.itemsize for step in strides])
-    samples = gather(array, axes)
-    channels = samples.shape[2]
-    model: Model = "grey" if channels == 1 else "rgb" if channels == 3 else "channels"
-    return Raster(
-        samples=samples * np.uint8(255) if dtype.kind == "b" else samples,
-        model=model,
-        format="NumPy",
-        stretch=255 if dtype.kind == "b" else 1,
-        notes=tuple(notes),
-        **stacking(axes, shape),
+        marks, notes = array_marks(shape), []
+    start = file.tell()
+    strides = [dtype.itemsize * math.prod(shape[:i]) for i in range(len(shape))]
+
+    def read(level: int, index: Index) -> NDArray[Any]:
+        return read_raw(file, start, shape, dtype, index, strides if fortran else None)
+
+    return StoredArray(
+        name="Image 0", marks=marks, shapes=(shape,), dtype=dtype, read=read, notes=tuple(notes)
     )
-
-
-def _marks(shape: Shape) -> str:
-    if len(shape) > 2 and shape[-1] in (1, 3):
-        return "YXS".rjust(len(shape), "Q")
-    if len(shape) > 2 and shape[-1] <= FEW_CHANNELS and shape[-1] < min(shape[-3:-1]):
-        # Images are saved with up to four channels last; a longer axis may as well be slices.
-        return ("YXC" if shape[-1] <= 4 else "YXQ").rjust(len(shape), "Q")
-    return "YX".rjust(len(shape), "Q")
 
 
 def _picture_axes(shape: Shape) -> tuple[str, list[str]]:

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from PIL import ExifTags, ImageFile
 
 from chaincut.io.classes import CLASS_TABLE_KEY
-from chaincut.io.decoders.raster import Model, Raster, size_from_dpi, split_alpha
+from chaincut.io.decoders.raster import Model, Raster, is_fourth_band, split_alpha, with_resolution
 from chaincut.io.decoders.request import Request
+from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.limits import check_size
+from chaincut.io.picture import RGB_NAMES
 
 _PLUGINS = {
     "PNG": "Png",
@@ -33,8 +35,18 @@ warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImageP
 logging.getLogger("imagecodecs").addFilter(lambda record: "Interlace" not in record.getMessage())
 
 
+def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
+    """The one image, whose time points are the frames of an animation."""
+    image = _open(file, request.format)
+    # Pillow decodes a PNG to find EXIF behind its pixels.
+    check_size((image.height, image.width), request.max_pixels)
+    frames = getattr(image, "n_frames", 1)
+    shape = image.size if _orientation(image) in (5, 6, 7, 8) else image.size[::-1]
+    return [ImageInfo("Image 0", (shape,), frames)]
+
+
 def decode(file: BinaryIO, request: Request) -> Raster:
-    """Decode the first frame of the file."""
+    """Decode one frame of the file."""
     name = request.format
     image = _open(file, name)
     check_size((image.height, image.width), request.max_pixels)
@@ -45,16 +57,35 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         image.verify()
     image = _open(file, name)
     frames = getattr(image, "n_frames", 1)
-    deep = _deep_samples(image, name, data)
+    selection = request.selection
+    selection.pick([ImageInfo("Image 0", (image.size[::-1],), frames)])
+    if selection.time:
+        # Each frame is drawn over those before it.
+        check_size((selection.time + 1, image.height, image.width), 8 * request.max_pixels)
+        image.seek(selection.time)
+        check_size((image.height, image.width), request.max_pixels)
+    deep = None if selection.time else _deep_samples(image, name, data)
     raster = _from_image(image, name, data) if deep is None else _from_samples(deep, name)
+    may_be_data = raster.model == "rgb" and name in ("PNG", "JPEG 2000") and not request.as_released
+    if may_be_data and raster.alpha is not None and is_fourth_band(raster.alpha):
+        raster = Raster(
+            samples=np.asarray(image) if deep is None else deep,
+            model="channels",
+            format=name,
+            channel_names=(*RGB_NAMES, "Channel 4"),
+            notes=("The last channel is marked as opacity, but was read as data.",),
+        )
+    if name == "PNG":
+        as_released = request.keeps_released_spacing(raster)
+        raster = with_resolution(raster, *image.info.get("dpi", (0, 0)), as_released=as_released)
+    note = f"The file holds {frames} frames; frame 1 was opened."
     return replace(
         raster,
         icc_profile=image.info.get("icc_profile"),
         orientation=_orientation(image),
         lossy=name in ("JPEG", "AVIF") or (name == "WebP" and _is_lossy_webp(data)),
-        pixel_size=size_from_dpi(*image.info.get("dpi", (0, 0))) if name == "PNG" else None,
         class_table=image.info.get(CLASS_TABLE_KEY),
-        notes=(f"The file holds {frames} frames; frame 1 was opened.",) if frames > 1 else (),
+        notes=(*raster.notes, note) if frames > 1 and selection.time is None else raster.notes,
     )
 
 

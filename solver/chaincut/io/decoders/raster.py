@@ -9,13 +9,17 @@ from numpy.typing import NDArray
 
 from chaincut.io.decoders.selection import Part
 from chaincut.io.georeference import Georeference
-from chaincut.io.picture import PixelSize
+from chaincut.io.picture import SIZE_NOTE, PixelSize
 from chaincut.io.placement import Placement
+from chaincut.io.scans.acquisition import Acquisition
 
 Model = Literal["grey", "palette", "rgb", "cmyk", "lab", "channels"]
 
 # Cameras and editors stamp these on a file whatever it shows.
 _NOMINAL_DPI = (72, 96, 100, 120, 144, 150, 180, 192, 200, 220, 240, 300, 350)
+# A pixel of 10 µm. Printers and flatbed scanners go beyond it only in round numbers.
+_FINEST_PRINT, _ROUND_DPI = 2539.5, (2880, 3200, 3600, 4000, 4800, 6400, 7200, 9600)
+_COARSEST_SCAN = 390
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +48,8 @@ class Raster:
         The lowest and the highest of the values that the file declares to be no measurement.
     spacing_source
         Where `pixel_size` came from, in a few words for the user.
+    size_note
+        What else the user should know about the pixel size. It is of no concern to a mask.
     part
         The level and region that were read, by a decoder that can read a part. `pixel_size` and
         `georeference` are still those of the full image.
@@ -68,7 +74,9 @@ class Raster:
     no_data: tuple[float, float] | None = None
     spacing_source: str = ""
     georeference: Georeference | None = None
+    size_note: str = ""
     part: Part | None = None
+    acquisition: Acquisition | None = None
 
     def unstacked(self, array: NDArray[Any]) -> NDArray[Any]:
         """An array with the rows of `samples`, given a first axis of slices."""
@@ -80,6 +88,20 @@ class Raster:
             return self
         stored = np.rint(np.arange(int(self.samples.max()) + 1) / self.stretch)
         return replace(self, samples=stored.astype(self.samples.dtype)[self.samples], stretch=1)
+
+    def cropped(self, part: Part) -> "Raster":
+        """Only these rows and columns of each upright slice."""
+        index = [slice(None)] * 3
+        _, down, across = self.placement.order
+        index[down], index[across] = part.rows, part.cols
+
+        def crop(array: NDArray[Any]) -> NDArray[Any]:
+            kept = self.unstacked(array)[tuple(index)].copy()
+            return kept.reshape(-1, *kept.shape[2:])
+
+        slices = self.slices and len(range(self.slices)[index[0]])
+        alpha = None if self.alpha is None else crop(self.alpha)
+        return replace(self, samples=crop(self.samples), alpha=alpha, slices=slices, part=part)
 
     def upright(self) -> "Raster":
         """Apply the orientation."""
@@ -143,9 +165,32 @@ def calibrated(height: float, width: float, unit: str) -> PixelSize | None:
     return None
 
 
-def size_from_dpi(across: float, down: float) -> PixelSize | None:
-    """The pixel size that a resolution stands for, unless it is only a default."""
-    if not min(across, down) > 2.54 or any(abs(across - dpi) < 0.5 for dpi in _NOMINAL_DPI):
-        return None
+def is_fourth_band(values: NDArray[Any]) -> bool:
+    """Whether samples marked as opacity must be data: they vary, yet are never opaque or clear."""
+    if values.max() >= full_scale(values.dtype) or np.count_nonzero(values) < 0.99 * values.size:
+        return False
+    return len(np.unique(values[:: max(len(values) // 64, 1)])) > 16
+
+
+def with_resolution(
+    raster: Raster, across: float, down: float, *, is_metric: bool = False, as_released: bool
+) -> Raster:
+    """With the pixel size that so many dots per inch stand for, unless they are meant for print.
+
+    `is_metric` says that the writer chose to count per centimetre, as microscopes' programs do.
+    """
+    if not 2.54 < min(across, down) < 1e30 or any(abs(across - n) < 0.5 for n in _NOMINAL_DPI):
+        return raster
     inch, unit = (25400.0, "µm") if across > 1000 else (25.4, "mm")
-    return calibrated(inch / down, inch / across, unit)
+    size = calibrated(inch / down, inch / across, unit)
+    if across < _FINEST_PRINT:
+        is_print = not is_metric or across < _COARSEST_SCAN or abs((across + 25) % 50 - 25) < 0.5
+    else:
+        is_print = any(abs(across - dpi) < 0.5 for dpi in _ROUND_DPI)
+    if as_released or not is_print:
+        return replace(raster, pixel_size=size, spacing_source="resolution tag")
+    note = (
+        f"{SIZE_NOTE} is not known: {across:.0f} dpi is a print resolution. "
+        f"If the picture was scanned at it, set the size to {25400 / across:.5g} µm."
+    )
+    return replace(raster, size_note=note) if across >= _COARSEST_SCAN else raster

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from chaincut.io.decoders.axes import Chooser
+from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.selection import Selection
 
 
@@ -22,6 +23,8 @@ class Request:
         Which image, time point, level and region. Only a decoder with `list_images` looks at it.
     as_released
         Give the pixels that release 0.1 gave, on which the labels that it stored depend.
+    preview
+        The middle slice will do, since it is for a thumbnail.
     """
 
     format: str
@@ -29,3 +32,8 @@ class Request:
     choose: Chooser | None
     selection: Selection = field(default_factory=Selection)
     as_released: bool = False
+    preview: bool = False
+
+    def keeps_released_spacing(self, raster: Raster) -> bool:
+        """Whether stored labels depend on the spacing: for a volume, or one of its slices."""
+        return self.as_released and (raster.slices is not None or self.choose is None)

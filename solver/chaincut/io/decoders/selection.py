@@ -11,7 +11,6 @@ from chaincut.io.limits import FileError, LimitError, describe_size
 Shape = tuple[int, ...]
 
 _NAMES_SHOWN = 8
-# Pictures of the glass, and small copies, that scanners and cameras store beside the image.
 _COMPANIONS = ("thumbnail", "macro", "label", "overview", "preview", "slidepreview")
 
 
@@ -30,7 +29,7 @@ class ImageInfo:
     main
         Whether it opens when no image is chosen.
     thumbnail
-        A JPEG or PNG of the whole image, if one was asked for and can be had cheaply.
+        A PNG of the whole image, if one was asked for and can be had cheaply.
 
     Examples
     --------
@@ -122,9 +121,8 @@ class Selection:
         if wanted is None:
             index = main_image(images)
             if len(images) > 1:
-                notes = [
-                    f"The file holds {len(images)} images ({shown}); image {index} was opened."
-                ]
+                opened = f"“{names[index]:.40}” was opened"
+                notes = [f"The file holds {len(images)} images ({shown}); {opened}."]
         elif isinstance(wanted, str):
             folded = [name.casefold() for name in names]
             if wanted in names:
@@ -137,10 +135,17 @@ class Selection:
             index = int(wanted)
         if index >= len(images):
             raise FileError(f"The file has no image {wanted!r:.40}. It holds {shown}.")
-        if (self.time or 0) >= (count := images[index].time_points):
+        self.checked_time(images[index].time_points)
+        return index, notes
+
+    def checked_time(self, count: int) -> int:
+        """The time point to read, of so many."""
+        if count < 1:
+            raise FileError("The image is empty.")
+        if (self.time or 0) >= count:
             held = f"time points 0 to {count - 1}" if count > 1 else "only time point 0"
             raise FileError(f"The image has no time point {self.time}. It has {held}.")
-        return index, notes
+        return int(self.time or 0)
 
     def part(self, levels: Sequence[Shape]) -> Part:
         """What to read of an image with these levels. A region may reach beyond its edges."""
@@ -168,17 +173,20 @@ class Selection:
 
 
 def main_image(images: Sequence[ImageInfo]) -> int:
-    """The one that the reader marks, or else the first that is no label, macro or thumbnail."""
+    """The one that the reader marks, or else the first that is no companion and not tiny."""
     for index, info in enumerate(images):
         if info.main:
             return index
-    largest = max(max(info.shape[-2:]) for info in images)
+    sides = {
+        n: max(info.shape[-2:]) for n, info in enumerate(images) if not is_companion(info.name)
+    }
+    largest = max(sides.values(), default=0)
+    return next((index for index, side in sides.items() if 4 * side > largest), 0)
 
-    def is_companion(info: ImageInfo) -> bool:
-        name = info.name.casefold().removesuffix(" image")
-        return name in _COMPANIONS or 4 * max(info.shape[-2:]) <= largest
 
-    return next((index for index, info in enumerate(images) if not is_companion(info)), 0)
+def is_companion(name: str) -> bool:
+    """Whether a name is that of a small copy, or of a snapshot of the whole glass slide."""
+    return name.casefold().removesuffix(" image") in _COMPANIONS
 
 
 def describe_levels(levels: Sequence[Shape]) -> str:
@@ -195,7 +203,7 @@ def offering_parts(error: LimitError, levels: Sequence[Shape]) -> TooLargeError:
 
 
 def _downsampling(full: Shape, shape: Shape) -> tuple[float, float]:
-    """Writers shrink by a whole factor and round the size, so the ratio of sizes is a little off."""
+    """Writers shrink by a whole factor and round, so the ratio of the sizes is a little off."""
     ratio = max(full) / max(shape)
     for factor in (2 ** round(math.log2(ratio)), round(ratio)):
         if factor and all(abs(a / factor - b) < 1 for a, b in zip(full, shape, strict=True)):

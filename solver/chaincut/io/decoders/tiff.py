@@ -1,83 +1,118 @@
-"""TIFF, with its OME and ImageJ dialects."""
+"""TIFF, with the dialects of OME, ImageJ, microscopes, slide scanners and maps."""
 
 import logging
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from io import BytesIO
-from typing import Any, BinaryIO
-from xml.etree.ElementTree import tostring
+from typing import Any, BinaryIO, NamedTuple
+from xml.etree.ElementTree import Element, tostring
 
-import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
-from tifffile import COMPRESSION, TiffFile, TiffPageSeries
+from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
 
 from chaincut.io.classes import CLASS_TABLE_KEY
-from chaincut.io.decoders import tiff_metadata
-from chaincut.io.decoders.axes import FEW_CHANNELS, gather, kept_shape, stacking
-from chaincut.io.decoders.lzw import check_lzw
+from chaincut.io.decoders import geotiff, tiff_metadata
+from chaincut.io.decoders.axes import FEW_CHANNELS, stacking
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.request import Request
+from chaincut.io.decoders.selection import ImageInfo, Part, is_companion
+from chaincut.io.decoders.signatures import CAMERA_RAW
+from chaincut.io.decoders.stored import Index, StoredArray, read_block
 from chaincut.io.decoders.tiff_colour import JPEG_CODECS, interpret
-from chaincut.io.limits import FileError, check_size
-
-_AXIS_NOUNS = {"Z": "slice", "T": "time point"}
-# With these, each strip or tile is a picture of its own, and states its own size.
-_EMBEDDED: dict[int, Any] = {
-    COMPRESSION.JPEG: JpegImagePlugin.JpegImageFile,
-    COMPRESSION.PNG: PngImagePlugin.PngImageFile,
-    COMPRESSION.WEBP: WebPImagePlugin.WebPImageFile,
-    COMPRESSION.JPEG2000: Jpeg2KImagePlugin.Jpeg2KImageFile,
-}
+from chaincut.io.decoders.tiff_pages import read_series
+from chaincut.io.limits import FileError
 
 # Without a handler, tifffile's remarks on odd tags would go to the user's terminal.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
+# Kodak's, Nikon's, Sony's and Pentax's own compressions.
+_RAW_CODECS = (65000, 34713, 32767, 65535)
+
+
+class _Image(NamedTuple):
+    array: StoredArray
+    series: TiffPageSeries
+    ome: Element | None
+    kind: str
+
+
+def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
+    """Each series, or each of its stage positions."""
+    with _opened(file, request) as (_, images):
+        return [image.array.info for image in images]
+
 
 def decode(file: BinaryIO, request: Request) -> Raster:
-    """Decode the first series, or without `choose` its first plane; say what else there is."""
-    max_pixels, choose = request.max_pixels, request.choose
-    with _open(file) as tiff:
-        if not tiff.pages:
-            raise ValueError("it has no pages")
-        tiff_metadata.check_description(tiff)
-        root = tiff_metadata.read_ome(tiff)
-        # tifffile takes slices that it wrote one at a time for so many separate arrays.
-        paged = choose is not None and tiff.is_shaped and _is_written_by_page(tiff)
-    ome = None if root is None else root.find("{*}Image/{*}Pixels")
-    with _open(file, None if root is None else tostring(root, "unicode"), paged) as tiff:
-        series = tiff.series[0]
-        page = series.keyframe
-        if choose and series.kind not in ("imagej", "ome"):
+    """Decode the chosen series, or without `choose` its first plane; say what else there is."""
+    with _opened(file, request) as (tiff, images):
+        if request.choose and images[0].series.kind not in ("imagej", "ome"):
             tiff_metadata.check_pages(tiff)
-        axes, notes = choose(_marks(series), series.shape) if choose else _first_plane(series)
-        kind = "shaped" if paged else series.kind
-        raster = interpret(_read_planes(tiff, series, axes, max_pixels), page, kind)
+        block = read_block([image.array for image in images], request, trust_time=False)
+        array, series, ome, kind = images[block.number]
+        page, notes = series.levels[block.part.level].keyframe, block.notes
+        if request.choose is None and series.axes == "QYX" and array.marks == "YXC":
+            notes.append(
+                f"The file holds an array of shape {series.shape}; "
+                "its last axis was read as channels."
+            )
+        if series.kind == "generic" and len(images) > 1 and request.selection.image is None:
+            if request.choose and len(series) > 1:
+                notes[0] = "Pages of another size or type than the first were left out."
+            elif block.number == 0:
+                notes = [f"The file holds {len(tiff.pages)} pages; page 1 was opened."]
+        if series.kind == "generic" and (tiff.is_ome or tiff.is_imagej):
+            notes.append("Some planes that the file lists are missing, or are in other files.")
+
+        place = geotiff.georeference(series.keyframe)
+        raster = interpret(block.samples, page, kind, bool(place), request.as_released)
         names = raster.channel_names
         if raster.model == "channels" and not names:
             names = tiff_metadata.channel_names(tiff, ome, raster.samples.shape[2])
-        if len(tiff.series) > 1 and series.kind == "generic" and choose and len(series) > 1:
-            notes.append("Pages of another size or type than the first were left out.")
-        elif len(tiff.series) > 1 and series.kind == "generic":
-            notes = [f"The file holds {len(tiff.pages)} pages; page 1 was opened."]
-        elif len(tiff.series) > 1:
-            notes.append(f"The file holds {len(tiff.series)} pictures; the first was opened.")
-        if series.kind == "generic" and (tiff.is_ome or tiff.is_imagej):
-            notes.append("Some planes that the file lists are missing, or are in other files.")
-        size = tiff_metadata.pixel_size(tiff, ome, page)
-        return replace(
+        if raster.alpha is None and not request.as_released:
+            raster = replace(raster, alpha=_mask(file, tiff, page, block.part, raster, request))
+        raster = replace(
             raster,
             channel_names=names,
-            icc_profile=page.iccprofile,
-            orientation=int(page.tags.valueof("Orientation", 1)),
+            icc_profile=page.iccprofile or series.keyframe.iccprofile,
+            orientation=int(series.keyframe.tags.valueof("Orientation", 1)),
             lossy=page.compression in JPEG_CODECS,
-            pixel_size=size,
-            slice_step=tiff_metadata.slice_step(tiff, ome, size),
             class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
             notes=(*notes, *raster.notes),
-            **stacking(axes, series.shape),
+            no_data=geotiff.no_data(series.keyframe),
+            georeference=place,
+            part=block.part,
+            **stacking(block.axes, block.shape),
         )
+        if is_companion(array.name) and ome is None:
+            # The tags describe the slide, and not the snapshots beside it.
+            return raster
+        as_released = request.keeps_released_spacing(raster)
+        return tiff_metadata.with_spacing(raster, tiff, ome, series.keyframe, as_released)
+
+
+@contextmanager
+def _opened(file: BinaryIO, request: Request) -> Iterator[tuple[TiffFile, list[_Image]]]:
+    with _open(file) as tiff:
+        if not tiff.pages:
+            raise ValueError("it has no pages")
+        if not request.as_released and _is_camera_raw(tiff.pages.first):
+            raise FileError(CAMERA_RAW)
+        tiff_metadata.check_description(tiff)
+        root = tiff_metadata.read_ome(tiff)
+        # tifffile takes slices that it wrote one at a time for so many separate arrays.
+        paged = request.choose is not None and tiff.is_shaped and _is_written_by_page(tiff)
+    described = [] if root is None else root.findall("{*}Image/{*}Pixels")
+    with _open(file, None if root is None else tostring(root, "unicode"), paged) as tiff:
+        images = []
+        for number, series in enumerate(tiff.series[:1] if request.as_released else tiff.series):
+            if number and series.keyframe.is_mask:
+                continue
+            ome = tiff_metadata.description_of(series, number, described)
+            kind = "shaped" if paged else series.kind
+            arrays = _stored(file, series, number, request).positions()
+            images += [_Image(array, series, ome, kind) for array in arrays]
+        yield tiff, images
 
 
 def _open(file: BinaryIO, ome_xml: str | None = None, paged: bool = False) -> TiffFile:
@@ -89,16 +124,53 @@ def _open(file: BinaryIO, ome_xml: str | None = None, paged: bool = False) -> Ti
     return TiffFile(file, omexml=ome_xml, **flags)
 
 
+def _is_camera_raw(first: TiffPage) -> bool:
+    """Most makers put a preview first, and the sensor's mosaic under it."""
+    pages = [first]
+    try:
+        pages += [page.aspage() for page in (first.pages or [])[:4]]
+    except Exception:
+        # Damage below the first page is reported if that part is read.
+        pages = [first]
+    return any(
+        page.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+        or (page.compression in _RAW_CODECS and "Make" in first.tags)
+        for page in pages
+    )
+
+
 def _is_written_by_page(tiff: TiffFile) -> bool:
     page = tiff.pages.first
     return len(tiff.pages) > 1 and tiff.series[0].size == page.size
 
 
-def _marks(series: TiffPageSeries) -> str:
+def _stored(file: BinaryIO, series: TiffPageSeries, number: int, request: Request) -> StoredArray:
+    levels = [level for level in series.levels if level.axes == series.axes]
+
+    def read(level: int, index: Index) -> NDArray[Any]:
+        return read_series(file, levels[level], index, request.max_pixels)
+
+    is_small = series.keyframe.is_reduced and not (series.name and series.kind != "lsm")
+    return StoredArray(
+        name="Thumbnail" if is_small and number else series.name or f"Image {number}",
+        marks=_marks(series, request),
+        shapes=tuple(level.shape for level in levels),
+        dtype=series.dtype,
+        read=read,
+    )
+
+
+def _marks(series: TiffPageSeries, request: Request) -> str:
     """The file's axes, in the letters of the `axes` module."""
-    marks, shape = "".join(a if a in "TZCYXS" else "Q" for a in series.axes), series.shape
-    if marks.endswith("QYX") and shape[-1] <= FEW_CHANNELS < min(shape[-3:-1]):
-        # This is how tifffile saves an array with its channels last when told nothing about it.
+    letters = {axis: axis for axis in "TZCYXS"}
+    if series.kind == "lsm" and not request.as_released:
+        letters |= {"P": "P", "M": "P"}
+    marks, shape = "".join(letters.get(axis, "Q") for axis in series.axes), series.shape
+    # This is how tifffile saves an array with its channels last when told nothing about it.
+    channels_last = shape[-1] <= FEW_CHANNELS < min(shape[-3:-1])
+    if request.choose is None:
+        return "YXC" if series.axes == "QYX" and channels_last else marks
+    if marks.endswith("QYX") and channels_last:
         return marks[:-3] + ("YXC" if shape[-1] <= 4 else "YXQ")
     if series.kind == "imagej" and marks == "CYX" and shape[0] > FEW_CHANNELS:
         # And this is how it saves slices for ImageJ.
@@ -106,79 +178,13 @@ def _marks(series: TiffPageSeries) -> str:
     return marks
 
 
-def _first_plane(series: TiffPageSeries) -> tuple[str, list[str]]:
-    """A letter for each axis, with notes on the axes that are left out or guessed."""
-    axes, shape = series.axes, series.shape
-    if axes == "QYX" and shape[2] <= FEW_CHANNELS < min(shape[:2]):
-        return "YXC", [
-            f"The file holds an array of shape {shape}; its last axis was read as channels."
-        ]
-    notes = []
-    for axis, length in zip(axes, shape, strict=True):
-        if axis not in "YXCS" and length > 1:
-            noun = _AXIS_NOUNS.get(axis, "page")
-            caveat = "" if axis in _AXIS_NOUNS else ", and does not mark them as channels"
-            notes.append(f"The file holds {length} {noun}s{caveat}; {noun} 1 was opened.")
-    return "".join(axis if axis in "YXCS" else "T" for axis in axes), notes
-
-
-def _read_planes(
-    tiff: TiffFile, series: TiffPageSeries, axes: str, max_pixels: int
-) -> NDArray[Any]:
-    """What `axes` keeps, decoding only the pages that hold it."""
-    page, shape = series.keyframe, series.shape
-    if series.dtype.kind not in "biuf":
-        raise FileError(f"The TIFF file holds {series.dtype} samples; expected real numbers.")
-    itemsize = series.dtype.itemsize
-    kept = kept_shape(axes, shape, max_pixels, itemsize)
-    depth, samples = page.imagedepth, page.samplesperpixel
-    for rows, cols in ((page.imagelength, page.imagewidth), (page.tilelength, page.tilewidth)):
-        if rows or cols:
-            check_size((rows, cols), max_pixels, channels=depth * samples, itemsize=itemsize)
-
-    # The leading axes count pages, and the others lie within a page.
-    split = next(i for i in range(len(shape) + 1) if math.prod(shape[i:]) == page.size)
-    tiff_metadata.check_plane_count(math.prod(kept[:split]))
-    plane = np.empty(kept, series.dtype)
-    within = tuple(slice(length) for length in kept[split:])
-    for index in np.ndindex(*kept[:split]):
-        number = int(np.ravel_multi_index(index, shape[:split])) if index else 0
-        plane[index] = _read_page(tiff, series, number, max_pixels).reshape(shape[split:])[within]
-    return gather(plane, axes)
-
-
-def _read_page(
-    tiff: TiffFile, series: TiffPageSeries, number: int, max_pixels: int
-) -> NDArray[Any]:
-    key, handle = series.keyframe, tiff.filehandle
-    if series.is_truncated and series.dataoffset is not None:
-        # Large ImageJ stacks describe one page, and store the others right behind it.
-        handle.seek(series.dataoffset + number * key.nbytes)
-        return handle.read_array(tiff.byteorder + series.dtype.char, key.size)
-    page = series[number]
-    if page is None:
-        raise FileError("Some planes of this TIFF are in other files. Save it as a single file.")
-    segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))
-    # tifffile would fill in zeros for what is missing.
-    if len(segments) < math.prod(key.chunked) or max(map(sum, segments)) > handle.size:
-        raise ValueError("some of its pixel data is missing")
-    if key.compression in (*_EMBEDDED, COMPRESSION.LZW):
-        for offset, length in filter(all, segments):
-            handle.seek(offset)
-            segment = handle.read(length)
-            if key.compression == COMPRESSION.LZW:
-                check_lzw(
-                    bytes(imagecodecs.bitorder_decode(segment)) if key.fillorder == 2 else segment
-                )
-            else:
-                _check_embedded(segment, key.compression, max_pixels)
-    return page.asarray(maxworkers=1)
-
-
-def _check_embedded(segment: bytes, compression: int, max_pixels: int) -> None:
-    try:
-        width, height = _EMBEDDED[compression](BytesIO(segment)).size
-    except (SyntaxError, OSError):
-        # 12-bit JPEG is valid, though Pillow does not know it.
-        return
-    check_size((height, width), max_pixels)
+def _mask(
+    file: BinaryIO, tiff: TiffFile, page: TiffPage, part: Part, raster: Raster, request: Request
+) -> NDArray[np.uint8] | None:
+    """The opacity from a mask page, which GDAL writes beside JPEG data."""
+    masks = (level for s in tiff.series[1:] if s.keyframe.is_mask for level in s.levels)
+    mask = next((m for m in masks if m.shape == (page.imagelength, page.imagewidth)), None)
+    if mask is None or raster.samples.shape[:2] != part.shape:
+        return None
+    valid = read_series(file, mask, (part.rows, part.cols), request.max_pixels) > 0
+    return None if valid.all() else valid * np.uint8(255)

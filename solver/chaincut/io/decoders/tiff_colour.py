@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from chaincut.io.decoders.raster import Model, Raster, full_scale, split_alpha
+from chaincut.io.decoders.geotiff import band_items
+from chaincut.io.decoders.raster import Model, Raster, full_scale, is_fourth_band, split_alpha
 from chaincut.io.picture import RGB_NAMES, numbered_names
 
 JPEG_CODECS = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
 
 
-def interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
+def interpret(
+    samples: NDArray[Any], page: TiffPage, kind: str, is_map: bool, as_released: bool
+) -> Raster:
     """Give the samples their meaning. `kind` is tifffile's name for the file's dialect."""
     bits, stretch, alpha = page.bitspersample, 1, None
     if samples.dtype == bool:
@@ -30,12 +33,21 @@ def interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
         samples = samples * np.uint8(stretch)
 
     marks = page.extrasamples if samples.shape[2] == page.samplesperpixel else ()
-    if len(marks) == 1 and marks[0] in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA):
-        # tifffile marks the last of any four channels as alpha unless it is told otherwise.
-        if kind == "shaped" and not _looks_like_alpha(samples[..., -1]):
-            note = "The last channel is marked as opacity, but was read as data."
+    is_marked = bool(marks) and marks[-1] in (EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA)
+    notes: tuple[str, ...] = ()
+    if is_marked and (len(marks) == 1 or not as_released):
+        last, premultiplied = samples[..., -1], marks[-1] == EXTRASAMPLE.ASSOCALPHA
+        note = "The last channel is marked as opacity, but was read as data."
+        # tifffile and GDAL mark the last of any four channels as alpha unless told otherwise.
+        if kind == "shaped" and not _looks_like_alpha(last):
             return Raster(samples=samples, model="channels", format="TIFF", notes=(note,))
-        samples, alpha = split_alpha(samples, premultiplied=marks[0] == EXTRASAMPLE.ASSOCALPHA)
+        if not as_released and (not _is_footprint(last) if is_map else is_fourth_band(last)):
+            notes = (note,)
+        elif not as_released and is_map and 0 < last.max() <= 255 < full_scale(last.dtype):
+            # GDAL may fill a 16-bit band with 8-bit opacity.
+            samples, alpha = samples[..., :-1], None if last.all() else (last > 0) * np.uint8(255)
+        else:
+            samples, alpha = split_alpha(samples, premultiplied=premultiplied)
 
     count = samples.shape[2]
     model: Model = "grey" if count == 1 else "channels"
@@ -52,8 +64,15 @@ def interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
         model = "rgb"
         if page.photometric == PHOTOMETRIC.YCBCR and page.compression not in JPEG_CODECS:
             samples = _from_ycbcr(samples)
-    elif page.photometric == PHOTOMETRIC.RGB and count == page.samplesperpixel:
+    elif page.photometric == PHOTOMETRIC.RGB and count + is_marked >= page.samplesperpixel >= count:
         names = (RGB_NAMES + numbered_names(count)[3:])[:count]
+    if is_map and model == "channels" and not as_released:
+        roles = band_items(page, "colorinterp")[:count]
+        if sorted(roles) == sorted(RGB_NAMES):
+            samples, model = samples[..., [roles.index(name) for name in RGB_NAMES]], "rgb"
+        elif any(described := band_items(page, "description")[:count]) and len(described) == count:
+            usual = names or numbered_names(count)
+            names = tuple(own or name for own, name in zip(described, usual, strict=True))
     return Raster(
         samples=samples,
         model=model,
@@ -61,12 +80,18 @@ def interpret(samples: NDArray[Any], page: TiffPage, kind: str) -> Raster:
         alpha=alpha,
         stretch=stretch,
         channel_names=names,
+        notes=notes,
     )
 
 
 def _looks_like_alpha(values: NDArray[Any]) -> bool:
     opaque = values == full_scale(values.dtype)
     return bool(opaque.mean() > 0.01 or (opaque | (values == 0)).all())
+
+
+def _is_footprint(values: NDArray[Any]) -> bool:
+    """A map's opacity says where there is data, so most of what is not clear has one value."""
+    return bool(2 * np.count_nonzero(values == values.max()) >= np.count_nonzero(values))
 
 
 def _lab(samples: NDArray[Any], *, signed: bool) -> NDArray[np.float32]:

@@ -1,19 +1,26 @@
-"""Channel names and spacing, from OME, ImageJ or the plain TIFF tags."""
+"""Channel names and spacing, from OME, ImageJ, a vendor's tags or the plain TIFF tags."""
 
 import math
 import re
 import struct
+from dataclasses import replace
 from xml.etree import ElementTree
 
-from tifffile import RESUNIT, TiffFile, TiffPage
+from tifffile import RESUNIT, TiffFile, TiffPage, TiffPageSeries
 
-from chaincut.io.decoders.raster import calibrated, size_from_dpi
-from chaincut.io.limits import LimitError
+from chaincut.io.decoders.raster import Raster, calibrated, with_resolution
+from chaincut.io.decoders.tiff_vendors import vendor_size
+from chaincut.io.limits import check_count
 from chaincut.io.picture import MICROMETRES, PixelSize, numbered_names, spell_unit
 
-MAX_PLANES = 1_000_000
-
 _DESCRIPTION = 270
+_OME_SIDES = {"Y": "height", "X": "width"}
+_PER_INCH: dict[int, float] = {
+    RESUNIT.INCH: 1,
+    RESUNIT.CENTIMETER: 2.54,
+    RESUNIT.MILLIMETER: 25.4,
+    RESUNIT.MICROMETER: 25400,
+}
 
 
 def check_description(tiff: TiffFile) -> None:
@@ -40,12 +47,6 @@ def check_pages(tiff: TiffFile) -> None:
             raise ValueError("some of its pages are missing")
 
 
-def check_plane_count(planes: int) -> None:
-    """Refuse more planes than can be gone through one by one."""
-    if planes > MAX_PLANES:
-        raise LimitError(f"The file lists {planes:,} planes, over the limit of {MAX_PLANES:,}.")
-
-
 def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
     """The OME description, if there is one, made safe to hand back to tifffile."""
     if not tiff.is_ome:
@@ -60,13 +61,22 @@ def read_ome(tiff: TiffFile) -> ElementTree.Element | None:
         sum(math.prod(abs(int(image.get(f"Size{axis}", 1))) for axis in "ZCT") for image in images),
         sum(abs(int(e.get(key, 0))) for e in root.iter() for key in ("PlaneCount", "NumPlanes")),
     )
-    check_plane_count(planes)
+    check_count(planes, "planes")
     root[:] = root.findall("{*}Image")
     # A file that names only one file means itself, though it may have been renamed since.
     if len({uuid.get("FileName") for uuid in root.iterfind(".//{*}TiffData/{*}UUID")}) == 1:
         for entry in root.iterfind(".//{*}TiffData"):
             del entry[:]
     return root
+
+
+def description_of(
+    series: TiffPageSeries, number: int, described: list[ElementTree.Element]
+) -> ElementTree.Element | None:
+    """The `Pixels` of a series. tifffile leaves out the images whose planes are in other files."""
+    sizes = {f"Size{axis}": str(series.sizes.get(name)) for axis, name in _OME_SIDES.items()}
+    fitting = (pixels for pixels in described[number:] if sizes.items() <= pixels.attrib.items())
+    return next(fitting, described[0] if described and number == 0 else None)
 
 
 def channel_names(tiff: TiffFile, ome: ElementTree.Element | None, count: int) -> tuple[str, ...]:
@@ -81,32 +91,61 @@ def channel_names(tiff: TiffFile, ome: ElementTree.Element | None, count: int) -
     return tuple(name or other for name, other in zip(names, numbered_names(count), strict=False))
 
 
-def pixel_size(tiff: TiffFile, ome: ElementTree.Element | None, page: TiffPage) -> PixelSize | None:
-    """The calibration, from the most specific source that has one."""
+def with_spacing(
+    raster: Raster,
+    tiff: TiffFile,
+    ome: ElementTree.Element | None,
+    page: TiffPage,
+    as_released: bool,
+) -> Raster:
+    """With the calibration from the most specific source that has one."""
     try:
-        if ome is not None and "PhysicalSizeX" in ome.attrib:
-            width = float(ome.attrib["PhysicalSizeX"])
-            unit = ome.get("PhysicalSizeXUnit", "µm")
-            height = float(ome.get("PhysicalSizeY", width))
-            return _in_one_unit(height, ome.get("PhysicalSizeYUnit", unit), width, unit)
-        across, down = (_ratio(page, name) for name in ("XResolution", "YResolution"))
-        imagej = tiff.imagej_metadata or {}
-        if imagej.get("unit", "pixel") not in ("pixel", "pixels", ""):
-            unit = str(imagej["unit"])
-            return _in_one_unit(1 / down, str(imagej.get("yunit", unit)), 1 / across, unit)
+        size, source = _stated_size(tiff, ome, page)
     except (ValueError, TypeError, ZeroDivisionError):
-        return None
-    per_inch: dict[int, float] = {
-        RESUNIT.INCH: 1,
-        RESUNIT.CENTIMETER: 2.54,
-        RESUNIT.MILLIMETER: 25.4,
-        RESUNIT.MICROMETER: 25400,
-    }
-    factor = per_inch.get(page.resolutionunit, 0)
-    return size_from_dpi(across * factor, down * factor)
+        size, source = None, "damaged"
+    if size and not as_released and _is_print_size(size):
+        size, source = None, ""
+    if not size and not as_released and (found := vendor_size(tiff, page)):
+        return replace(raster, pixel_size=found[0], slice_step=found[1], spacing_source=found[2])
+    if source:
+        raster = replace(raster, pixel_size=size, spacing_source=source)
+    elif as_released or not (tiff.is_fei or tiff.is_sem):
+        factor = _PER_INCH.get(page.resolutionunit, 0)
+        if not as_released and (tiff.imagej_metadata or {}).get("unit") == "inch":
+            factor = 1
+        across, down = (_ratio(page, name) * factor for name in ("XResolution", "YResolution"))
+        raster = with_resolution(
+            raster, across, down, is_metric=factor > 1, as_released=as_released
+        )
+    return replace(raster, slice_step=_slice_step(tiff, ome, raster.pixel_size))
 
 
-def slice_step(
+def _stated_size(
+    tiff: TiffFile, ome: ElementTree.Element | None, page: TiffPage
+) -> tuple[PixelSize | None, str]:
+    if ome is not None and "PhysicalSizeX" in ome.attrib:
+        width = float(ome.attrib["PhysicalSizeX"])
+        unit = ome.get("PhysicalSizeXUnit", "µm")
+        height = float(ome.get("PhysicalSizeY", width))
+        return _in_one_unit(height, ome.get("PhysicalSizeYUnit", unit), width, unit), "OME metadata"
+    across, down = (_ratio(page, name) for name in ("XResolution", "YResolution"))
+    imagej = tiff.imagej_metadata or {}
+    if imagej.get("unit", "pixel") not in ("pixel", "pixels", ""):
+        unit = str(imagej["unit"])
+        size = _in_one_unit(1 / down, str(imagej.get("yunit", unit)), 1 / across, unit)
+        return size, "ImageJ metadata"
+    return None, ""
+
+
+def _is_print_size(size: PixelSize) -> bool:
+    """ImageJ and Bio-Formats take a print resolution for a calibration, and save it as one."""
+    if size.unit == "inch":
+        return any(abs(1 / size.width - dpi) < 0.05 for dpi in (72, 96, 150, 300, 600))
+    dpi = 25400 / (size.width * MICROMETRES.get(size.unit, math.nan))
+    return any(abs(dpi - screen) < 0.01 for screen in (72, 96))
+
+
+def _slice_step(
     tiff: TiffFile, ome: ElementTree.Element | None, size: PixelSize | None
 ) -> float | None:
     """The distance between slices in the unit of `size`, or without one in pixels."""
@@ -129,8 +168,11 @@ def slice_step(
 
 
 def _ratio(page: TiffPage, tag: str) -> float:
-    numerator, denominator = page.tags.valueof(tag, (0, 1))
-    return float(numerator / denominator)
+    try:
+        numerator, denominator = page.tags.valueof(tag, (0, 1))
+        return float(numerator / denominator)
+    except (ValueError, TypeError, ZeroDivisionError):
+        return 0.0
 
 
 def _in_one_unit(height: float, height_unit: str, width: float, unit: str) -> PixelSize | None:
