@@ -34,6 +34,8 @@ class Placement:
     affine
         The rows of the matrix from the file's indices, slowest first, to the patient's left, back
         and top.
+    anatomical
+        False if the file has an affine, but does not say that its axes are the patient's.
     """
 
     order: tuple[int, ...] = (0, 1, 2)
@@ -41,6 +43,7 @@ class Placement:
     nifti_header: bytes | None = field(default=None, repr=False)
     slice_numbers: tuple[int, ...] = field(default=(), repr=False)
     affine: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
+    anatomical: bool = True
 
     def upright(self, array: NDArray[Any]) -> NDArray[Any]:
         """A view in the image's order of an array whose first axes are in the file's."""
@@ -67,7 +70,7 @@ class Placement:
     @property
     def directions(self) -> str | None:
         """For each of the image's axes, the side of the patient that it runs towards."""
-        if self.affine is None:
+        if self.affine is None or not self.anatomical:
             return None
         world, sign = _nearest_axes(np.array(self.affine))
         return "".join(

@@ -92,14 +92,14 @@ class Volume:
         scales = placement.reordered(self.spacing) / np.linalg.norm(stored[:3, :3], axis=0)
         # The file's own spacing has been rounded to six digits.
         stored[:3, :3] *= np.where(abs(scales - 1) < 1e-5, 1, scales)
-        return stored @ placement.to_stored(self.shape)
+        return np.asarray(stored @ placement.to_stored(self.shape))
 
     @property
     def directions(self) -> str | None:
         """The sides of the patient that the slices, rows and columns run towards, such as "SPL".
 
         Each is the nearest of Left, Right, Anterior, Posterior, Superior and Inferior. None if
-        `affine` is.
+        the file does not say.
         """
         return self.placement.directions
 

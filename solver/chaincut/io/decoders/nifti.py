@@ -7,15 +7,16 @@ from dataclasses import replace
 from typing import Any, BinaryIO, cast
 
 import numpy as np
-from nibabel import Nifti1Header, Nifti2Header, orientations
+from nibabel import Nifti1Header, Nifti2Header
 from numpy.typing import NDArray
 
 from chaincut.io.decoders.axes import FEW_CHANNELS, Chooser, Shape, gather, kept_shape
 from chaincut.io.decoders.raster import Model, Raster, calibrated
 from chaincut.io.decoders.request import Request
+from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.limits import BYTES_PER_PIXEL, FileError, LimitError
 from chaincut.io.picture import UNCALIBRATED
-from chaincut.io.placement import acquired_axis, is_usable, swap_convention, turn_upright
+from chaincut.io.placement import Placement, acquired_axis, is_usable, swap_convention, turn_upright
 
 # The low three bits of xyzt_units.
 UNITS = {1: "m", 2: "mm", 3: "µm"}
@@ -25,17 +26,17 @@ _MAX_EXTENSION_BYTES = 1 << 26
 _CHUNK_BYTES = 1 << 24
 
 
+def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
+    """The one image, with its time points."""
+    return [_info(parse_header(_open(file)[1]))]
+
+
 def decode(file: BinaryIO, request: Request) -> Raster:
     """The voxels in the file's order, with the turn that shows them upright."""
     max_pixels, choose = request.max_pixels, request.choose
     if choose is None:
         raise FileError("The file is a NIfTI volume; expected a single picture.")
-    gzipped = file.read(2) == b"\x1f\x8b"
-    file.seek(0)
-    stream = cast(BinaryIO, gzip.GzipFile(fileobj=file)) if gzipped else file
-    block = stream.read(348)
-    if block[4:7] == b"n+2":
-        block += stream.read(192)
+    stream, block = _open(file)
     header = parse_header(block)
     offset = max(header.get_data_offset(), len(block) + 4)
     if offset > _MAX_EXTENSION_BYTES:
@@ -50,10 +51,15 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     shape = (math.prod(shape[4:]), *shape[3::-1], colour or 1)
     # Sets of scans keep their modalities where the standard has time.
     marks = "CcZYXS" if shape[1] <= FEW_CHANNELS else "CTZYXS"
-    axes, notes = _choose(choose, marks, shape)
+    time = request.selection.time
+    if time is None:
+        axes, notes = _choose(choose, marks, shape)
+    else:
+        request.selection.pick([_info(header)])
+        axes, notes = "CTZYXS", []
     dtype = np.dtype(np.uint8) if colour else dtype
     kept = kept_shape(axes, shape, max_pixels, dtype.itemsize)
-    samples = gather(_read_voxels(stream, shape, kept, dtype, max_pixels), axes)
+    samples = gather(_read_voxels(stream, shape, kept, dtype, max_pixels, time or 0), axes)
     slope, intercept = (None, None) if colour else header.get_slope_inter()
     if slope is not None and (slope, intercept) != (1, 0):
         samples = samples.astype(np.result_type(dtype, np.float32))
@@ -63,22 +69,39 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     if samples.shape[2] == colour:
         samples, model = samples[..., :3], "rgb"
 
-    spacing, unit = spacing_of(header)
-    affine = affine_of(header)
-    placement = turn_upright(
-        None if affine is None else swap_convention(affine), acquired_axis(shape[2:5], spacing)
-    )
+    spacing, unit = spacing_of(header, request.as_released)
     return Raster(
         samples=samples,
         model=model,
         format="NIfTI",
         slices=shape[2],
-        placement=replace(placement, nifti_header=block),
+        placement=replace(_placement(header, shape[2:5]), nifti_header=block),
         pixel_size=calibrated(spacing[1], spacing[2], unit),
         slice_step=spacing[0],
+        spacing_source="" if unit == UNCALIBRATED else "NIfTI header",
         class_table=_class_table(extensions, header.endianness),
         notes=tuple(notes),
     )
+
+
+def _open(file: BinaryIO) -> tuple[BinaryIO, bytes]:
+    """The unpacked stream, and the header that has been read from it."""
+    gzipped = file.read(2) == b"\x1f\x8b"
+    file.seek(0)
+    stream = cast(BinaryIO, gzip.GzipFile(fileobj=file)) if gzipped else file
+    block = stream.read(348)
+    return stream, block + (stream.read(192) if block[4:7] == b"n+2" else b"")
+
+
+def _info(header: Any) -> ImageInfo:
+    shape = (*header.get_data_shape(), 1, 1, 1)
+    order = _placement(header, shape[2::-1]).order
+    return ImageInfo("Image", (tuple(shape[2::-1][axis] for axis in order),), shape[3])
+
+
+def _placement(header: Any, shape: Shape) -> Placement:
+    affine, across = affine_of(header), acquired_axis(shape, spacing_of(header)[0])
+    return turn_upright(None if affine is None else swap_convention(affine), across)
 
 
 def parse_header(block: bytes) -> Any:
@@ -97,7 +120,7 @@ def affine_of(header: Any) -> NDArray[np.float64] | None:
     return affine if is_usable(affine) else None
 
 
-def spacing_of(header: Any) -> tuple[tuple[float, ...], str]:
+def spacing_of(header: Any, as_released: bool = False) -> tuple[tuple[float, ...], str]:
     """The voxel's sides along the file's axes, slowest first, and their unit."""
     affine = affine_of(header)
     sides = header["pixdim"][1:4] if affine is None else np.linalg.norm(affine[:3, :3], axis=0)
@@ -105,21 +128,11 @@ def spacing_of(header: Any) -> tuple[tuple[float, ...], str]:
     spacing = tuple(
         float(f"{abs(side):.6g}") if 1e-20 < abs(side) < 1e20 else 1.0 for side in sides[::-1]
     )
-    # Other readers take an unknown unit for millimetres too.
-    usual = UNCALIBRATED if spacing == (1, 1, 1) else "mm"
+    # Other readers take an unknown unit for millimetres too. An origin shows that 1 was meant.
+    has_origin = affine is not None and affine[:3, 3].any()
+    is_default = spacing == (1, 1, 1) and (as_released or not has_origin)
+    usual = UNCALIBRATED if is_default else "mm"
     return spacing, UNITS.get(int(header["xyzt_units"]) & 7, usual)
-
-
-def align(labels: NDArray[Any], own: bytes, other: bytes) -> NDArray[Any] | None:
-    """Labels stored under the header `own`, as stored under `other`; None if on another grid."""
-    source, target = affine_of(parse_header(own)), affine_of(parse_header(other))
-    if source is None or target is None:
-        return labels
-    turn = orientations.ornt_transform(*map(orientations.io_orientation, (source, target)))
-    turned = source @ orientations.inv_ornt_aff(turn, labels.T.shape)
-    if not np.allclose(np.linalg.solve(target, turned), np.eye(4), atol=0.05):
-        return None
-    return np.asarray(orientations.apply_orientation(labels.T, turn).T)
 
 
 def _choose(choose: Chooser, marks: str, shape: Shape) -> tuple[str, list[str]]:
@@ -134,15 +147,15 @@ def _choose(choose: Chooser, marks: str, shape: Shape) -> tuple[str, list[str]]:
 
 
 def _read_voxels(
-    stream: BinaryIO, shape: Shape, kept: Shape, dtype: np.dtype[Any], max_pixels: int
+    stream: BinaryIO, shape: Shape, kept: Shape, dtype: np.dtype[Any], max_pixels: int, first: int
 ) -> NDArray[Any]:
     voxels = np.empty(kept, dtype)
     start, size = stream.tell(), voxels[0, 0].nbytes
     # What is skipped in a gzipped file still has to be unpacked.
-    if (kept[0] - 1) * shape[1] * size > (limit := max_pixels * BYTES_PER_PIXEL):
+    if ((kept[0] - 1) * shape[1] + first) * size > (limit := max_pixels * BYTES_PER_PIXEL):
         raise LimitError(f"The file's time points take more than the limit of {limit:,} bytes.")
     for component, time in np.ndindex(kept[:2]):
-        stream.seek(start + (component * shape[1] + time) * size)
+        stream.seek(start + (component * shape[1] + first + time) * size)
         target = voxels[component, time].reshape(-1).view(np.uint8)
         for at in range(0, size, _CHUNK_BYTES):
             part = target[at : at + _CHUNK_BYTES]

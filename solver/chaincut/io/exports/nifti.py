@@ -11,9 +11,11 @@ from nibabel.nifti1 import Nifti1Extension
 from numpy.typing import NDArray
 
 from chaincut.io.classes import LabelClass, write_class_table
-from chaincut.io.decoders.nifti import COMMENT_EXTENSION, UNITS, affine_of, parse_header, spacing_of
+from chaincut.io.decoders.nifti import COMMENT_EXTENSION, UNITS, parse_header, spacing_of
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.picture import MICROMETRES
+from chaincut.io.placement import swap_convention
+from chaincut.io.scans.regrid import stored_grid
 from chaincut.io.volume import Volume
 
 _GEOMETRY = (
@@ -23,8 +25,6 @@ _GEOMETRY = (
 _UNIT_CODES = {unit: code for code, unit in UNITS.items()}
 # NIfTI has no code for these.
 _STAND_INS = {"Å": "µm", "nm": "µm", "cm": "mm"}
-# Where slices, rows and columns go in the scanner so that viewers show them upright.
-_UPRIGHT = ((0, 0, 1), (0, -1, 0), (-1, 0, 0))
 
 
 def label_nifti(segmentation: Segmentation) -> bytes:
@@ -66,20 +66,20 @@ def _placed_header(volume: Volume) -> Any:
     source = None if placement.nifti_header is None else parse_header(placement.nifti_header)
     wide = isinstance(source, Nifti2Header) or max(volume.shape) >= 2**15
     header = Nifti2Header() if wide else Nifti1Header()
-    if source is not None and spacing_of(source) == (spacing, volume.unit):
+    stated = [] if source is None else [spacing_of(source), spacing_of(source, as_released=True)]
+    if source is not None and (spacing, volume.unit) in stated:
         for name in _GEOMETRY:
             header[name] = source[name]
         header["xyzt_units"] = source["xyzt_units"] & 7
         return header
 
     unit = _STAND_INS.get(volume.unit, volume.unit)
-    sides = np.array(spacing[::-1]) * MICROMETRES.get(volume.unit, 1) / MICROMETRES.get(unit, 1)
-    affine = None if source is None else affine_of(source)
-    if affine is None:
-        affine = np.eye(4)
-        affine[:3, :3] = np.transpose(placement.reordered(_UPRIGHT)[::-1])
-    affine[:3, :3] *= sides / np.linalg.norm(affine[:3, :3], axis=0)
-    header.set_qform(affine, "scanner")
+    affine = swap_convention(stored_grid(volume))
+    affine[:3] *= MICROMETRES.get(volume.unit, 1) / MICROMETRES.get(unit, 1)
+    axes = affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)
+    # A qform cannot be sheared, and a reader that fell back on it would misplace the labels.
+    is_square = np.allclose(axes.T @ axes, np.eye(3), rtol=0, atol=1e-3)
+    header.set_qform(affine, "scanner" if is_square else "unknown")
     header.set_sform(affine, "scanner")
     header["xyzt_units"] = _UNIT_CODES.get(unit, 0)
     return header

@@ -14,11 +14,15 @@ from chaincut.io.limits import FileError, describe_size
 from chaincut.io.masks.mask import Mask, check_fit
 from chaincut.io.masks.painted import from_raster
 from chaincut.io.masks.request import MaskRequest
+from chaincut.io.picture import MICROMETRES
+from chaincut.io.scans.regrid import Fit, fit, regrid
+from chaincut.io.scans.segments import placed
+from chaincut.io.scans.signatures import is_dicom, is_nrrd
 from chaincut.io.slices import Files, naming, slice_numbers
 from chaincut.io.volume import Volume
 from chaincut.labels import Label
 
-_EXPECTED = "a volume's mask as TIFF, NIfTI, NumPy or numbered slices"
+_EXPECTED = "a volume's mask as TIFF, NIfTI, NRRD, MetaImage, DICOM SEG, NumPy or numbered slices"
 _ELSEWHERE = (
     "The mask's header places it elsewhere than the volume; it was matched voxel by voxel instead."
 )
@@ -37,32 +41,92 @@ def from_stack_or_slices(request: MaskRequest) -> Mask:
 
 
 def _from_stack(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask:
-    """A file whose axes lie as in the volume's own file, unless NIfTI headers say otherwise."""
-    placement = volume.placement
-    expected = placement.reordered(volume.shape)
+    """A file whose axes lie as in the volume's own file, unless both say where their voxels are."""
+    if (segments := _from_segments(file, volume, max_pixels)) is not None:
+        return segments
+    expected = volume.placement.reordered(volume.shape)
     raster = decode(file, max_pixels, _EXPECTED, partial(_choose, expected=expected))
-    samples = raster.samples
-    if raster.format == "NIfTI" and samples.dtype.kind == "f":
-        # NIfTI writers scale ids to fill an integer type, which leaves them slightly off.
-        whole = np.rint(samples)
-        if np.allclose(samples, whole, rtol=0, atol=0.02):
-            raster = replace(raster, samples=whole)
-    mask = from_raster(raster)
-    labels, notes = raster.unstacked(mask.labels), mask.notes
-    if raster.placement.nifti_header and placement.nifti_header:
-        from chaincut.io.decoders.nifti import align
-
-        aligned = align(labels, raster.placement.nifti_header, placement.nifti_header)
-        if aligned is None:
-            notes = (*raster.notes, _ELSEWHERE, *notes[len(raster.notes) :])
-        else:
-            labels = aligned
-    if labels.shape != expected:
+    if raster.placement.nifti_header and raster.samples.dtype.kind == "f":
+        raster = _unscaled(raster, raster.placement.nifti_header)
+    # These hold numbers, never paint with soft edges.
+    is_scan = raster.format in ("NRRD", "MetaImage", "DICOM") and raster.model == "grey"
+    mask = from_raster(replace(raster, format="NIfTI") if is_scan else raster)
+    labels = raster.unstacked(mask.labels)
+    instances = None if mask.instances is None else raster.unstacked(mask.instances)
+    found, notes = _fit(raster, labels.shape, volume)
+    if found is not None:
+        instances = None if instances is None else regrid(instances, found, volume.shape)
+        labels, more = placed(labels, found, volume)
+        notes += more
+    elif labels.shape == expected:
+        instances = None if instances is None else volume.placement.upright(instances)
+        labels = volume.placement.upright(labels)
+    else:
         raise FileError(
             f"The mask is {describe_size(labels.shape)} voxels, "
             f"but the volume is {describe_size(expected)}."
         )
-    return replace(mask, labels=placement.upright(labels), notes=notes)
+    return replace(mask, labels=labels, instances=instances, notes=(*mask.notes, *notes))
+
+
+def _from_segments(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask | None:
+    """A segmentation of 3D Slicer or DICOM, if the file is one."""
+    head, mask = file.read(4096), None
+    if is_nrrd(head):
+        from chaincut.io.scans.slicer_mask import from_slicer
+
+        mask = from_slicer(file, volume, max_pixels)
+    elif is_dicom(head):
+        from chaincut.io.scans.dicom.mask import from_dicom_seg
+
+        mask = from_dicom_seg(file, volume, max_pixels)
+    if mask is None:
+        file.seek(0)
+    return mask
+
+
+def _fit(raster: Raster, shape: Shape, volume: Volume) -> tuple[Fit | None, list[str]]:
+    """Where the mask's header puts it, or None if it is to be matched voxel by voxel."""
+    if raster.placement.affine is None or volume.placement.affine is None:
+        return None, []
+    affine, expected = np.array(raster.placement.affine), volume.placement.reordered(volume.shape)
+    unit = raster.pixel_size.unit if raster.pixel_size else volume.unit
+    found = fit(
+        affine, shape, volume, MICROMETRES.get(unit, 1e3) / MICROMETRES.get(volume.unit, 1e3)
+    )
+    if found.is_whole:
+        return found, []
+    # Scripts that save an array leave the origin at zero, or copy a NIfTI header in part.
+    are_nifti = raster.placement.nifti_header and volume.placement.nifti_header
+    if not affine[:3, 3].any() or (are_nifti and shape == expected):
+        return None, [_ELSEWHERE]
+    sizes = f"The mask is {describe_size(shape)} voxels and the volume {describe_size(expected)}"
+    return found, [f"{sizes}; they were lined up by their headers."] * (shape != expected)
+
+
+def _unscaled(raster: Raster, block: bytes) -> Raster:
+    """The whole ids of a NIfTI file that has a slope or an intercept."""
+    from chaincut.io.decoders.nifti import parse_header
+
+    header, samples = parse_header(block), raster.samples
+    (slope, intercept), dtype = header.get_slope_inter(), header.get_data_dtype()
+    values = np.unique(samples)
+    error = abs(values - np.rint(values)).max()
+    if slope is None or dtype.kind == "f":
+        return replace(raster, samples=np.rint(samples)) if error <= 0.02 else raster
+    stored = np.rint((values - intercept) / slope)
+    # Writers stretch ids to fill an integer type, which leaves them up to half a step off.
+    is_stretched = np.ptp(stored) >= np.iinfo(dtype).max / 2 and abs(slope) <= 1
+    are_distinct = len(np.unique(np.rint(values))) == len(values)
+    are_whole = error <= 0.02 or (is_stretched and are_distinct and error <= 0.55 * abs(slope))
+    if are_whole and values[0] > -1.5:
+        return replace(raster, samples=np.rint(samples))
+    if is_stretched or stored.min() != 0:
+        return raster
+    note = "The mask's slope and intercept do not give class ids, so its stored values were used."
+    return replace(
+        raster, samples=np.rint((samples - intercept) / slope), notes=(*raster.notes, note)
+    )
 
 
 def _choose(marks: str, shape: Shape, expected: Shape) -> tuple[str, list[str]]:

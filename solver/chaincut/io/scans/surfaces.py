@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 from skimage.measure import marching_cubes
 
+from chaincut.io.scans.regrid import grid_of
 from chaincut.io.volume import Volume
 from chaincut.labels import Labels
 
@@ -89,9 +90,7 @@ def surface(
             break
         side *= max(1.25, math.sqrt(len(faces) / max_triangles))
 
-    affine = volume.affine
-    if affine is None:
-        affine = np.diag([*spacing, 1])[[2, 1, 0, 3]]
+    affine = grid_of(volume)
     vertices = (points + [span[0] for span in spans]) @ affine[:3, :3].T + affine[:3, 3]
     if np.linalg.det(affine) < 0:
         faces = faces[:, ::-1]
@@ -102,7 +101,7 @@ def _contour(
     inside: NDArray[np.bool_], block: NDArray[np.int_]
 ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
     """Marching cubes on the share of each block that is inside, in the indices of `inside`."""
-    share = inside
+    share: NDArray[Any] = inside
     for axis in np.flatnonzero(block > 1):
         starts = np.arange(0, share.shape[axis], block[axis])
         share = np.add.reduceat(share, starts, axis, np.float32) / np.float32(block[axis])
@@ -112,5 +111,5 @@ def _contour(
     ndimage.gaussian_filter(field, _BLUR, output=field, mode="constant", radius=1)
     np.maximum(field, _INSIDE, out=field, where=kept)
     np.minimum(field, _OUTSIDE, out=field, where=~kept)
-    points, faces, *_ = marching_cubes(field, 0.5, gradient_direction="ascent")  # type: ignore[no-untyped-call]
+    points, faces, *_ = marching_cubes(field, 0.5, gradient_direction="ascent")
     return (points - 0.5) * block - 0.5, faces
