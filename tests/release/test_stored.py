@@ -35,7 +35,11 @@ def released_part(found, expected):
     """`found` without the fields that later releases have added."""
     if isinstance(found, dict) and isinstance(expected, dict) and "name" in expected:
         return {key: released_part(found.get(key), value) for key, value in expected.items()}
-    if isinstance(found, dict) and isinstance(expected, dict) and "smoothing" in expected:
+    if (
+        isinstance(found, dict)
+        and isinstance(expected, dict)
+        and {"smoothing", "contrast"} & {*expected}
+    ):
         return {key: found.get(key) for key in expected}
     if isinstance(found, list) and isinstance(expected, list):
         if all(isinstance(entry, str) for entry in expected):

@@ -83,9 +83,9 @@ def test_a_long_stroke_is_the_union_of_its_parts():
 def test_a_stroke_lies_alike_on_each_of_a_volumes_three_planes(axis):
     path, shape = [(5, 3), (33, 20)], (*SHAPE[:axis], 7, *SHAPE[axis:])
     stroke = edits.Path.model_validate(
-        {"id": "a", "class": 9, "size": 4, "points": path, "slice": 6}
+        {"id": "a", "class": 9, "size": 4, "points": path, "slice": 6, "axis": axis}
     )
-    footprint = Footprint.of(stroke, shape, axis)
+    footprint = Footprint.of(stroke, shape)
     before = np.random.default_rng(0).integers(0, 3, shape, np.uint8)
     volume, covered = before.copy(), footprint.read(before)
     footprint.paint(volume, 9, frozen=(before == 2).astype(np.uint8))

@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
@@ -22,6 +22,18 @@ _WAITING_REPLIES = 256
 _ENDS = State.SETTLED, State.EMPTY
 
 
+class _View:
+    """What is due to a client of one plane: a picture, or a slice across one axis of a volume."""
+
+    def __init__(self, plane: Plane, shape: tuple[int, ...]) -> None:
+        self.plane = plane
+        self.repainted: Region | None = Region.whole(plane.shape_in(shape))
+        # A solve is replayed only along the first axis, so the others need only its newest frame.
+        self.frames: deque[Layer] = deque(maxlen=1 if plane.axis else UNCONFIRMED_PATCHES)
+        self.asides: dict[str, Layer] = {}
+        """The newest uncertainty and preview of a click, by name."""
+
+
 class Feed:
     """The messages that are due to one client.
 
@@ -31,20 +43,16 @@ class Feed:
     def __init__(self, state: ProjectState, scribbles: Labels) -> None:
         self.wants_uncertainty = False
         self._scribbles, self._revision = scribbles, state.revision
-        self._plane = Plane()
+        self._views: dict[int, _View] = {}
         self._news = asyncio.Event()
         self._ended: Refusal | None = None
 
         self._state: ProjectState | None = state
-        self._repainted: Region | None = None
         self._replies: asyncio.Queue[Mapping[str, object]] = asyncio.Queue(_WAITING_REPLIES)
         self._status: Status | None = None
-        self._frames: deque[Layer] = deque(maxlen=UNCONFIRMED_PATCHES)
-        self._uncertainty: Layer | None = None
-        self._hover: Layer | None = None
         self._answering = False
 
-        self._mirrors: dict[tuple[str, int], Mirror] = {}
+        self._mirrors: dict[tuple[str, int, int], Mirror] = {}
         self._sequence = 0
         self._unconfirmed: deque[int] = deque()
 
@@ -52,35 +60,29 @@ class Feed:
     def nbytes(self) -> int:
         return sum(mirror.nbytes for mirror in self._mirrors.values())
 
-    def view(self, index: int | None) -> None:
-        """Turn to a slice, or with None to a picture. Its layers are yet to be offered."""
-        self._plane = Plane.at(index, self._scribbles.shape)
-        self._repainted = Region.whole(self._plane.shape_in(self._scribbles.shape))
-        self._frames.clear()
-        self._uncertainty = None
+    def view(self, plane: Plane, layers: Iterable[Layer]) -> None:
+        """Turn to a plane in place of the last across its axis, and offer its newest layers."""
+        view = self._views[plane.axis] = _View(plane, self._scribbles.shape)
+        for layer in layers:
+            self._queue(view, layer)
         self._news.set()
 
     def show_edit(self, state: ProjectState, region: Region) -> None:
-        if state.revision != self._revision:
-            self._frames.clear()
-            self._uncertainty = self._hover = None
+        for view in self._views.values():
+            if state.revision != self._revision:
+                view.frames.clear()
+                view.asides.clear()
+            if not (section := view.plane.section(region)).is_empty:
+                view.repainted = section.joined(view.repainted or Region())
         self._state, self._revision = state, state.revision
-        if not (region := self._plane.section(region)).is_empty:
-            self._repainted = region.joined(self._repainted or Region())
         self._news.set()
 
     def offer(self, update: Layer | Status) -> None:
         if isinstance(update, Status):
             self._status = update
-        elif update.name == "doubt":
-            self._uncertainty = update if self.wants_uncertainty else None
-        elif update.name == "hover":
-            self._hover = update
-        elif update.cut(self._plane) is not None:
-            waiting = sum(frame.cells.nbytes for frame in self._frames)
-            if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
-                self._frames.clear()
-            self._frames.append(update)
+        else:
+            for view in self._views.values():
+                self._queue(view, update)
         self._news.set()
 
     async def reply(self, message: Mapping[str, object]) -> None:
@@ -123,43 +125,57 @@ class Feed:
         sizes = self._unconfirmed
         return len(sizes) < UNCONFIRMED_PATCHES and sum(sizes) < UNCONFIRMED_BYTES
 
+    def _queue(self, view: _View, layer: Layer) -> None:
+        if layer.name == "doubt" and not self.wants_uncertainty:
+            view.asides.pop(layer.name, None)
+        elif layer.name != "labels":
+            view.asides[layer.name] = layer
+        elif layer.holds(view.plane):
+            waiting = sum(frame.cells.nbytes for frame in view.frames)
+            if not self._may_patch or waiting > _WAITING_FRAME_BYTES:
+                view.frames.clear()
+            view.frames.append(layer)
+
     async def _take(self) -> str | bytes | None:
         """The most urgent message. The order here is the one that the protocol promises."""
         if state := self._state:
             self._state = None
             return f'{{"type": "project", "project": {state.model_dump_json()}}}'
-        if self._repainted is not None and self._may_patch:
-            region, self._repainted = self._repainted, None
-            fields = {"revision": self._revision}
-            paint = self._plane.cut(self._scribbles)
-            return await self._patch("scribbles", 1, paint, region, fields)
+        # The first axis is last, so that its final frame finds the others on show.
+        views = [self._views[axis] for axis in sorted(self._views)[::-1]] if self._may_patch else []
+        for view in views:
+            if (region := view.repainted) is not None:
+                view.repainted, paint = None, view.plane.cut(self._scribbles)
+                header = {"layer": "scribbles", "revision": self._revision}
+                return await self._patch(view.plane, paint, 1, region, header)
         if not self._replies.empty():
             return json.dumps(self._replies.get_nowait())
 
-        frames_due = bool(self._frames) and self._may_patch and not self._answering
-        if (status := self._status) and not (frames_due and status.state in _ENDS):
+        framed = next((view for view in views if view.frames and not self._answering), None)
+        if (status := self._status) and not (framed and status.state in _ENDS):
             self._status = None
             return json.dumps({"type": "status", "state": status.state, "detail": status.detail})
-        if frames_due:
-            layer = self._frames.popleft()
-        elif self._uncertainty and self._may_patch and not self._frames:
-            layer, self._uncertainty = self._uncertainty, None
-        elif self._hover and self._may_patch and not self._frames:
-            layer, self._hover = self._hover, None
-        else:
-            return None
-        header, cells = {"revision": layer.revision, **layer.fields}, layer.cut(self._plane)
-        assert cells is not None
-        return await self._patch(layer.name, layer.scale, cells, Region.whole(cells.shape), header)
+        if framed:
+            return await self._patch_layer(framed.plane, framed.frames.popleft())
+        for view in views:
+            if view.asides and not view.frames:
+                return await self._patch_layer(view.plane, view.asides.pop(min(view.asides)))
+        return None
+
+    async def _patch_layer(self, plane: Plane, layer: Layer) -> bytes:
+        cells, scale = layer.cut(plane, self._scribbles.shape)
+        header = {"layer": layer.name, "revision": layer.revision, **layer.fields}
+        return await self._patch(plane, cells, scale, Region.whole(cells.shape), header)
 
     async def _patch(
-        self, layer: str, scale: int, cells: Cells, region: Region, fields: Mapping[str, object]
+        self, plane: Plane, cells: Cells, scale: int, region: Region, fields: Mapping[str, object]
     ) -> bytes:
-        if (layer, scale) not in self._mirrors:
-            self._mirrors[layer, scale] = Mirror(cells.shape)
-        header = {"layer": layer, "sequence": self._sequence + 1, "scale": scale, **fields}
-        header["slice"] = self._plane.index
-        encode = partial(self._mirrors[layer, scale].patch, cells, region, header)
+        key = str(fields["layer"]), scale, plane.axis
+        if key not in self._mirrors:
+            self._mirrors[key] = Mirror(cells.shape)
+        place = {"scale": scale, "slice": plane.index, "axis": plane.axis}
+        header = {**fields, **place, "sequence": self._sequence + 1}
+        encode = partial(self._mirrors[key].patch, cells, region, header)
         message = await run_by_size(region, encode)
         self._sequence += 1
         self._unconfirmed.append(len(message))

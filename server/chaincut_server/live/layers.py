@@ -99,7 +99,7 @@ def uncertainty_layer(
     segmenter: "Segmenter", paint: LiveScribbles, settings: SolveSettings, revision: int
 ) -> Layer:
     if solve_keywords(paint, settings) is None:
-        nothing = np.zeros((1, 1), np.uint8)
+        nothing = np.zeros((*paint.shape[:-2], 1, 1), np.uint8)
         return Layer("doubt", revision, max(paint.shape[-2:]), nothing, {"hint": None})
     found, frozen, hint = segmenter.doubt(), paint.frozen, None
     # Sixteen levels are all that the eye needs, and they make for long runs.

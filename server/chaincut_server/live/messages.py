@@ -36,6 +36,7 @@ class Watch(edits.Model):
 class View(edits.Model):
     type: Literal["view"]
     slice: edits.Slice
+    axis: edits.Axis = 0
 
 
 class Polish(edits.Model):

@@ -111,12 +111,12 @@ class Session:
         self._count_audience()
         self.discard_draft(feed)
 
-    def view(self, feed: Feed, index: int | None) -> None:
-        feed.view(index)
-        self.solver.visible = Plane(index)
-        for layer in (self.solver.frame_for(Plane(index)), self.solver.uncertainty):
-            if layer is not None:
-                feed.offer(layer)
+    def view(self, feed: Feed, index: int | None, axis: int = 0) -> None:
+        plane = Plane.at(index, self.project.document.shape, axis)
+        layers = self.solver.frame_for(plane), self.solver.uncertainty
+        feed.view(plane, filter(None, layers))
+        if not axis:
+            self.solver.visible = plane
 
     def stop(self) -> None:
         self.stops += 1
@@ -169,7 +169,8 @@ class Session:
             return new
 
         footprint = await asyncio.to_thread(rasterise)
-        self.solver.visible = footprint.plane
+        if not message.axis:
+            self.solver.visible = footprint.plane
         self._drafts[author] = DraftStroke(message.id, message.paint, footprint, count, points[-1])
         self.solver.set_drafts(tuple(self._drafts.values()))
 

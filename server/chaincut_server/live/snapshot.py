@@ -24,7 +24,7 @@ from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.session import Session
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects.document import Document
-from chaincut_server.projects.sizes import solve_bytes
+from chaincut_server.projects.sizes import is_regional, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import Interrupted, Refusal, nothing_painted
 
@@ -106,7 +106,9 @@ async def working_on(
         features = await session.solver.full_features(settings)
         snapshot = replace(snapshot, segmenter=partial(features.another_segmenter, settings))
     queue = workspace.scheduler.queue(paint.shape)
-    needed = solve_bytes(paint.shape, len(snapshot.document.classes))
+    needed = solve_bytes(
+        paint.shape, len(snapshot.document.classes), is_regional(snapshot.document)
+    )
     async with queue.jobs, workspace.budget.reserve(needed):
         yield snapshot, queue
 

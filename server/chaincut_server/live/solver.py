@@ -24,7 +24,7 @@ from chaincut_server.live.updates import AWAITING_FEATURES, Layer, State, Status
 from chaincut_server.projects.project import Project
 from chaincut_server.projects.region import Plane, Region
 from chaincut_server.projects.results import Basis
-from chaincut_server.projects.sizes import DEEP_BYTES, solve_bytes
+from chaincut_server.projects.sizes import DEEP_BYTES, is_regional, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import (
     Interrupted,
@@ -118,7 +118,7 @@ class LiveSolver:
 
     def frame_for(self, plane: Plane) -> Layer | None:
         """The best that there is to show of a plane, which may be from before the last edit."""
-        if self.frame and self.frame.cut(plane) is not None:
+        if self.frame and self.frame.holds(plane):
             return self.frame
         if old := self._last_of_volume:
             unsolved = {"iteration": 0, "gap": None, "converged": False, "final": False}
@@ -260,7 +260,7 @@ class LiveSolver:
                 self._report(Status(State.COMPILING))
                 await self._compiled.wait()
             document = self._project.document
-            needed = solve_bytes(document.shape, len(document.classes))
+            needed = solve_bytes(document.shape, len(document.classes), is_regional(document))
             needed += DEEP_BYTES if self._project.solve_settings.is_deep else 0
             if self._needs_solve and self._budget.must_wait(needed):
                 self._report(Status(State.PREPARING, "Waiting for memory that other solves hold."))

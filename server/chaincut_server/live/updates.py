@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Literal
 
+from chaincut.results import enlarge_blocks
 from chaincut_server.live.patches import Cells
 from chaincut_server.projects.region import Plane
 
@@ -65,8 +66,15 @@ class Layer:
         """Whether it is the last frame of the saved marks."""
         return bool(self.fields["final"] and not self.fields["draft"])
 
-    def cut(self, plane: Plane) -> Cells | None:
-        """The cells for a client that views this plane, if the layer holds them."""
-        if self.cells.ndim == 3:
-            return plane.cut(self.cells)
-        return self.cells if self.plane in (None, plane) else None
+    def holds(self, plane: Plane) -> bool:
+        return self.cells.ndim == 3 or self.plane in (None, plane)
+
+    def cut(self, plane: Plane, shape: tuple[int, ...]) -> tuple[Cells, int]:
+        """The cells and their scale, on a plane that it `holds` of an image of this shape."""
+        if self.cells.ndim == 2:
+            return self.cells, self.scale
+        if plane.index is None or not plane.axis or self.scale == 1:
+            return plane.cut(self.cells), self.scale
+        # A coarse layer keeps every slice, so from the side its cells are not square.
+        cells = Plane(plane.index // self.scale, plane.axis).cut(self.cells)
+        return enlarge_blocks(cells, plane.shape_in(shape), (1, self.scale)), 1

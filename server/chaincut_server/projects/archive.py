@@ -17,7 +17,7 @@ from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.document import SET_FIELDS, Document, check_options
 from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.packing import unpack_mask
-from chaincut_server.projects.sizes import check_solvable
+from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.steps import Record, Restylings, Step
 from chaincut_server.projects.store import Contents
 from chaincut_server.refusals import Refusal, TooLarge, check_limit, explain_invalid
@@ -34,9 +34,12 @@ _RESTYLINGS = TypeAdapter(dict[int, Restylings])
 _SINCE_VERSION_2: Any = {
     "document": {
         "classes": {"__all__": {"background"}},
+        "display": {"window"},
         **dict.fromkeys(("epoch", "origin", "first_release", *SET_FIELDS), True),
     },
-    "steps": {"__all__": {"restyled": True, "removed": {"background"}}},
+    "steps": {
+        "__all__": {"restyled": True, "removed": {"background"}, "edit": {"axis", "aspect"}},
+    },
 }
 _APART: Any = {"document": SET_FIELDS, "steps": {"__all__": {"restyled"}}}
 
@@ -127,7 +130,7 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         options=check_options(document.options, settings)
     )
     classes = {*canvas.painted_classes(), *(style.id for style in document.classes)}
-    check_solvable(len(classes), document.shape, settings)
+    check_solvable(len(classes), document.shape, settings, is_regional(document))
     names = {position: f"results/{position}" for position in range(len(steps) + 1)}
     results = {position: members[name] for position, name in names.items() if name in members}
     if (kept := members.get("labels")) is not None:
@@ -142,10 +145,19 @@ def _version_for(contents: Contents) -> int:
     styles = [*contents.document.classes, *(c.before for r in records for c in r.restyled)]
     is_new = (
         contents.results
+        or contents.document.display.window
         or any(style and style.background for style in styles)
-        or any(isinstance(record.edit, edits.Select | edits.Candidate) for record in records)
+        or any(_is_new(record.edit) for record in records)
     )
     return VERSION if is_new else 1
+
+
+def _is_new(edit: edits.Undoable) -> bool:
+    return (
+        isinstance(edit, edits.Select | edits.Candidate)
+        or (isinstance(edit, edits.Stroke) and edit.axis != 0)
+        or (isinstance(edit, edits.Path) and edit.aspect != 1)
+    )
 
 
 def _alone(document: Document) -> Document:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from chaincut.labels import MAX_LABEL
 
@@ -18,10 +18,26 @@ Color = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 Adjustment = Annotated[float, Field(ge=-1, le=1, strict=True)]
 Channel = Annotated[int, Field(ge=0, strict=True)]
 Slice = Annotated[int, Field(ge=0, strict=True, description="A slice of a volume, counted from 0")]
+Axis = Annotated[
+    int, Field(ge=0, le=2, strict=True, description="0, 1 or 2: across slices, rows or columns")
+]
+Aspect = Annotated[
+    float, Field(ge=1e-6, le=1e6, strict=True, description="A pixel's height over its width")
+]
+Level = Annotated[float, Field(ge=-1e300, le=1e300, strict=True)]
 Length = Annotated[float, Field(ge=1e-12, le=1e12, strict=True)]
 Spacing = tuple[Length, Length, Length]
 Unit = Annotated[str, Field(min_length=1, max_length=20)]
 OptionValue = Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | Name
+
+
+def _check_window(window: tuple[float, float]) -> tuple[float, float]:
+    if window[0] >= window[1]:
+        raise ValueError("a window goes from a lower value to a higher one")
+    return window
+
+
+Window = Annotated[tuple[Level, Level], AfterValidator(_check_window)]
 
 
 class Model(BaseModel):
@@ -36,6 +52,7 @@ class Display(Model):
     brightness: Adjustment = 0
     contrast: Adjustment = 0
     channels: list[Channel] | None = Field(None, min_length=1, max_length=1024)
+    window: Window | None = Field(None, description="The values shown as black and as white")
 
 
 class Identified(Model):
@@ -45,10 +62,12 @@ class Identified(Model):
 class Stroke(Identified):
     paint: Paint
     slice: Slice | None = None
+    axis: Axis = 0
 
 
 class Path(Stroke):
     size: Diameter
+    aspect: Aspect = 1
     points: list[Point] = Field(min_length=1)
 
 

@@ -25,12 +25,14 @@ class Footprint:
     spans: Spans
 
     @classmethod
-    def of(cls, stroke: edits.Path | edits.Shape, shape: tuple[int, ...], axis: int = 0) -> Self:
-        """Rasterise a stroke whose `slice` is counted along `axis`."""
-        plane = Plane.at(stroke.slice, shape, axis)
+    def of(cls, stroke: edits.Path | edits.Shape, shape: tuple[int, ...]) -> Self:
+        """Rasterise a stroke on the plane that it names."""
+        plane = Plane.at(stroke.slice, shape, stroke.axis)
         match stroke:
             case edits.Path():
-                spans = brush_spans(stroke.points, stroke.size, plane.shape_in(shape))
+                spans = brush_spans(
+                    stroke.points, stroke.size, plane.shape_in(shape), stroke.aspect
+                )
             case edits.Polygon():
                 spans = polygon_spans(stroke.points, plane.shape_in(shape))
             case edits.Box():

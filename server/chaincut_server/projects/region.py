@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
-from chaincut.labels import Labels
+import numpy as np
+from numpy.typing import NDArray
+
 from chaincut_server.refusals import Refusal
+
+T = TypeVar("T", bound=np.generic)
 
 
 class Region(NamedTuple):
@@ -67,19 +71,20 @@ class Plane:
     @classmethod
     def at(cls, index: int | None, shape: tuple[int, ...], axis: int = 0) -> Self:
         """The plane that a client named, or a refusal if an image of this shape has none such."""
-        if len(shape) == 2 and index is not None:
-            raise Refusal("This is a picture, not a volume: leave `slice` out.")
+        if len(shape) == 2 and (index is not None or axis):
+            raise Refusal("This is a picture, not a volume: leave `slice` and `axis` out.")
         if len(shape) == 3 and (index is None or index >= shape[axis]):
             raise Refusal(f"Expected a `slice` of this volume, from 0 to {shape[axis] - 1}.")
         return cls(index, axis)
 
     @classmethod
-    def shown(cls, index: int | None, shape: tuple[int, ...]) -> Self:
+    def shown(cls, index: int | None, shape: tuple[int, ...], axis: int = 0) -> Self:
         """As `at`, but a volume's middle slice if none is named."""
-        return cls.at(shape[0] // 2 if index is None and len(shape) == 3 else index, shape)
+        is_unnamed = index is None and len(shape) == 3
+        return cls.at(shape[axis] // 2 if is_unnamed else index, shape, axis)
 
-    def cut(self, array: Labels) -> Labels:
-        """A 2-D view of this plane."""
+    def cut(self, array: NDArray[T]) -> NDArray[T]:
+        """A view of this plane, with any channels."""
         return array if self.index is None else array[(slice(None),) * self.axis + (self.index,)]
 
     def shape_in(self, shape: tuple[int, ...]) -> tuple[int, int]:

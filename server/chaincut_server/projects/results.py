@@ -6,6 +6,7 @@ back to the last step that erased, or to the position at which the settings last
 all the marks are solved at once: from nothing, or as corrections of what a model gives without any.
 """
 
+import weakref
 from typing import NamedTuple
 
 from chaincut.labels import Labels
@@ -54,11 +55,17 @@ class Results:
 
     def __init__(self, project_id: str, database: Database, histories: Histories) -> None:
         self._id, self._database, self._histories = project_id, database, histories
+        # The result on show is the next mark's basis, and a volume's is slow to unpack again.
+        self._last: tuple[bytes, weakref.ref[Labels]] | None = None
 
     def read(self, document: Document, position: int) -> Labels | None:
         query = "SELECT labels FROM step_results WHERE project = ? AND position = ? AND epoch = ?"
         for (packed,) in self._database.rows(query, self._id, position, document.epoch):
-            return unpack_result(packed, document.shape)
+            last = self._last
+            labels = last[1]() if last and last[0] == packed else None
+            if labels is None and (labels := unpack_result(packed, document.shape)) is not None:
+                self._last = packed, weakref.ref(labels)
+            return labels
         return None
 
     def has(self, document: Document) -> bool:
@@ -73,6 +80,7 @@ class Results:
 
     def save(self, document: Document, position: int, labels: Labels) -> None:
         row = self._id, position, document.epoch, pack_paint(labels)
+        self._last = row[-1], weakref.ref(labels)
         with self._database.transaction() as database:
             database.execute("DELETE FROM step_results WHERE project = ? AND epoch != ?", row[::2])
             # A project that was deleted meanwhile gets none.

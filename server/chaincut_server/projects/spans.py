@@ -24,13 +24,17 @@ _BATCH = 1 << 16
 _NUDGE = (1e-5, 2e-5)
 
 
-def brush_spans(points: Points, size: float, shape: tuple[int, int]) -> Spans:
-    """The pixels whose centres are within ``size / 2`` of the path."""
-    path = np.array(points, np.float64)
-    if size < 2:
-        path = np.floor(path) + 0.5
-    path += _NUDGE
-    radius = max(size, 1) / 2
+def brush_spans(points: Points, size: float, shape: tuple[int, int], aspect: float = 1) -> Spans:
+    """The pixels whose centres are within ``size / 2`` of the path.
+
+    Pixels are `aspect` times as high as wide, and `size` counts their widths.
+    """
+    path, sides = np.array(points, np.float64), np.array([size, size / aspect])
+    path = np.where(sides < 2, np.floor(path) + 0.5, path) + _NUDGE
+    # With the columns narrowed by this much, the brush is a circle.
+    width, height = np.maximum(sides, 1)
+    radius, stretch = height / 2, width / height
+    path[:, 0] /= stretch
     x0, y0, x1, y1, _ = _downwards(path, np.vstack([path[1:], path[-1:]]))
     dx, dy = x1 - x0, np.maximum(y1 - y0, 1e-12)
     # A row's ends are reached from the points of the segment that lie this far below and above it.
@@ -43,7 +47,8 @@ def brush_spans(points: Points, size: float, shape: tuple[int, int]) -> Spans:
         for side in (-1, 1):
             along = np.clip((depth + side * lean[segment]) / dy[segment], 0, 1)
             reach = np.sqrt(np.maximum(radius**2 - (depth - along * dy[segment]) ** 2, 0))
-            ends.append(_first_centre(x0[segment] + along * dx[segment] + side * reach, shape[1]))
+            end = x0[segment] + along * dx[segment] + side * reach
+            ends.append(_first_centre(end * stretch, shape[1]))
         spans = merge_spans(spans, np.column_stack([row, *ends]))
     return spans
 

@@ -27,7 +27,7 @@ def render_tile(
     """A region in 8-bit sRGB. It is shrunk first, so that no step loses the file's bit depth."""
     pixels = _shrink(picture.pixels[region.slices], scale)
     alpha = None if picture.alpha is None else _shrink(picture.alpha[region.slices], scale)
-    adjusted = [_adjust(low, high, display) for low, high in ranges]
+    adjusted = [_adjust(*(display.window or usual), display) for usual in ranges]
     part = replace(picture, pixels=pixels, alpha=alpha)
     return render(part, channels=display.channels, window=adjusted)
 
@@ -49,13 +49,16 @@ def thumbnail(image: Picture | Volume) -> bytes:
     return encode_tile(render(plane(image, None), max_side=320), "jpeg")
 
 
-def plane(image: Picture | Volume, index: int | None) -> Picture:
-    """A picture itself, or a slice of a volume: by default the middle one."""
-    index = Plane.shown(index, image.shape).index
-    if isinstance(image, Volume):
-        assert index is not None
-        return image.slice(index)
-    return image
+def plane(image: Picture | Volume, index: int | None, axis: int = 0) -> Picture:
+    """A picture itself, or a slice across an axis of a volume: by default the middle one."""
+    shown = Plane.shown(index, image.shape, axis)
+    if not isinstance(image, Volume):
+        return image
+    if axis:
+        missing = None if image.missing is None else shown.cut(image.missing)
+        return Picture(shown.cut(image.pixels), None, image.channel_names, missing=missing)
+    assert shown.index is not None
+    return image.slice(shown.index)
 
 
 def _adjust(low: float, high: float, display: Display) -> tuple[float, float]:

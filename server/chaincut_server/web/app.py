@@ -27,6 +27,7 @@ from chaincut_server.web import (
     sets,
     solving,
     stream,
+    volumes,
     weights,
 )
 from chaincut_server.web.guard import Guard, refuse
@@ -55,8 +56,8 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    routes = segment, projects, downloads, solving, sets, models, graphs, about, weights, stream
-    for module in routes:
+    of_projects = projects, downloads, volumes, solving, sets, models
+    for module in (segment, *of_projects, graphs, about, weights, stream):
         app.include_router(module.router)
     app.include_router(about.health)
     add_pages(app)

@@ -47,6 +47,7 @@ async def read_picture(
     request: Request,
     workspace: Context,
     slice: Annotated[int | None, Query(ge=0)] = None,
+    axis: Annotated[int, Query(ge=0, le=2, description="That `slice` is counted along")] = 0,
     x: Annotated[int, Query(ge=0)] = 0,
     y: Annotated[int, Query(ge=0)] = 0,
     width: Annotated[int | None, Query(ge=1)] = None,
@@ -56,12 +57,17 @@ async def read_picture(
     brightness: Annotated[float, Query(ge=-1, le=1)] = 0,
     contrast: Annotated[float, Query(ge=-1, le=1)] = 0,
     channels: Annotated[str, Query(pattern=r"^([0-9]{1,4}(,[0-9]{1,4}){0,1023})?$")] = "",
+    black: Annotated[float | None, Query(ge=-1e300, le=1e300)] = None,
+    white: Annotated[float | None, Query(ge=-1e300, le=1e300)] = None,
 ) -> Response:
     """The upright picture, a volume's slice, or a region of either, in 8-bit sRGB."""
     chosen = list(numbers(channels) or ()) or None
-    display = Display(brightness=brightness, contrast=contrast, channels=chosen)
+    window = None if black is None or white is None or black >= white else (black, white)
+    if window is None and (black, white) != (None, None):
+        raise Refusal("A window needs both `black` and `white`, and `white` must be the higher.")
+    display = Display(brightness=brightness, contrast=contrast, channels=chosen, window=window)
     async with workspace.use(id) as session:
-        project, picture = session.project, plane(session.project.image, slice)
+        project, picture = session.project, plane(session.project.image, slice, axis)
         check_channels(display, picture)
         rows, columns = picture.shape
         stop = min(y + (height or rows), rows), min(x + (width or columns), columns)

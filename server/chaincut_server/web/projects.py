@@ -28,7 +28,7 @@ from chaincut_server.web.uploads import AXES, read_scribbles, upload_bytes, uplo
 
 router = api_router("projects")
 
-BACKGROUND = "In a new picture, the class that needs no paint"
+BACKGROUND = "In a new picture or volume, the class that needs no paint"
 FEATURES = "In a new picture, the first value of the option `features`"
 
 
@@ -88,8 +88,7 @@ async def create_project(
             height=image.shape[-2],
             depth=image.shape[0] if isinstance(image, Volume) else None,
         )
-        if isinstance(image, Picture):
-            document = document.started_with(background, features)
+        document = document.started_with(background, features if document.depth is None else None)
         if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
             await queue.run(partial(check_member, model, document.name, image))
         return await workspace.create(Contents(document, [], source()), image, queue)

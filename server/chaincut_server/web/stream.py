@@ -114,7 +114,7 @@ class _Connection:
                 self._session.watch_uncertainty(self._feed, message.doubt)
             elif isinstance(message, View):
                 try:
-                    self._session.view(self._feed, message.slice)
+                    self._session.view(self._feed, message.slice, message.axis)
                 except Refusal as refusal:
                     await self._inbox.put((None, refusal))
             elif isinstance(message, Switch):
@@ -172,7 +172,8 @@ class _Connection:
             await self._refuse(edit.id, refusal)
         else:
             saved = {"type": "saved", "id": edit.id, "revision": self._session.state.revision}
-            await self._feed.reply({**saved, "slice": region.only_slice()})
+            repainted = region if len(region.start) == 3 else None
+            await self._feed.reply({**saved, "slice": region.only_slice(), "region": repainted})
 
     async def _refuse(self, edit_id: object, refusal: Refusal) -> None:
         await self._feed.reply({"type": "error", "id": edit_id, **refusal.describe()})
