@@ -14,7 +14,7 @@
  * @property {string} version
  * @property {boolean} ready
  * @property {Option[]} options
- * @property {{ name: string, title: string, suffix: string }[]} exports
+ * @property {{ name: string, title: string, suffix: string, keeps_background: boolean }[]} exports
  * @property {{ name: string, title: string, credit: string }[]} samples
  * @property {string[]} colors
  * @property {{ max_upload_bytes: number, max_stroke_points: number }} limits
@@ -36,8 +36,10 @@
  *   painted: Record<string, number[]> | null, boxes: number[][], has_candidates: boolean,
  *   set: string | null, done: boolean, model: Model | null,
  * }} Project
- * @typedef {{ id: string, name: string, done: boolean, painted: boolean }} Member
- * @typedef {Named & { members: Member[], model: Model | null, exports: string[] }} PictureSet
+ * @typedef {{ id: string, name: string, preview: number | null, uncertainty: number | null,
+ *   failure: string | null } & Record<"done" | "painted" | "pending" | "unlike", boolean>} Member
+ * @typedef {Named & { members: Member[], model: Model | null, exports: string[],
+ *   learning: boolean, relearning: boolean, failure: string | null }} PictureSet
  * @typedef {["projects" | "sets", id: string]} Owner The start of a project's or a set's routes.
  * @typedef {{ method: string, iterations: number[], seconds: number[], gaps: number[] }} Run
  *
@@ -110,13 +112,31 @@ export const createProject = (fields, transfer) =>
 export const importScribbles = (id, fields, transfer) =>
   json("POST", address("projects", id, "scribbles"), form(fields), transfer);
 
-/** @type {(owner: Owner, file: File | undefined, transfer: Transfer) => Promise<Project | PictureSet>} With no file, it is learnt from the strokes. */
-export const applyModel = (owner, file, transfer) =>
-  json("POST", address(...owner, "model"), file && form({ file }), transfer);
+/**
+ * The address of a change of the model, which undo in the open picture then takes back.
+ * @param {string[]} path
+ * @param {string} project
+ */
+function undoable(path, project) {
+  const url = address(...path);
+  if (path[0] === "sets") url.searchParams.set("project", project);
+  return url;
+}
 
-/** @type {(owner: Owner, transfer: Transfer) => Promise<Project | PictureSet>} */
-export const removeModel = (owner, transfer) =>
-  json("DELETE", address(...owner, "model"), undefined, transfer);
+/** @type {(owner: Owner, open: string, file: File, transfer: Transfer) => Promise<Project | PictureSet>} */
+export const applyModel = (owner, open, file, transfer) =>
+  json("POST", undoable([...owner, "model"], open), form({ file }), transfer);
+
+/** @type {(owner: Owner, open: string, transfer: Transfer) => Promise<Project | PictureSet>} */
+export const removeModel = (owner, open, transfer) =>
+  json("DELETE", undoable([...owner, "model"], open), undefined, transfer);
+
+/** @type {(set: string, open: string, transfer: Transfer) => Promise<PictureSet>} */
+export const startLearning = (set, open, transfer) =>
+  json("POST", undoable(["sets", set, "learning"], open), undefined, transfer);
+
+/** @type {(id: string) => Promise<unknown>} */
+export const prepareProject = (id) => request("POST", address("projects", id, "preparation"));
 
 /** @type {(id: string, methods: string[], transfer: Transfer) => Promise<{ runs: Run[] }>} */
 export const compareSolvers = (id, methods, transfer) =>

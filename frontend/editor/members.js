@@ -1,26 +1,72 @@
 /** Going through the pictures of a set. */
 
 /**
- * @import { Member } from "../api.js"
+ * @import { Member, PictureSet } from "../api.js"
  * @import { Editor } from "./editor.js"
  */
 
+import { recall, remember } from "../shell/storage.js";
 import { announce } from "../shell/toasts.js";
 
 /**
- * The set's pictures, with the open one as it is now.
+ * By set, the pictures that were opened in the order by uncertainty. They stay behind the open one,
+ * or else turning on from the two worst would only ever lead from one to the other.
+ * @type {Map<string, Set<string>>}
+ */
+const visits = new Map();
+
+/** @param {PictureSet} set */
+export function isWorstFirst(set) {
+  return Boolean(set.model) && recall(`worst-first.${set.id}`, false);
+}
+
+/**
+ * @param {Editor} editor
+ * @param {boolean} wanted
+ */
+export function setWorstFirst(editor, wanted) {
+  if (!editor.set) return;
+  remember(`worst-first.${editor.set.id}`, wanted || undefined);
+  visits.delete(editor.set.id);
+  editor.dispatchEvent(new Event("change"));
+}
+
+/**
+ * The set's pictures in the order on show, with the open one as it is now.
  * @param {Editor} editor
  * @returns {Member[]}
  */
-export function membersOf(editor) {
-  const { id, name, done } = editor.session.project;
-  const open = { id, name, done, painted: editor.paintedClasses.length > 0 };
-  return editor.set?.members.map((member) => (member.id === id ? open : member)) ?? [];
+export function membersOf({ set, session, paintedClasses }) {
+  if (!set) return [];
+  const { id, name, done } = session.project;
+  const painted = paintedClasses.length > 0 || session.project.boxes.length > 0;
+  const members = set.members.map((member) =>
+    member.id === id ? { ...member, name, done, painted } : member,
+  );
+  if (!isWorstFirst(set)) return members;
+  const visited = visits.get(set.id) ?? new Set();
+  visits.set(set.id, visited.add(id));
+  const others = members.filter((member) => !visited.has(member.id));
+  return [
+    ...others.filter((member) => member.done || member.painted),
+    ...[...visited].flatMap((each) => members.filter((member) => member.id === each)),
+    ...others
+      .filter((member) => !member.done && !member.painted)
+      .sort((a, b) => urgency(b) - urgency(a)),
+  ];
+}
+
+/**
+ * A model can be sure of a picture that it knows nothing about, so those go before the uncertain.
+ * @param {Member} member
+ */
+function urgency({ failure, unlike, uncertainty }) {
+  return (failure || unlike ? 2 : 0) + (uncertainty ?? -0.5);
 }
 
 /** @param {Editor} editor */
-export function placeInSet({ set, session }) {
-  return set?.members.findIndex(({ id }) => id === session.project.id) ?? 0;
+export function placeInSet(editor) {
+  return membersOf(editor).findIndex(({ id }) => id === editor.session.project.id);
 }
 
 /**
@@ -28,8 +74,8 @@ export function placeInSet({ set, session }) {
  * @param {number} place Nothing happens if no picture is there.
  */
 export function visitMember(editor, place) {
-  const member = editor.set?.members[place];
-  if (member && place !== placeInSet(editor)) editor.leaveFor(member.id);
+  const member = membersOf(editor)[place];
+  if (member && member.id !== editor.session.project.id) editor.leaveFor(member.id);
 }
 
 /**

@@ -1,18 +1,23 @@
 /** Saving what the strokes have taught, and applying it to other pictures. */
 
-/** @import { Editor } from "../editor/editor.js" */
+/**
+ * @import { PictureSet, Project } from "../api.js"
+ * @import { Editor } from "../editor/editor.js"
+ */
 
-import { address, applyModel, fetchFile, removeModel } from "../api.js";
+import { address, applyModel, fetchFile, removeModel, startLearning } from "../api.js";
 import { find, labelButton, onClick, setText } from "../shell/elements.js";
 import { checkSize, filePicker, save } from "../shell/files.js";
 import { announce } from "../shell/toasts.js";
+
+const APPLIED = "The model labels every picture without marks. Undo takes that back.";
 
 /** @param {Editor} editor */
 export function showModel(editor) {
   const { root, set, session, owner } = editor;
   const panel = find(root, "#model-panel", HTMLDetailsElement);
   const applied = find(panel, "#applied-model", HTMLElement);
-  const learn = onClick(panel, "#learn-model", () => useModel(editor));
+  const learn = onClick(panel, "#learn-model", () => set && labelTheRest(editor, set));
   const load = onClick(
     panel,
     "#load-model",
@@ -25,25 +30,29 @@ export function showModel(editor) {
     if (file) save(file);
   });
   const remove = onClick(panel, "#remove-model", async () => {
-    const failure = "Could not remove the model.";
-    if (!(await editor.onceSaved("Removing", failure, (transfer) => removeModel(owner, transfer))))
-      return;
-    editor.model = null;
+    const removed = await editor.onceSaved("Removing", "Could not remove the model.", (transfer) =>
+      removeModel(owner, session.project.id, transfer),
+    );
+    if (!removed) return;
+    adopt(editor, removed);
     load.focus();
   });
-  learn.hidden = !set;
+  learn.textContent = "Apply my strokes to the whole set";
   panel.open = Boolean(set || session.project.model);
 
-  editor.follow([session, editor], () => {
+  editor.follow([session, editor, editor.renderer], () => {
     const { model } = editor;
     const { depth, done } = session.project;
     const others = set ? "the rest of the set" : `other ${depth ? "volumes" : "pictures"}`;
-    const effect = done
-      ? "This picture is done, so it keeps its result."
-      : "The model gives a result without paint, and strokes correct it.";
+    const marked = set && editor.paintedClasses.length > 0;
+    const source = set?.learning ? "The model learns from all your marks. It" : "The model";
+    const effect =
+      done || marked
+        ? `This picture ${done ? "is done" : "has marks"}, so no new model changes it.`
+        : `${source} gives a result without paint, and marks correct it.`;
     const offer = `A model carries the look of each painted class to ${others}.`;
     setText(find(panel, ".note", HTMLElement), model ? effect : offer);
-    setText(learn, model ? "Learn again from all strokes" : "Apply my strokes to the whole set");
+    learn.hidden = !set || set.learning;
     applied.hidden = !model;
     if (!model) return;
     setText(find(applied, "span", HTMLElement), model.name);
@@ -53,19 +62,42 @@ export function showModel(editor) {
 
 /**
  * @param {Editor} editor
- * @param {File} [file] Without one, the model is learnt from the strokes.
+ * @param {File} file
  */
 export async function useModel(editor, file) {
-  const { root, set, server, owner } = editor;
-  const [text, failure] = file
-    ? [`Applying ${file.name}`, `Could not apply ${file.name}.`]
-    : ["Learning", "Could not make a model."];
+  const { root, set, server, session, owner } = editor;
+  const [text, failure] = [`Applying ${file.name}`, `Could not apply ${file.name}.`];
   const applied = await editor.onceSaved(text, failure, (transfer) => {
-    if (file) checkSize([file], server);
-    return applyModel(owner, file, transfer);
+    checkSize([file], server);
+    return applyModel(owner, session.project.id, file, transfer);
   });
   if (!applied) return;
-  editor.model = applied.model;
+  adopt(editor, applied);
   find(root, "#model-panel", HTMLDetailsElement).open = true;
-  if (set) announce("The model now segments every picture that is not done.");
+  if (set) announce(APPLIED);
+}
+
+/**
+ * Learn from the set's marks, and go on doing so.
+ * @param {Editor} editor
+ * @param {PictureSet} set
+ */
+export async function labelTheRest(editor, set) {
+  const applied = await editor.onceSaved("Learning", "Could not make a model.", (transfer) =>
+    startLearning(set.id, editor.session.project.id, transfer),
+  );
+  if (!applied) return;
+  adopt(editor, applied);
+  // The button that had the focus has gone.
+  editor.surface.focus({ preventScroll: true });
+  announce(APPLIED);
+}
+
+/**
+ * @param {Editor} editor
+ * @param {Project | PictureSet} owner As the server has it after a change of the model.
+ */
+function adopt(editor, owner) {
+  if (editor.set && "members" in owner) Object.assign(editor.set, owner);
+  editor.model = owner.model;
 }

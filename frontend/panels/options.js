@@ -51,7 +51,9 @@ function place(editor, panel, option, make) {
   });
   find(root, panel, HTMLElement).append(element);
   editor.follow([session], () => {
-    const overruled = option.name === OVERRULED_OPTION && session.project.model !== null;
+    // With a background, the choice says what a mark on the model's result means.
+    const isModelled = session.project.model !== null && !editor.tools.background;
+    const overruled = option.name === OVERRULED_OPTION && isModelled;
     element.hidden = overruled || (option.name === "features" && !editor.suitsDeepFeatures);
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
