@@ -11,6 +11,7 @@ from typing import TypeVar
 from weakref import WeakValueDictionary
 
 from chaincut.io import LimitError, Picture, Volume, read_image
+from chaincut.io.reading import read_as_released
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.labeller import Labeller
@@ -19,7 +20,7 @@ from chaincut_server.live.session import OpenSet, Session
 from chaincut_server.live.updates import State
 from chaincut_server.live.weights import WeightsKeeper
 from chaincut_server.projects.project import Project
-from chaincut_server.projects.sizes import check_solvable
+from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.projects.store import Contents, Store, no_such_project
 from chaincut_server.projects.tiles import thumbnail
@@ -86,12 +87,15 @@ class Workspace:
         source: Callable[[], bytes],
         job: Callable[[Picture | Volume, WorkQueue], Awaitable[T]],
         axes: str | None = None,
+        *,
+        as_released: bool = False,
     ) -> T:
         """Decode an uploaded picture or volume and run `job`, in the queue for its size."""
         limit, small, large = self.settings.max_pixels, self.scheduler.small, self.scheduler.large
 
         def decode(max_pixels: int) -> Picture | Volume:
-            return read_image(source(), axes=axes, max_pixels=max_pixels)
+            read = read_as_released if as_released else read_image
+            return read(source(), axes=axes, max_pixels=max_pixels)
 
         with refusing_bad_input():
             if limit > SMALL_PIXELS:
@@ -112,7 +116,8 @@ class Workspace:
             if image.shape != contents.document.shape:
                 raise Refusal("The project file is damaged: its picture has another size.")
             if isinstance(image, Volume):
-                check_solvable(len(contents.document.classes), image.shape, self.settings)
+                classes, regional = len(contents.document.classes), is_regional(contents.document)
+                check_solvable(classes, image.shape, self.settings, regional)
             project_id = self.store.create(contents, thumbnail(image))
             return Project(project_id, image, self.store, self.settings)
 

@@ -35,13 +35,13 @@ _SINCE_VERSION_2: Any = {
     "document": {
         "classes": {"__all__": {"background"}},
         "display": {"window"},
-        **dict.fromkeys(("epoch", "origin", "first_release", *SET_FIELDS), True),
+        **dict.fromkeys(("epoch", "origin", "first_release", "as_released", *SET_FIELDS), True),
     },
     "steps": {
         "__all__": {"restyled": True, "removed": {"background"}, "edit": {"axis", "aspect"}},
     },
 }
-_APART: Any = {"document": SET_FIELDS, "steps": {"__all__": {"restyled"}}}
+_APART: Any = {"document": {"as_released", *SET_FIELDS}, "steps": {"__all__": {"restyled"}}}
 
 
 class Manifest(edits.Model):
@@ -64,6 +64,8 @@ def write_archive(contents: Contents) -> bytes:
         restyled = {n: step.restyled for n, step in enumerate(manifest.steps) if step.restyled}
         archive.writestr("restyled.json", _RESTYLINGS.dump_json(restyled))
         archive.writestr("picture", contents.source)
+        if not contents.document.as_released:
+            archive.writestr("reading", b"2")
         if contents.model:
             archive.writestr("model.json", contents.model)
         for position, step in enumerate(contents.steps):
@@ -91,7 +93,7 @@ def is_archive(file: BinaryIO) -> bool:
 def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     members = _unzip(file, settings)
     manifest = _parse_manifest(members["project.json"], settings)
-    document = _alone(manifest.document)
+    document = _alone(manifest.document).changed(as_released="reading" not in members)
     pixels = math.prod(document.shape)
     check_limit(settings, "max_pixels", pixels, "pixels")
     if max(document.position, document.origin) > len(manifest.steps):
@@ -146,6 +148,7 @@ def _version_for(contents: Contents) -> int:
     is_new = (
         contents.results
         or contents.document.display.window
+        or "features" in contents.document.options
         or any(style and style.background for style in styles)
         or any(_is_new(record.edit) for record in records)
     )

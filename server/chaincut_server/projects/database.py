@@ -91,6 +91,9 @@ MIGRATIONS = [
         labels BLOB NOT NULL
     );
     """,
+    """
+    UPDATE projects SET document = json_set(document, '$.as_released', json('true'));
+    """,
 ]
 
 

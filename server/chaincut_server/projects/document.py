@@ -187,6 +187,8 @@ class Document(Shared):
     """Up to this position, a result is solved afresh from all the marks."""
     first_release: int | None = None
     """The revision at which release 0.1 left it done, whose labels that release's solver makes."""
+    as_released: bool = False
+    """Release 0.1 stored it, so its paint and labels fit the pixels that that release read."""
     spared: bool = False
     """Without a background: its paint gives a result that the set's model must leave alone."""
     model_step: ModelStep | None = None

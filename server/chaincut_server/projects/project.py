@@ -37,7 +37,7 @@ from chaincut_server.projects.history import History
 from chaincut_server.projects.models import ModelFile
 from chaincut_server.projects.packing import pack_mask
 from chaincut_server.projects.region import Region
-from chaincut_server.projects.sizes import check_solvable
+from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.projects.states import ClassState, ProjectState
 from chaincut_server.projects.steps import Record, Step
@@ -465,4 +465,6 @@ class Project:
 
     def _check_growth(self, document: Document) -> None:
         if len(document.classes) > len(self.document.classes):
-            check_solvable(len(document.classes), document.shape, self._settings)
+            check_solvable(
+                len(document.classes), document.shape, self._settings, is_regional(document)
+            )

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from chaincut.io import Picture, Volume, read_image
+from chaincut.io.reading import read_as_released
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document, SetDocument
@@ -116,7 +117,8 @@ class Store:
     def image(self, project_id: str, document: Document, max_pixels: int) -> Picture | Volume:
         # It passed the limit of its day, and a lower one now must not lock it away.
         max_pixels = max(math.prod(document.shape), max_pixels)
-        return read_image(self.source(project_id), axes=document.axes, max_pixels=max_pixels)
+        read = read_as_released if document.as_released else read_image
+        return read(self.source(project_id), axes=document.axes, max_pixels=max_pixels)
 
     def thumbnail(self, project_id: str) -> bytes:
         return self._read(project_id, "thumbnail.jpg")

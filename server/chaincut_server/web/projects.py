@@ -94,7 +94,9 @@ async def create_project(
         return await workspace.create(Contents(document, [], source()), image, queue)
 
     source = cache(lambda: archived.source if archived else upload_bytes(file))
-    return await while_connected(request, workspace.with_image(source, job, axes))
+    as_released = archived is not None and archived.document.as_released
+    opening = workspace.with_image(source, job, axes, as_released=as_released)
+    return await while_connected(request, opening)
 
 
 @router.get("/projects/{id}")
