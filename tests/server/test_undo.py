@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 
 
 def of(class_id, **fields):
@@ -81,3 +82,22 @@ def test_a_class_that_another_picture_has_locked_cannot_be_removed(user, folder,
     user.edit(b, "undo")
     user.edit(a, "remove_class", **of(3)).raise_for_status()
     assert user.edit(b, "redo").json()["classes"][2]["locked"]
+
+
+@pytest.mark.parametrize("back", ["undo", "redo"])
+def test_paint_in_the_history_does_not_come_back_as_the_class_that_took_its_id(
+    user, folder, scene, back
+):
+    a, b, _ = folder.members
+    user.edit(a, "class", **of(3), name="cat", color="#010203")
+    user.paint(a, scene.strokes[2])
+    cat = paint_of(user, a) == 3
+    user.edit(a, "clear" if back == "undo" else "undo")
+    user.edit(b, "remove_class", **of(3)).raise_for_status()
+    user.edit(b, "class", **of(3), name="dog")
+    user.paint(b, scene.strokes[2])
+
+    assert user.edit(a, back).json()["classes"][-1]["color"] == "#010203"
+    assert names(user, b) == {1: "Object", 2: "Background", 3: "dog", 4: "cat"}
+    assert np.array_equal(paint_of(user, a), 4 * cat)
+    assert np.array_equal(paint_of(user, b), 3 * cat)

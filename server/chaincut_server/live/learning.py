@@ -12,7 +12,7 @@ from chaincut_server.projects.applications import Application, apply_model
 from chaincut_server.projects.document import Document, SetDocument
 from chaincut_server.projects.models import ModelFile, check_member, fingerprint, learn_model
 from chaincut_server.projects.sizes import check_solvable, solve_bytes
-from chaincut_server.refusals import NotFound, Refusal, nothing_painted, refusing_bad_input
+from chaincut_server.refusals import NotFound, nothing_painted, refusing_bad_input
 
 if TYPE_CHECKING:
     from chaincut_server.live.workspace import Workspace
@@ -53,7 +53,6 @@ async def learn_from_set(workspace: "Workspace", set_id: str) -> tuple[ModelFile
 async def start_learning(workspace: "Workspace", set_id: str, project_id: str | None) -> None:
     """Apply what the marks teach, and go on doing so as they change."""
     model, taught = await learn_from_set(workspace, set_id)
-    _check_classes(model)
     await apply_to_set(workspace, set_id, Application(model, taught, project_id))
 
 
@@ -62,7 +61,6 @@ async def learn_again(workspace: "Workspace", set_id: str) -> Callable[[], None]
     sets = workspace.store.sets
     old = (await asyncio.to_thread(sets.document, set_id)).model
     model, taught = await learn_from_set(workspace, set_id)
-    _check_classes(model)
 
     def save() -> None:
         document = sets.document(set_id)
@@ -97,11 +95,6 @@ async def change_set(
 
     async with open_set.editing:
         await finish(commit())
-
-
-def _check_classes(model: ModelFile) -> None:
-    if len(model.classes) < 2:
-        raise Refusal("The marks show only one class. Mark what it differs from, too.")
 
 
 async def _check_members(workspace: "Workspace", set_id: str, model: ModelFile) -> None:

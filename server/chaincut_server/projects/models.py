@@ -82,11 +82,14 @@ def learn_model(
         if not found:
             raise nothing_painted()
 
+    options = complete_options(owner.options, settings)
+    if any(document.depth for document in projects.values()):
+        options["features"] = "basic"  # The pretrained networks read only pictures.
     model = chaincut.Model.learn(
         examples(),
         names={style.id: style.name for style in owner.classes},
         colors={style.id: style.color for style in owner.classes},
-        **complete_options(owner.options, settings),
+        **options,
     )
     return model.to_json().encode()
 
@@ -102,7 +105,8 @@ def fingerprint(owner: Shared, members: Mapping[str, Document]) -> str:
 def _teaching_paint(store: Store, project_id: str, document: Document) -> Labels:
     """The whole result if the picture is done or rests on clicks and boxes; or else the paint.
 
-    A person who strokes every class may be giving examples, and not finishing the picture.
+    A person who strokes every class may be giving examples, and not finishing the picture. So is
+    one who strokes materials on a model's result, whose other errors must not be taught back to it.
     """
     canvas = store.canvas(project_id, document)
     scribbles = canvas.scribbles
@@ -111,9 +115,12 @@ def _teaching_paint(store: Store, project_id: str, document: Document) -> Labels
     labels = store.results(project_id).read(document, document.position)
     if labels is None:
         return scribbles
-    if document.done or not _are_stroked(ids_in(labels), store, project_id, document, scribbles):
+    if document.done:
         return labels
-    return scribbles
+    if document.model and document.options.get("mode") == "materials" and not canvas.boxes:
+        return scribbles
+    is_stroked = _are_stroked(ids_in(labels), store, project_id, document, scribbles)
+    return scribbles if is_stroked else labels
 
 
 def _are_stroked(

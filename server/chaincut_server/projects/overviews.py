@@ -34,7 +34,7 @@ class Overviews:
             "JOIN projects ON id = project WHERE set_id = ?",
             set_id,
         )
-        return {id: Overview(*values, bool(is_unlike)) for id, *values, is_unlike in rows}
+        return {id: Overview(revision, share, bool(unlike)) for id, revision, share, unlike in rows}
 
     def save(self, project_id: str, overview: Overview, labels: Labels) -> None:
         small = np.ascontiguousarray(labels[np.ix_(*_preview_lines(labels.shape))])

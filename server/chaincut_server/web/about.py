@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from chaincut.io import Picture, Volume
 from chaincut.io.classes import default_class
-from chaincut.io.exports import ALL_FORMATS
+from chaincut.io.exports import ALL_FORMATS, SET_FORMATS
 from chaincut.labels import MAX_LABEL
 from chaincut.options import OPTIONS
 from chaincut_server.live.scheduler import WorkQueue
@@ -38,6 +38,7 @@ class ExportInfo(BaseModel):
     name: str
     title: str
     suffix: str
+    keeps_background: bool
 
 
 class SampleInfo(BaseModel):
@@ -51,6 +52,7 @@ class ServerInfo(BaseModel):
     ready: bool
     options: list[OptionInfo]
     exports: list[ExportInfo]
+    set_exports: list[ExportInfo]
     samples: list[SampleInfo]
     colors: list[str]
     limits: dict[str, int]
@@ -71,6 +73,7 @@ async def describe_server(workspace: Context) -> ServerInfo:
             "ready": workspace.scheduler.compiled.is_set(),
             "options": list(options.values()),
             "exports": list(ALL_FORMATS.values()),
+            "set_exports": list(SET_FORMATS.values()),
             "samples": list(SAMPLES.values()),
             "colors": [default_class(class_id).color for class_id in range(1, MAX_LABEL + 1)],
             "limits": workspace.settings.limits,

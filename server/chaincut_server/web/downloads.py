@@ -22,6 +22,7 @@ from chaincut_server.refusals import Refusal, refusing_bad_input
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
+    KeepBackground,
     api_router,
     binary,
     download,
@@ -147,6 +148,7 @@ async def export_result(
     request: Request,
     workspace: Context,
     classes: Annotated[ClassIds, Query()] = None,
+    keep_background: Annotated[KeepBackground, Query()] = None,
     crop: Annotated[bool, Query(description="Crop a cut-out to the object")] = False,
     max_side: Annotated[
         int | None, Query(ge=1, description="Shrink a cut-out to a quick preview of this size")
@@ -158,7 +160,8 @@ async def export_result(
 
     def write(snapshot: Snapshot) -> bytes:
         if name != "cutout":
-            return export.write(snapshot.segmentation(numbers(classes)))
+            segmentation = snapshot.segmentation(numbers(classes))
+            return export.write(segmentation, keep_background=keep_background)
         chosen = numbers(classes) or snapshot.foreground()
         return export.write(snapshot.segmentation(chosen), crop=crop, max_side=max_side)
 

@@ -26,6 +26,9 @@ ClassIds = Annotated[
         description="The ids of the classes that a cut-out keeps, such as 1,3",
     ),
 ]
+KeepBackground = Annotated[
+    bool | None, Field(description="Export the background as a class. Each format has a default.")
+]
 
 
 # Clients that are generated from the OpenAPI document know the error body by this name.

@@ -35,6 +35,7 @@ from chaincut_server.refusals import Refusal
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
+    KeepBackground,
     api_router,
     binary,
     download,
@@ -64,6 +65,7 @@ class _Files(BaseModel):
     )
     format: str | None = Field(None, json_schema_extra={"enum": list(ALL_FORMATS)})
     classes: ClassIds = None
+    keep_background: KeepBackground = None
 
 
 class _Inputs(NamedTuple):
@@ -136,8 +138,10 @@ async def segment(
                 *(inputs.solve_settings.image, labels, mask.classes, name),
                 partial(probabilities_of, labels, result),
                 scribbles=None if form.refine else mask.labels,
+                background=form.background,
             )
-            content = await queue.run(lambda: export.write(segmentation(numbers(form.classes))))
+            write = partial(export.write, keep_background=form.keep_background)
+            content = await queue.run(lambda: write(segmentation(numbers(form.classes))))
         answer = download(content, export.media_type, export.filename(name))
         if form.polish:
             answer.headers["Chaincut-Certificate"] = Certificate.of(result).model_dump_json()

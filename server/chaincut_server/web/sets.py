@@ -22,6 +22,7 @@ from chaincut_server.refusals import NotFound, Refusal, nothing_painted, refusin
 from chaincut_server.web.projects import BACKGROUND, FEATURES, Naming
 from chaincut_server.web.routing import (
     Context,
+    KeepBackground,
     api_router,
     attachment,
     binary,
@@ -112,6 +113,7 @@ async def export_set(
     request: Request,
     workspace: Context,
     done: Annotated[bool, Query(description="Only the pictures that are done")] = False,
+    keep_background: Annotated[KeepBackground, Query()] = None,
 ) -> Response:
     """The results of all pictures that have paint or a model, in one file."""
     export, sets = find_export(name, SET_FORMATS), workspace.store.sets
@@ -125,7 +127,7 @@ async def export_set(
         raise Refusal("No picture with a result is done yet.") if done else nothing_painted()
 
     async def write(file: BinaryIO) -> None:
-        writer = export.begin(file)
+        writer = export.begin(file, keep_background=keep_background)
         async with workspace.labeller.caught_up(id):
             for project_id, member in members.items():
                 with _naming(member.name), refusing_bad_input():
