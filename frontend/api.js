@@ -10,11 +10,14 @@
  * @property {[number, number] | null} limits
  * @property {Record<string, string> | null} choices
  *
+ * @typedef {{ name: string, title: string, suffix: string, keeps_background: boolean }} Format
+ *
  * @typedef {object} Server
  * @property {string} version
  * @property {boolean} ready
  * @property {Option[]} options
- * @property {{ name: string, title: string, suffix: string, keeps_background: boolean }[]} exports
+ * @property {Format[]} exports
+ * @property {Format[]} set_exports
  * @property {{ name: string, title: string, credit: string }[]} samples
  * @property {string[]} colors
  * @property {{ max_upload_bytes: number, max_stroke_points: number }} limits

@@ -1,7 +1,7 @@
 /** Downloads: the labels at one click, and every other format, or a whole set, from a dialog. */
 
 /**
- * @import { Class } from "../api.js"
+ * @import { Class, Format } from "../api.js"
  * @import { Editor } from "../editor/editor.js"
  * @typedef {"picture" | "set" | "done"} Scope
  */
@@ -13,10 +13,14 @@ import { count, create, find, onClick, setText } from "../shell/elements.js";
 import { save } from "../shell/files.js";
 import { recall, remember } from "../shell/storage.js";
 
-const ARCHIVE = { name: "", title: "Whole project, to open again", suffix: ".chaincut" };
+/** @type {Format} */
+const ARCHIVE = {
+  name: "",
+  title: "Whole project, to open again",
+  suffix: ".chaincut",
+  keeps_background: true,
+};
 const CUT_OUT = "cutout";
-/** A set's label pictures come in a zip. Each other format holds the whole set in one file. */
-const ZIPPED = "labels";
 
 /** @param {Editor} editor */
 export function showExports(editor) {
@@ -29,19 +33,29 @@ export function showExports(editor) {
     const format = String(answer.get("format"));
     const classes = answer.getAll("class");
     const fewer = format === CUT_OUT || classes.length < session.project.classes.length;
-    const some = answer.get("scope") === "picture" && fewer;
+    const chosen = /** @type {Scope} */ (answer.get("scope"));
+    /** @type {Record<string, string>} */
+    const query = {};
+    if (chosen !== "picture") query.keep_background = String(answer.has("background"));
+    else if (fewer) query.classes = classes.join();
+    // The ticks say whether a known background is wanted. Any other is the format's to guess.
+    if (chosen === "picture" && backgroundOf(editor)) query.keep_background = "true";
     remember("export", format);
-    download(
-      editor,
-      /** @type {Scope} */ (answer.get("scope")),
-      format,
-      some ? classes.join() : "",
-    );
+    download(editor, chosen, format, query);
   }
 
   onClick(root, "#download", () => download(editor, "picture", session.project.exports[0]));
   onClick(root, "#export", () => choose("picture"));
   onClick(root, "#export-set", () => choose("set"));
+}
+
+/** @param {Editor} editor */
+function backgroundOf({ session }) {
+  const { classes } = session.project;
+  return (
+    classes.find((each) => each.background) ??
+    classes.find(({ name }) => /^background$/i.test(name))
+  );
 }
 
 /** @param {Class} entry */
@@ -64,6 +78,14 @@ function fill(form, editor, scope) {
   const group = find(form, "#export-classes", HTMLFieldSetElement);
   group.append(...session.project.classes.map(classCheckbox));
   const boxes = [...group.querySelectorAll("input")];
+  const keep = create("input", { type: "checkbox", name: "background" });
+  const keeping = create(
+    "label",
+    { className: "check" },
+    keep,
+    "Include the background as a class",
+  );
+  list.after(keeping);
   let touched = false;
   let wanted = recall("export", session.project.exports[0]);
   group.addEventListener("change", () => {
@@ -75,33 +97,36 @@ function fill(form, editor, scope) {
   function listFormats(scope) {
     const whole = set && scope !== "picture";
     const names = whole ? set.exports : [...session.project.exports, ARCHIVE.name];
-    const known = [...server.exports, ARCHIVE];
+    const known = whole ? server.set_exports : [...server.exports, ARCHIVE];
     const formats = names.flatMap((name) => known.filter((format) => format.name === name));
     list.replaceChildren();
     group.parentElement?.toggleAttribute("hidden", Boolean(whole));
-    const radios = formats.map(({ name, title, suffix }) => {
+    keeping.hidden = !whole;
+    const radios = formats.map((format) => {
+      const { name, title, suffix } = format;
       const radio = create("input", { type: "radio", name: "format", value: name });
-      const ending = whole && name === ZIPPED ? ".zip" : suffix.replace(/^[^.]*/, "");
-      const extension = create("span", { className: "muted" }, ending);
+      const extension = create("span", { className: "muted" }, suffix.replace(/^[^.]*/, ""));
       list.append(
         create("label", { className: "choice" }, radio, create("span", {}, title), extension),
       );
       radio.addEventListener("change", () => {
         wanted = name;
-        suggestClasses(name);
+        suggestClasses(format);
       });
       return radio;
     });
     const chosen = radios.find(({ value }) => value === wanted) ?? radios[0];
     chosen.checked = chosen.autofocus = true;
-    suggestClasses(chosen.value);
+    suggestClasses(formats[radios.indexOf(chosen)]);
   }
 
-  /** @param {string} format A cut-out of every class would be the picture itself. */
-  function suggestClasses(format) {
-    const ground = format === CUT_OUT && boxes.length > 1 ? String(tools.outsideClass?.id) : "";
+  /** @param {Format} format A cut-out of every class would be the picture itself. */
+  function suggestClasses({ name, keeps_background }) {
+    const left = name === CUT_OUT ? tools.outsideClass : !keeps_background && backgroundOf(editor);
+    const ground = left && boxes.length > 1 ? String(left.id) : "";
     if (!touched) for (const box of boxes) box.checked = box.value !== ground;
-    group.disabled = format === ARCHIVE.name;
+    keep.checked = keeps_background;
+    group.disabled = name === ARCHIVE.name;
     validate();
   }
 
@@ -147,13 +172,13 @@ function offerScopes(scopes, editor, first, onChoice) {
  * @param {Editor} editor
  * @param {Scope} scope
  * @param {string} format
- * @param {string} [classes] Ids with commas between; all if empty.
+ * @param {Record<string, string>} [query]
  */
-async function download(editor, scope, format, classes = "") {
+async function download(editor, scope, format, query = {}) {
   const owner = scope === "picture" ? ["projects", editor.session.project.id] : editor.owner;
   const archive = format === ARCHIVE.name;
   const url = address(...owner, ...(archive ? ["archive"] : ["exports", format]));
-  if (classes && !archive) url.searchParams.set("classes", classes);
+  if (!archive) url.search = String(new URLSearchParams(query));
   if (scope === "done") url.searchParams.set("done", "true");
   const file = await editor.onceSaved("Preparing the download", "Could not export.", (transfer) =>
     fetchFile(url, transfer),

@@ -54,7 +54,8 @@ function place(editor, panel, option, make) {
     // With a background, the choice says what a mark on the model's result means.
     const isModelled = session.project.model !== null && !editor.tools.background;
     const overruled = option.name === OVERRULED_OPTION && isModelled;
-    element.hidden = overruled || (option.name === "features" && !editor.suitsDeepFeatures);
+    const isIdle = session.project.depth || (isModelled && !editor.set);
+    element.hidden = overruled || (option.name === "features" && Boolean(isIdle));
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
     show(session.project.options[option.name]);

@@ -44,13 +44,15 @@ export function showWeights(editor) {
       setTimeout(() => track(getWeights), answered ? POLL_DELAY : 5 * POLL_DELAY);
     } else if (asked && weights.ready) {
       session.edit({ type: "options", options: { features: "deep" } });
-      announce("Deep features are on, for this picture and for new ones.");
+      announce(
+        `Deep features are on, for this ${editor.set ? "set" : "picture"} and for new ones.`,
+      );
     }
     update();
   }
 
   const update = editor.follow([session], () => {
-    offer.hidden = !weights || weights.ready || !editor.suitsDeepFeatures;
+    offer.hidden = !weights || weights.ready || Boolean(session.project.depth);
     deep.disabled = weights?.ready === false && session.project.options.features !== "deep";
     if (!weights) return;
     const { title, size, licence, received, failure } = weights;
