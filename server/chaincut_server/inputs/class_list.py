@@ -31,7 +31,7 @@ class ClassList:
         for entry, known in [(entry, self._find(entry)) for entry in mask.classes]:
             ids[entry.id] = (known or self._add(entry)).id
         classes = tuple(self._by_id[id] for id in ids[ids > 0].tolist())
-        return Mask(ids[mask.labels], classes, mask.notes)
+        return replace(mask, labels=ids[mask.labels], classes=classes, has_own_ids=True)
 
     def _find(self, entry: LabelClass) -> LabelClass | None:
         if entry.name != default_class(entry.id).name:

@@ -15,12 +15,13 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
 
     Every region keeps a core, however thin it is. Unpainted pixels become a background class:
     the one of that name among the mask's classes and the `known` ones, or else a new one.
-    A volume is taken slice by slice.
+    The mask's void stays unpainted. A volume is taken slice by slice.
     """
     labels, classes = mask.labels, mask.classes
-    if labels.any() and not labels.all():
+    ground = labels == 0 if mask.void is None else (labels == 0) & ~mask.void
+    if labels.any() and ground.any():
         background = _background(mask, tuple(known))
-        labels = np.where(labels, labels, Label(background.id))
+        labels = np.where(ground, Label(background.id), labels)
         classes = (*(other for other in classes if other.id != background.id), background)
 
     planes = labels.reshape(-1, *labels.shape[-2:])

@@ -1,11 +1,13 @@
 """The table of mask importers, which read scribbles and masks to refine."""
 
+import re
 from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import NamedTuple
 
 from chaincut.io.decoders import any_of
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, FileError, reporting_damage
+from chaincut.io.masks.archives import holds_class_masks
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import Picture
@@ -38,16 +40,46 @@ class Importer(NamedTuple):
         return isinstance(document, dict) and self.recognises in document
 
 
+_GEOJSON_TYPE = re.compile(r"Feature|\w+Collection|(Multi)?(Point|LineString|Polygon)")
+_YOLO_LINE = re.compile(rb"(\xef\xbb\xbf)?\s*\d+(\.0+)?([ \t]+[-+.\deE]+){4}")
+
+
+def _is_geojson(request: MaskRequest) -> bool:
+    document = request.document if request.is_json else None
+    # QuPath can write a bare list of features.
+    first = document[0] if isinstance(document, list) and document else document
+    return isinstance(first, dict) and bool(_GEOJSON_TYPE.fullmatch(str(first.get("type"))))
+
+
+def _is_rois(request: MaskRequest) -> bool:
+    # A picture without objects has an empty set.
+    is_set = request.content == {} or bool(request.names_ending(".roi"))
+    return is_set or request.head.startswith(b"Iout")
+
+
+def _is_yolo(request: MaskRequest) -> bool:
+    is_ours = request.names_ending("-labels.png", "-instances.tif") and not request.names_ending(
+        ".yaml"
+    )
+    return bool(_YOLO_LINE.match(request.head) or (request.names_ending(".txt") and not is_ours))
+
+
 # The first that accepts a file reads it.
 IMPORTERS = (
+    Importer("mask", "archives:from_class_masks", holds_class_masks),
     Importer("mask", "stacked:from_stack_or_slices", lambda request: request.volume is not None),
     Importer("LabelMe", "labelme:from_labelme", "shapes"),
     Importer("COCO", "coco:from_coco", "annotations"),
+    Importer("GeoJSON", "geojson:from_geojson", _is_geojson),
+    Importer("ImageJ ROI", "imagej_rois:from_rois", _is_rois),
+    Importer("YOLO", "yolo:from_yolo", _is_yolo),
+    Importer("ZIP", "archives:from_set", lambda request: isinstance(request.content, dict)),
     Importer("mask", "painted:from_picture", lambda request: not request.is_json),
 )
 
 _JSON_KEYS = {row.name: row.recognises for row in IMPORTERS if isinstance(row.recognises, str)}
-_EXPECTED = "a mask as " + any_of(["PNG", "TIFF", "NumPy", *(f"{n} JSON" for n in _JSON_KEYS)])
+_SHAPES = (*(f"{name} JSON" for name in _JSON_KEYS), "GeoJSON", "ImageJ ROIs", "YOLO text")
+_EXPECTED = "a mask as " + any_of(["PNG", "TIFF", "NumPy", *_SHAPES])
 
 
 def read_mask(
@@ -63,15 +95,16 @@ def read_mask(
     Parameters
     ----------
     source
-        A path, or the bytes of a file: an image, a NumPy array, or LabelMe or COCO JSON. For a
-        volume: a TIFF, NIfTI or NumPy file, or numbered slices as `read_image` takes them.
+        A path, or the bytes of a file: an image, a NumPy array, LabelMe or COCO JSON, GeoJSON,
+        ImageJ ROIs, YOLO labels, or a ZIP archive that Chaincut exported.
+        For a volume: a file of all its slices, or numbered slices as `read_image` takes them.
     image
         The picture or volume that the mask is for, or a picture's rows and columns. A mask of
         another size is refused.
     max_pixels, max_json_depth
         A file over either is refused before it is decoded.
     image_name
-        Which image to take from a COCO file that describes several.
+        The picture's file name. Of a COCO file or a data set, only what is for it is read.
 
     Raises
     ------
@@ -90,15 +123,19 @@ def read_mask(
     """
     shape = image.shape if isinstance(image, Picture | Volume) else image
     volume = image if isinstance(image, Volume) else None
-    with open_files(source, max_pixels) as content:
-        request = MaskRequest(
-            content, shape, volume, _EXPECTED, image_name, max_pixels, max_json_depth
+    picture = image if isinstance(image, Picture) else None
+    with open_files(source, max_pixels, only_images=volume is not None) as content:
+        limits = max_pixels, max_json_depth
+        return _read(
+            MaskRequest(content, shape, volume, _EXPECTED, image_name, *limits, _read, picture)
         )
-        for importer in IMPORTERS:
+
+
+def _read(request: MaskRequest) -> Mask:
+    for importer in IMPORTERS:
+        with reporting_damage(importer.name):
             if importer.accepts(request):
-                read = resolve_name(f"{__name__}.{importer.function}")
-                with reporting_damage(importer.name):
-                    mask: Mask = read(request)
+                mask: Mask = resolve_name(f"{__name__}.{importer.function}")(request)
                 return mask
     kinds = ", nor ".join(f'{name}, which has "{key}"' for name, key in _JSON_KEYS.items())
-    raise FileError(f"The JSON file is neither {kinds}.")
+    raise FileError(f"The JSON file is neither {kinds}, nor GeoJSON.")

@@ -14,7 +14,7 @@ from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, default_class, read
 from chaincut.io.decoders import decode
 from chaincut.io.limits import FileError
 from chaincut.io.masks.canvas import Canvas, as_points
-from chaincut.io.masks.mask import Mask, assign_ids
+from chaincut.io.masks.mask import Mask, assign_ids, class_name
 from chaincut.io.masks.request import MaskRequest
 
 _LINE_WIDTH = 10
@@ -27,15 +27,34 @@ def from_labelme(request: MaskRequest) -> Mask:
     document, max_pixels = request.document, request.max_pixels
     canvas = Canvas(document.get("imageHeight"), document.get("imageWidth"), request)
     table = read_class_table(document[CLASS_TABLE_KEY]) if CLASS_TABLE_KEY in document else ()
-    classes = _classes(table, {_tidy(item["label"]) for item in document["shapes"]})
-    names = {c.id: _tidy(c.name) for c in classes}
-    ids = {_tidy(c.name): c.id for c in classes} | {_IGNORED: 0}
-    for item in document["shapes"]:
+    shapes = document["shapes"]
+    labelled = _classes(table, {_tidy(item["label"]) for item in shapes})
+    names = {c.id: _tidy(c.name) for c in labelled}
+    ids = {_tidy(c.name): c.id for c in labelled} | {_IGNORED: 0}
+    # Ignored shapes are objects without a class, and shapes of one group are one object.
+    groups: dict[object, int] = {}
+    canvas.instances = np.zeros(canvas.shape, np.int32)
+    for number, item in enumerate(shapes):
         # Our own id tells classes of one name apart, unless the shape has been relabelled since.
-        label, id = _tidy(item["label"]), item.get("class_id")
-        _draw(canvas, item, int(id) if names.get(id) == label else ids[label], max_pixels)
-    numbered = (c.name.removeprefix("Class ") == str(c.id) for c in classes[len(table) :])
-    return Mask(canvas.labels, classes, has_own_ids=all(numbered))
+        label, id, group = _tidy(item["label"]), item.get("class_id"), item.get("group_id")
+        object_id = groups.setdefault(number if group is None else (label, group), len(groups) + 1)
+        class_id = int(id) if names.get(id) == label else ids[label]
+        _draw(canvas, item, class_id, object_id, max_pixels)
+    void = (canvas.instances > 0) & (canvas.labels == 0)
+    canvas.instances[void] = 0
+    others = labelled[len(table) :]
+    return Mask(
+        canvas.labels,
+        (
+            *table,
+            *(replace(c, name=class_name(c.name) or default_class(c.id).name) for c in others),
+        ),
+        has_own_ids=all(c.name.removeprefix("Class ") == str(c.id) for c in others),
+        instances=canvas.instances
+        if len(groups) > len({_tidy(s["label"]) for s in shapes})
+        else None,
+        void=void if void.any() else None,
+    )
 
 
 def _tidy(label: object) -> str:
@@ -56,14 +75,14 @@ def _classes(table: tuple[LabelClass, ...], labels: set[str]) -> tuple[LabelClas
     )
 
 
-def _draw(canvas: Canvas, item: dict[str, Any], id: int, max_pixels: int) -> None:
+def _draw(canvas: Canvas, item: dict[str, Any], id: int, object_id: int, max_pixels: int) -> None:
     kind, points = item.get("shape_type") or "polygon", as_points(item["points"])
     if kind == "mask":
         bitmap = decode(BytesIO(b64decode(item["mask"])), max_pixels).samples
         # Decoding a pixel takes longer than filling one.
         canvas.spend(5 * bitmap.size)
         left, top = points[0].astype(int).tolist()
-        canvas.paste(bitmap.max(axis=2) > 0, top, left, id)
+        canvas.paste(bitmap.max(axis=2) > 0, top, left, id, object_id)
         return
 
     radius = math.dist(points[0], points[-1]) if kind == "circle" else _POINT_RADIUS
@@ -85,4 +104,4 @@ def _draw(canvas: Canvas, item: dict[str, Any], id: int, max_pixels: int) -> Non
             f"The LabelMe shape {item['label']!r} is a {kind!r} of {len(points)} points, "
             "which cannot be drawn."
         )
-    canvas.paste(np.asarray(layer), rows.start, cols.start, id)
+    canvas.paste(np.asarray(layer), rows.start, cols.start, id, object_id)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chaincut.io.classes import LabelClass, as_instances, complete
+from chaincut.io.classes import BACKGROUND_NAME, LabelClass, as_instances, complete
 from chaincut.io.limits import FileError, describe_size
 from chaincut.labels import MAX_LABEL, Labels
 
@@ -64,6 +64,14 @@ def check_fit(found: tuple[int, ...], expected: tuple[int, ...] | None) -> None:
             f"The mask is {describe_size(found[:2])} pixels, but the picture is "
             f"{describe_size(expected[:2])}.{turned if found[:2] == tuple(expected[1::-1]) else ''}"
         )
+
+
+def class_name(label: object) -> str | None:
+    """The name that a file gives a class, if it gives one."""
+    if label is None or not str(label).strip():
+        return None
+    # LabelMe's, and that of several detectors.
+    return BACKGROUND_NAME if label in ("_background_", "__background__") else str(label)
 
 
 def assign_ids(wishes: list[int | None]) -> list[int]:

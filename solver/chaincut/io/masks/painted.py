@@ -1,5 +1,6 @@
 """Class ids from a picture of a mask: grey ids, palette indices, or colours on a ground."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from chaincut.io.classes import (
+    MAX_INSTANCE,
     LabelClass,
     default_class,
     hex_colour,
@@ -19,21 +21,33 @@ from chaincut.io.decoders import decode
 from chaincut.io.decoders.raster import Raster, to_bytes
 from chaincut.io.limits import FileError, reporting_damage
 from chaincut.io.masks.colours import BLACK, CLEAR, WHITE, Colours, hue_order, pack, unpack
+from chaincut.io.masks.conventions import (
+    IGNORED_VALUES,
+    VOC_VOID,
+    are_strokes_on,
+    is_rim,
+    voc_palette,
+    with_void,
+)
 from chaincut.io.masks.mask import Mask, assign_ids, check_fit
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.masks.soft_edges import harden, has_soft_edges, opaque_enough
+from chaincut.io.text import parse_json
 from chaincut.labels import MAX_LABEL, Label
 
 # Nobody paints in a grey this dark, so such values are ids.
 _DARK = 48
 _SOFT_NOTE = "The mask has soft edges; they were given to the nearest class or left unpainted."
+_WHITE_NOTE = "The mask is mostly white, so white was read as unpainted."
 
 
 def from_picture(request: MaskRequest) -> Mask:
     """Read a picture in any format that there is a reader for."""
     raster = decode(request.file(), request.max_pixels, request.expected)
     check_fit(raster.samples.shape, request.shape)
-    return from_raster(raster)
+    return (
+        Mask(raster.samples.any(axis=2).view(Label)) if request.is_binary else from_raster(raster)
+    )
 
 
 def from_raster(raster: Raster) -> Mask:
@@ -54,6 +68,18 @@ def _classify(raster: Raster) -> Mask:
         classes = read_class_table(raster.class_table)
         if _matches_table(raster, classes):
             return Mask(raster.samples[..., 0], classes)
+    if raster.class_table and raster.samples.shape[2] == 1 and raster.samples.dtype.kind == "u":
+        spans = parse_json(raster.class_table.encode()).get("objects")
+        if spans is not None:
+            return _from_objects(
+                raster.samples[..., 0], spans, read_class_table(raster.class_table)
+            )
+    if raster.no_data is not None:
+        low, high = raster.no_data
+        known = (raster.samples < low) | (raster.samples > high)
+        if not known.all() and raster.samples.shape[2] == 1:
+            zeroed = np.where(known, raster.samples, 0).astype(raster.samples.dtype)
+            raster = replace(raster, samples=zeroed)
     if raster.palette is not None and _indices_are_ids(raster, raster.palette):
         return _from_palette(raster.samples[..., 0], raster.palette)
 
@@ -69,7 +95,32 @@ def _classify(raster: Raster) -> Mask:
     if samples.dtype != np.uint8:
         fits = samples.dtype.kind in "iu" and samples.min() >= 0 and samples.max() <= 255
         samples = samples.astype(np.uint8) if fits else to_bytes(samples)
-    return _from_paint(samples, raster.alpha)
+    voc = _as_voc(samples) if raster.alpha is None else None
+    return voc or _from_paint(samples, raster.alpha)
+
+
+def _from_objects(
+    ids: NDArray[Any], spans: list[list[int]], classes: tuple[LabelClass, ...]
+) -> Mask:
+    """Our instance TIFF: from the first id of each span on, objects are of the span's class."""
+    firsts, class_ids = np.array(spans or [[1, 1]], np.int64).T
+    places = np.searchsorted(firsts[1:], ids, side="right")
+    labels = np.where(ids, class_ids.astype(Label)[places], Label(0))
+    return Mask(labels, classes, instances=ids)
+
+
+def _as_voc(samples: NDArray[np.uint8]) -> Mask | None:
+    """A mask with Pascal VOC's void that has lost its palette: as its indices, or its colours."""
+    if samples.shape[2] == 1:
+        values = samples[..., 0]
+        void = values == MAX_LABEL
+        return with_void(Mask(values), void, MAX_LABEL) if _is_void(void, values) else None
+    colours, palette = pack(samples), voc_palette()
+    found, known = _distinct(colours, BLACK), pack(palette)
+    if known[MAX_LABEL] not in found or not np.isin(found, known).all():
+        return None
+    order = np.argsort(known).astype(Label)
+    return _from_palette(order[np.searchsorted(known[order], colours)], palette)
 
 
 def _matches_table(raster: Raster, classes: tuple[LabelClass, ...]) -> bool:
@@ -107,9 +158,18 @@ def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
 
 def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:
     labels = indices.astype(Label)
-    if (palette[ids_in(labels)] == palette[ids_in(labels), :1]).all():
-        return Mask(labels)
-    return Mask(labels, tuple(_coloured(id, palette[id]) for id in ids_in(labels)))
+    ids = ids_in(labels)
+    is_grey = (palette[ids] == palette[ids, :1]).all()
+    mask = Mask(labels, () if is_grey else tuple(_coloured(id, palette[id]) for id in ids))
+    void = labels == MAX_LABEL
+    if MAX_LABEL in ids and (tuple(palette[MAX_LABEL]) == VOC_VOID or _is_void(void, labels)):
+        return with_void(mask, void, MAX_LABEL)
+    return mask
+
+
+def _is_void(void: NDArray[np.bool_], values: NDArray[Any]) -> bool:
+    """Whether 255 stands apart from low ids, and lies around them."""
+    return bool(void.any() and (void | (values < _DARK)).all() and is_rim(void, values))
 
 
 def _coloured(id: int, rgb: NDArray[Any]) -> LabelClass:
@@ -123,7 +183,12 @@ def _coloured(id: int, rgb: NDArray[Any]) -> LabelClass:
 
 def _from_numbers(values: NDArray[Any]) -> Mask:
     """Values that are ids, in any type."""
-    found = np.unique(values)
+    found, counts = np.unique(values, return_counts=True)
+    if found[0] in IGNORED_VALUES:
+        void = values == found[0]
+        return with_void(_from_numbers(np.where(void, 0, values)), void, int(found[0]))
+    if soft := _from_soft_numbers(values, found, counts):
+        return soft
     wrong = found[~np.isfinite(found) | (found < 0) | (found != np.floor(found))]
     if wrong.size:
         raise FileError(
@@ -134,6 +199,8 @@ def _from_numbers(values: NDArray[Any]) -> Mask:
     if values.dtype == np.uint16 and not (found % 257).any():
         # This is what becomes of 8-bit ids when an editor saves them with 16 bits.
         return _from_paint((values // 257).astype(np.uint8)[..., None], None)
+    if np.count_nonzero(found) > MAX_LABEL:
+        return _as_objects(values, found)
     numbers = [int(number) for number in found if number]
     ids = assign_ids(list(numbers))
     table = np.array([0] * (len(found) - len(ids)) + ids, Label)
@@ -144,8 +211,40 @@ def _from_numbers(values: NDArray[Any]) -> Mask:
     return Mask(table[np.searchsorted(found, values)], tuple(classes), (note,), has_own_ids=False)
 
 
+def _from_soft_numbers(
+    values: NDArray[Any], found: NDArray[Any], counts: NDArray[np.intp]
+) -> Mask | None:
+    """Soft strokes on 0, if that is what the values are. They may go up to 1, 255 or 65,535."""
+    white = next((white for white in (1, 255, 65535) if found[-1] <= white * 1.001), None)
+    if len(found) < 5 or found[0] != 0 or white is None:
+        return None
+    levels = np.rint(found * (255 / white)).clip(0, 255).astype(np.uint8)
+    amounts = np.bincount(levels, counts, 256)[1:]
+    # A brush leaves far more of its own value than of each blend; ids are more even.
+    if amounts[_DARK:].max() < max(8, 3 * np.median(amounts[amounts > 0]) if amounts.any() else 0):
+        return None
+    colours = pack(levels[np.searchsorted(found, values)][..., None])
+    if has_soft_edges(colours, BLACK, least=3, noise=False):
+        with suppress(FileError):
+            labels = harden(colours, BLACK).astype(Label)
+            if white == 1 and len(ids_in(labels)) == 1:
+                labels = np.minimum(labels, 1)
+            return Mask(labels, notes=(_SOFT_NOTE,))
+    return None
+
+
+def _as_objects(values: NDArray[Any], found: NDArray[Any]) -> Mask:
+    """One class, in which each value is an object."""
+    ids = values if found[-1] <= MAX_INSTANCE else np.searchsorted(found, values) + (found[0] > 0)
+    note = f"The mask has {np.count_nonzero(found):,} ids; they were read as objects of one class."
+    return Mask((values > 0).view(Label), notes=(note,), instances=ids.astype(np.int32))
+
+
 def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
-    """Read white on black, which alone survives lossy compression."""
+    """Read one class in black and white, which alone survives lossy compression."""
+    shades = "white class on black"
+    if are_strokes_on(samples.min(axis=2) >= 128, only_black=True):
+        samples, shades = ~samples, "black class on white"
     darkest, brightest = samples.min(axis=2), samples.max(axis=2)
     white = darkest >= 128
     near_white = scipy.ndimage.maximum_filter(darkest, 7) >= 192
@@ -162,7 +261,7 @@ def _from_lossy(samples: NDArray[np.uint8], raster: Raster) -> Mask:
             f"The mask was saved as {raster.format} with lossy compression, which mixes up the "
             "values that tell its classes apart. Save it as PNG from the original."
         )
-    note = f"The mask is a lossy {raster.format} file; it was read as one white class on black."
+    note = f"The mask is a lossy {raster.format} file; it was read as one {shades}."
     return Mask(white * Label(255), notes=(note,))
 
 
@@ -176,9 +275,9 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
         colours[~painted], ground = CLEAR, CLEAR
     found = _distinct(colours, ground)
     is_grey = bool((unpack(found) == unpack(found)[:, :1]).all())
-    if ground == BLACK and not is_grey and np.mean(colours == WHITE) > 0.5:
+    if ground == BLACK and _is_on_white(colours, is_grey=is_grey, only_black=len(found) == 1):
         ground = WHITE
-        notes.append("The mask is mostly white, so white was read as unpainted.")
+        notes.append(_WHITE_NOTE)
     if unpack(found).max(initial=0) >= _DARK and has_soft_edges(
         colours, ground, least=3 if is_grey else 1
     ):
@@ -203,6 +302,13 @@ def _from_paint(samples: NDArray[np.uint8], alpha: NDArray[np.uint8] | None) -> 
     table = np.zeros(CLEAR + 1, Label)
     table[found] = ids
     return Mask(table[colours], tuple(classes), tuple(dict.fromkeys(notes)), has_own_ids=is_grey)
+
+
+def _is_on_white(colours: Colours, *, is_grey: bool, only_black: bool) -> bool:
+    white = colours == WHITE
+    if white.mean() <= 0.5:
+        return False
+    return not is_grey or are_strokes_on(white, only_black=only_black)
 
 
 def _distinct(colours: Colours, ground: int) -> Colours:

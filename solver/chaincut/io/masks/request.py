@@ -1,10 +1,13 @@
 """What every mask importer is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, BinaryIO
 
 from chaincut.io.limits import FileError
+from chaincut.io.masks.mask import Mask
+from chaincut.io.picture import Picture
 from chaincut.io.slices import Files
 from chaincut.io.text import looks_like_json, parse_json
 from chaincut.io.volume import Volume
@@ -17,7 +20,7 @@ class MaskRequest:
     Attributes
     ----------
     content
-        One file, or the images of a folder or a ZIP archive.
+        One file, or the files of a folder or a ZIP archive.
     shape
         The image's, if known.
     volume
@@ -26,6 +29,12 @@ class MaskRequest:
         What a refusal says could have been read.
     image_name, max_pixels, max_json_depth
         As for `read_mask`.
+    read
+        Reads a request for a file that lies within this one.
+    picture
+        The image, if it is a picture and more than its size is known.
+    is_binary
+        Whether the file is known to be white on black, however much of it is white.
     """
 
     content: BinaryIO | Files
@@ -35,6 +44,9 @@ class MaskRequest:
     image_name: str | None
     max_pixels: int
     max_json_depth: int
+    read: Callable[["MaskRequest"], Mask]
+    picture: Picture | None = None
+    is_binary: bool = False
 
     def file(self) -> BinaryIO:
         """The one file, at its start."""
@@ -43,10 +55,26 @@ class MaskRequest:
         self.content.seek(0)
         return self.content
 
+    def names_ending(self, *endings: str) -> list[str]:
+        """The names in a folder or an archive that end so, in any case."""
+        names = self.content if isinstance(self.content, dict) else ()
+        return [name for name in names if name.lower().endswith(endings)]
+
+    def member(self, name: str) -> bytes:
+        """The content of one file of a folder or an archive."""
+        assert isinstance(self.content, dict)
+        with self.content[name]() as file:
+            return file.read()
+
+    @cached_property
+    def head(self) -> bytes:
+        """The start of the one file, or nothing if there are several."""
+        return b"" if isinstance(self.content, dict) else self.file().read(4096)
+
     @cached_property
     def is_json(self) -> bool:
         """Whether the file is meant as JSON."""
-        return looks_like_json(self.file().read(4096))
+        return looks_like_json(self.head)
 
     @cached_property
     def document(self) -> Any:

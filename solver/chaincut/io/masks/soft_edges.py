@@ -18,6 +18,8 @@ _MOST_PAINTS = 32
 _MOST_HARD_COLOURS = 2_000
 _MOST_COLOURS = 100_000
 _CHUNK = 1 << 20
+# A blend changes along its edge, so that its values last for fewer pixels than this.
+_LAYER_PIXELS = 8
 
 _NOT_A_MASK = (
     "The mask has too many blended colours to tell its classes apart: it looks like a photograph, "
@@ -37,18 +39,32 @@ def opaque_enough(alpha: NDArray[np.uint8]) -> NDArray[np.bool_]:
     return painted
 
 
-def has_soft_edges(colours: Colours, ground: int, *, least: int) -> bool:
-    """Whether many colours, and at least `least`, occur almost only as blends or as noise."""
+def has_soft_edges(colours: Colours, ground: int, *, least: int, noise: bool = True) -> bool:
+    """Whether many colours, and at least `least`, occur almost only as blends or as `noise`.
+
+    If several are asked for, a colour that runs on in long lines is a thin layer, and no blend.
+    """
     found, counts = np.unique(colours, return_counts=True)
     if len(found) > _MOST_HARD_COLOURS:
         return True
-    strays, stray_counts = np.unique(
-        colours[_ramps(colours, 1) | _jitter(colours, ground)], return_counts=True
-    )
-    if len(strays) < least:
-        return False
-    fringes = np.count_nonzero(stray_counts >= 0.75 * counts[np.searchsorted(found, strays)])
-    return bool(fringes >= max(least, len(found) / 5))
+    stray = _ramps(colours, 1) | (noise and _jitter(colours, ground))
+    strays, stray_counts = np.unique(colours[stray], return_counts=True)
+    fringes = stray_counts >= 0.75 * counts[np.searchsorted(found, strays)]
+    needed = max(least, len(found) / 5)
+    if least > 1 and np.count_nonzero(fringes) >= needed:
+        fringes &= _mean_lengths(colours, strays) < _LAYER_PIXELS
+    return bool(np.count_nonzero(fringes) >= needed)
+
+
+def _mean_lengths(colours: Colours, chosen: Colours) -> NDArray[np.float64]:
+    """For each of the sorted colours, the mean size of its pieces, joined at corners too."""
+    from skimage.measure import label
+
+    inside = np.isin(colours, chosen)
+    pieces = label(np.where(inside, colours + 1, 0), connectivity=2)[inside]
+    owners = np.searchsorted(chosen, colours[inside])
+    firsts = np.unique(pieces, return_index=True)[1]
+    return np.bincount(owners) / np.bincount(owners[firsts])
 
 
 def harden(colours: Colours, ground: int) -> Colours:
