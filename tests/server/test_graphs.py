@@ -9,7 +9,7 @@ import pytest
 from chaincut import Graph, fused_lasso
 from chaincut.graphs import Labelling
 from chaincut_server.cli import main
-from chaincut_server.graphs.tables import read_table
+from chaincut_server.graphs.tables import Inputs
 
 RNG = np.random.default_rng(0)
 POINTS = RNG.normal(size=(60, 2)) + np.repeat([[0, 0], [9, 0]], 30, axis=0)
@@ -29,6 +29,10 @@ def npy(table):
     file = io.BytesIO()
     np.save(file, table)
     return file.getvalue()
+
+
+def read_table(text):
+    return Inputs({"values": ("values", text)}, "csv", 100).tables["values"]
 
 
 @pytest.fixture
@@ -74,6 +78,20 @@ def test_labelling_agrees_with_the_library(both):
     assert found.tolist() == expected.tolist() == [7] * 30 + [300] * 30
 
 
+def test_ids_and_class_names_come_back_by_rest_and_from_the_command(user, tmp_path):
+    points = "y,id,x\n" + "".join(
+        f"{y},{900 * (n % 7) + n},{x}\n" for n, (x, y) in enumerate(POINTS)
+    )
+    files = {"points": points, "labels": "class,id\nright,2759\nleft,0\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    paths = [str(tmp_path / name) for name in (*files, "out.csv")]
+    assert main(["label-points", *paths[:2], "-o", paths[2]]) == 0
+    rows = [f"{900 * (n % 7) + n},{'left' if n < 30 else 'right'}" for n in range(60)]
+    assert (tmp_path / "out.csv").read_text().split() == ["id,label", *rows]
+    assert user.http.post("/label-points", files=files).text.split() == ["id,label", *rows]
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -87,14 +105,14 @@ def test_labelling_agrees_with_the_library(both):
     ],
 )
 def test_tables_as_people_save_them(text):
-    assert read_table(text, "points", 100).tolist() == [[0.5, -2], [3, 40]]
+    assert read_table(text).tolist() == [[0.5, -2], [3, 40]]
 
 
 @pytest.mark.parametrize("row", [b",", b";", b'"",""', b'""'])
 def test_a_row_of_empty_cells_is_refused_since_skipping_it_would_shift_the_vertices(row):
     with pytest.raises(ValueError, match="values: Line 2 has only empty cells"):
-        read_table(b"1,2\n%s\n3,4\n" % row, "values", 100)
-    assert read_table(b"1,2\n\n3,4\n%s\n" % row, "values", 100).tolist() == [[1, 2], [3, 4]]
+        read_table(b"1,2\n%s\n3,4\n" % row)
+    assert read_table(b"1,2\n\n3,4\n%s\n" % row).tolist() == [[1, 2], [3, 4]]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from chaincut_server.batch.messages import say
 from chaincut_server.batch.writing import check_output, write_whole
-from chaincut_server.graphs.tables import check_writable, read_table, write_table
+from chaincut_server.graphs.tables import Inputs
 from chaincut_server.graphs.tasks import Task, build_graph
 
 
@@ -18,11 +18,10 @@ def run_task(arguments: Namespace) -> None:
     check_output(arguments.output, paths.values())
     format = "npy" if arguments.output.suffix.lower() == ".npy" else "csv"
 
-    tables = {
-        name: read_table(path.read_bytes(), str(path), sys.maxsize) for name, path in paths.items()
-    }
-    check_writable(tables.get("values"), format)
+    files = {name: (str(path), path.read_bytes()) for name, path in paths.items()}
+    inputs = Inputs(files, format, sys.maxsize)
+    tables = inputs.tables
     result = task.pose(build_graph(tables, options), tables, options).solve(**solving)
     if not result.converged:
         say(f"the gap is still {result.gap:.3g} after {result.iterations} iterations")
-    write_whole(arguments.output, write_table(getattr(result, task.answer), format))
+    write_whole(arguments.output, inputs.write(getattr(result, task.answer)))

@@ -1,50 +1,138 @@
-"""Tables of numbers: NumPy's .npy, or text as people and spreadsheets save it."""
+"""A task's files as arrays, and its answer as a file: NumPy's .npy, or text."""
 
 import csv
 import io
-import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chaincut.io.exports.tables import as_text
 from chaincut.io.limits import LimitError, reporting_damage
+from chaincut_server.graphs import columns
+from chaincut_server.graphs.sheet import Sheet
 
 MEDIA_TYPES = {"csv": "text/csv; charset=utf-8", "npy": "application/octet-stream"}
 
 _IN_NUMBER = bytes(byte in b"0123456789.+-eE" for byte in range(256))
-# What R and spreadsheets write for a missing number: no header, and no comment.
-_MISSING = re.compile(r"N/?A|#N/?[AV]|#\S+[!?]")
-_COMMA_NUMBER = re.compile(r"(?<!\d)\d+,\d+")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_BLANK = re.compile(r'[\s,;|"]*(#\s|#?$)|"?sep=', re.IGNORECASE)
 
 
-def read_table(content: bytes, name: str, max_numbers: int) -> NDArray[Any]:
-    """The array in a file. Text gives rows and columns, or a vector if there is one column."""
+class Inputs:
+    """The tables of one task, with their rows in the same order.
+
+    Parameters
+    ----------
+    files
+        For each of "values", "points", "edges" and "labels" that is given, what messages call
+        its file, and the content.
+    format
+        Of the answer. One that could not hold it is refused here, before the solve.
+
+    Attributes
+    ----------
+    tables
+        The arrays. A text of one column gives a vector.
+    """
+
+    def __init__(
+        self, files: Mapping[str, tuple[str, bytes]], format: str, max_numbers: int
+    ) -> None:
+        self._format = format
+        self.tables: dict[str, NDArray[Any]] = {}
+        sheets = {}
+        for role, (name, content) in files.items():
+            with _naming(name):
+                table = _read(content, max_numbers, keep_blanks=role == "labels")
+            if isinstance(table, Sheet):
+                sheets[role] = table
+            else:
+                self.tables[role] = table
+
+        chosen = columns.measured(sheets)
+        main = "values" if "values" in files else "points"
+        keys = columns.keys_of(sheets[main], chosen[main]) if main in sheets else None
+        for role, own in chosen.items():
+            with _naming(files[role][0]):
+                numbers = sheets[role].as_numbers(own)
+                if role != main:
+                    numbers = numbers[columns.order_of(sheets[role], own, keys)]
+            self.tables[role] = numbers[:, 0] if len(own) == 1 else numbers
+        self._class_names: list[str] = []
+        if "edges" in sheets:
+            with _naming(files["edges"][0]):
+                self.tables["edges"] = columns.edges(sheets["edges"], keys)
+        if "labels" in sheets:
+            with _naming(files["labels"][0]):
+                found = columns.labels(sheets["labels"], keys, len(self.tables[main]))
+            self.tables["labels"], self._class_names = found
+        self._sheet, self._measured = sheets.get(main), chosen.get(main, [])
+
+        shape = self.tables["values"].shape if "values" in files else ()
+        if len(shape) > 2 and format != "npy":
+            raise ValueError(f"CSV cannot hold an array of shape {shape}; write npy.")
+        if format == "npy" and not all(n.lstrip("-").isdecimal() for n in self._class_names[1:]):
+            raise ValueError("A .npy file cannot hold the names of classes; write CSV.")
+
+    def write(self, answer: NDArray[Any]) -> bytes:
+        """The answer's file. In CSV, ids and text of the values or the points go with it."""
+        if self._class_names:
+            answer = np.array(self._class_names)[answer]
+        if self._format == "npy":
+            file = io.BytesIO()
+            np.save(file, answer.astype(np.int64) if self._class_names else answer)
+            return file.getvalue()
+        header, cells = self._beside(list(answer.reshape(len(answer), -1).T))
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerows([map(_safe, header)] if header else [])
+        writer.writerows(zip(*(map(_safe, column) for column in cells), strict=True))
+        # Excel needs the byte-order mark to read UTF-8.
+        return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+    def _beside(self, answers: list[Any]) -> tuple[list[str] | None, list[Any]]:
+        """The header and the columns to write."""
+        sheet, is_labelling = self._sheet, "labels" in self.tables
+        if sheet is None:
+            return None, answers
+        kept = [c for c in range(len(sheet.names)) if not sheet.is_row_numbers(c)]
+        if is_labelling:
+            kept = [c for c in kept if c not in (*self._measured, *sheet.find(columns.LABEL))]
+        if not set(kept) - set(self._measured):
+            return None, answers
+        solved = {} if is_labelling else dict(zip(self._measured, answers, strict=True))
+        cells = [solved[c] if c in solved else sheet.texts(c) for c in kept]
+        header = sheet.header and [sheet.header[c].strip() for c in kept] + ["label"] * is_labelling
+        return header, cells + answers * is_labelling
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
     try:
-        table = _read_npy(content) if content.startswith(b"\x93NUMPY") else None
-        count = _count_numbers(content) if table is None else table.size
-        if count <= max_numbers:
-            return _read_text(content) if table is None else table
+        yield
+    except LimitError as error:
+        raise LimitError(f"{name}: {error}") from error
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error
-    raise LimitError(f"{name}: The table has {count:,} numbers, over the limit of {max_numbers:,}.")
 
 
-def check_writable(like: NDArray[Any] | None, format: str) -> None:
-    """Refuse before the solve if an array of this shape could not be written."""
-    if like is not None and like.ndim > 2 and format != "npy":
-        raise ValueError(f"CSV cannot hold an array of shape {like.shape}; write npy.")
+def _read(content: bytes, max_numbers: int, *, keep_blanks: bool) -> NDArray[Any] | Sheet:
+    table = _read_npy(content) if content.startswith(b"\x93NUMPY") else None
+    count = _count_numbers(content) if table is None else table.size
+    if count > max_numbers:
+        raise LimitError(f"The table has {count:,} numbers, over the limit of {max_numbers:,}.")
+    return Sheet(content, keep_blanks=keep_blanks) if table is None else table
 
 
-def write_table(table: NDArray[Any], format: str) -> bytes:
-    file = io.BytesIO()
-    if format == "npy":
-        np.save(file, table)
-    else:
-        np.savetxt(file, table, "%s", ",")
-    return file.getvalue()
+def _safe(cell: object) -> str:
+    """A number as it is, and other text so that no spreadsheet runs it."""
+    text = str(cell)
+    try:
+        float(text)
+    except ValueError:
+        return as_text(text)
+    return text
 
 
 def _read_npy(content: bytes) -> NDArray[Any]:
@@ -61,76 +149,3 @@ def _count_numbers(content: bytes) -> int:
     """About how many numbers a text holds, found before the memory to parse them is spent."""
     characters = np.frombuffer(content.translate(_IN_NUMBER, b"\0"), bool)
     return int(np.count_nonzero(characters[1:] > characters[:-1]) + characters[:1].sum())
-
-
-def _read_text(content: bytes) -> NDArray[np.float64]:
-    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    # Only a header can hold more than ASCII, and it is not kept, so no code page need be known.
-    text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    if "\0" in text:
-        raise ValueError("The file is neither a table in text nor a NumPy .npy file.")
-    lines = text.replace("\u2212", "-").rstrip("\x1a").splitlines()
-    numbers = [number for number, line in enumerate(lines, 1) if not _BLANK.match(line)]
-    if not numbers:
-        raise ValueError("The table has no rows.")
-    for number in range(numbers[0] + 1, numbers[-1]):
-        # pandas writes a row of missing values so, and to skip it would shift all later vertices.
-        if lines[number - 1].strip() and not lines[number - 1].strip(' \t,;|"'):
-            raise ValueError(f"Line {number} has only empty cells. Fill it in, or delete it.")
-    # The first line is the surest guide: with one column, a comma further down is a decimal mark.
-    first = re.sub(r'"[^"]*"', "", lines[numbers[0] - 1])
-    delimiter = next((mark for mark in "\t;|," if mark in first), None)
-
-    if delimiter != ";":
-        _check_commas("".join(re.findall('"[^"]*"', text)) if delimiter == "," else text)
-
-    def split(number: int) -> list[str]:
-        line = lines[number - 1].partition("# ")[0]
-        if delimiter is None:
-            return line.replace('"', "").split()
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter)) if '"' in line else None
-        except csv.Error as error:
-            raise ValueError(f"Line {number} cannot be read: {error}.") from None
-        cells = cells or line.split(delimiter)
-        while cells and not cells[-1].strip():
-            cells.pop()
-        return cells
-
-    head = split(numbers[0])
-    # An unnamed first column holds the row numbers that pandas and R write.
-    skipped = int(len(head) > 1 and not head[0].strip())
-    if skipped or all(_number(cell) is None and not _MISSING.fullmatch(cell) for cell in head):
-        del numbers[0]
-    if not numbers:
-        raise ValueError("The table has no rows of numbers.")
-    width = len(split(numbers[0]))
-    if len(head) != width and delimiter:
-        raise ValueError(f"The header has {len(head)} columns, but line {numbers[0]} has {width}.")
-    table = np.empty((len(numbers), max(width - skipped, 0)))
-    for row, number in zip(table, numbers, strict=True):
-        cells = split(number)
-        if len(cells) != width:
-            raise ValueError(
-                f"Line {number} has {len(cells)} columns, but line {numbers[0]} has {width}."
-            )
-        values = [_number(cell) for cell in cells[skipped:]]
-        if None in values:
-            cell = cells[skipped + values.index(None)]
-            raise ValueError(f"Line {number} holds {cell.strip()!r:.40}, which is not a number.")
-        row[:] = values
-    return table[:, 0] if table.shape[1] == 1 else table
-
-
-def _check_commas(text: str) -> None:
-    """Commas inside numbers are decimal marks, unless all could be marks of thousands."""
-    found = _COMMA_NUMBER.findall(text)
-    if found and all(map(_THOUSANDS.fullmatch, found)):
-        raise ValueError(f"The comma in {found[0]} may mark decimals or thousands. Do without it.")
-
-
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return None

@@ -110,7 +110,7 @@ DENOISE = Task(
     summary="denoise values on a graph by total variation",
     required={"values": "One row for each vertex; with no edges or points, an array on a grid"},
     optional={
-        "edges": "Rows of two vertices, counted from 0, and perhaps a weight",
+        "edges": "Rows of two vertices, by id or counted from 0, and perhaps a weight",
         "points": _POINTS,
     },
     options=_GRAPH | GRAPH_OPTIONS,
@@ -122,7 +122,7 @@ _METHOD = replace(GRAPH_OPTIONS["method"], choices={name: name for name in SEPAR
 LABEL_POINTS = Task(
     name="label-points",
     summary="spread a few labels over a cloud of points",
-    required={"points": _POINTS, "labels": "A class id from 1 up for each point; 0 is unlabelled"},
+    required={"points": _POINTS, "labels": "A class for each point; 0 or a blank is unlabelled"},
     optional={},
     options={
         **_GRAPH,

@@ -9,7 +9,7 @@ import numpy as np
 from fastapi import Form, Request, Response, UploadFile
 from pydantic import ConfigDict, Field, create_model
 
-from chaincut_server.graphs.tables import MEDIA_TYPES, check_writable, read_table, write_table
+from chaincut_server.graphs.tables import MEDIA_TYPES, Inputs
 from chaincut_server.graphs.tasks import DENOISE, LABEL_POINTS, Tables, Task, Values, build_graph
 from chaincut_server.live.metrics import counting_solve
 from chaincut_server.live.workspace import Workspace
@@ -70,21 +70,18 @@ async def _answer(task: Task, form: Any, request: Request, workspace: Workspace)
     files = {name: file for name in task.required | task.optional if (file := getattr(form, name))}
     uploaded = sum(file.size or 0 for file in files.values())
 
-    def read() -> tuple[Tables, int]:
-        tables = {
-            name: read_table(upload_bytes([file]), name, settings.max_pixels)
-            for name, file in files.items()
-        }
-        check_writable(tables.get("values"), form.format)
-        return tables, _check_size(task, tables, options, settings)
+    def read() -> tuple[Inputs, int]:
+        contents = {name: (name, upload_bytes([file])) for name, file in files.items()}
+        inputs = Inputs(contents, form.format, settings.max_pixels)
+        return inputs, _check_size(task, inputs.tables, options, settings)
 
-    def steps(tables: Tables, solving: Values) -> Generator[object, None, Response]:
-        graph = build_graph(tables, options)
+    def steps(inputs: Inputs, solving: Values) -> Generator[object, None, Response]:
+        graph = build_graph(inputs.tables, options)
         _check_partition(graph, options["preconditioner"], settings)
         yield graph
-        for result in task.pose(graph, tables, options).iterate(**solving):
+        for result in task.pose(graph, inputs.tables, options).iterate(**solving):
             yield result
-        content = write_table(getattr(result, task.answer), form.format)
+        content = inputs.write(getattr(result, task.answer))
         answer = download(content, MEDIA_TYPES[form.format], f"{task.answer}.{form.format}")
         progress = {name: getattr(result, name) for name in ("iterations", "gap", "converged")}
         answer.headers["Chaincut-Progress"] = json.dumps(progress)
@@ -95,11 +92,11 @@ async def _answer(task: Task, form: Any, request: Request, workspace: Workspace)
         check_limit(settings, "max_iterations", options["max_iterations"], "iterations")
         reader = scheduler.queue((uploaded,))
         async with reader.jobs, workspace.budget.reserve(_READING_BYTES * uploaded):
-            tables, nbytes = await reader.run(read)
+            inputs, nbytes = await reader.run(read)
         queue = scheduler.queue((nbytes // _PIXEL_BYTES,))
         async with queue.jobs, workspace.budget.reserve(nbytes):
             with counting_solve():
-                return await queue.drive(partial(steps, tables, solving))
+                return await queue.drive(partial(steps, inputs, solving))
 
     with refusing_bad_input():
         return await while_connected(request, job())

@@ -51,13 +51,13 @@ class JoinedTable:
         for row in table.rows:
             cells: list[Cell] = [""] * len(self._columns)
             for place, cell in zip(places, row, strict=True):
-                cells[place] = _as_text(cell) if isinstance(cell, str) else cell
+                cells[place] = as_text(cell) if isinstance(cell, str) else cell
             line = json.dumps(cells, ensure_ascii=False).encode(errors="replace")
             self._is_ascii &= line.isascii()
             self._rows.write(line + b"\n")
 
     def write(self, file: BinaryIO) -> None:
-        header = [_as_text(name) for name, _ in self._columns]
+        header = [as_text(name) for name, _ in self._columns]
         # Excel needs the byte-order mark to read UTF-8; plain readers are better off without it.
         if not (self._is_ascii and all(name.isascii() for name in header)):
             file.write(codecs.BOM_UTF8)
@@ -68,7 +68,7 @@ class JoinedTable:
             writer.writerow(cells + [""] * (len(header) - len(cells)))
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """Keep a spreadsheet from running the cell as a formula."""
     risky = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return "'" + cell if risky else cell
