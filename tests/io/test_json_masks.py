@@ -134,7 +134,7 @@ def test_json_is_read_as_editors_save_it(encoding, newline):
     [
         ('{\n"shapes": "Käfer"}'.encode("cp1252"), "Line 2.*UTF-8"),
         (b'{"shapes": [\n,]}', "not valid JSON.*line 2"),
-        (b'{"type": "FeatureCollection"}', "neither LabelMe"),
+        (b'{"type": "Topology"}', "neither LabelMe"),
         (labelme(("a", "star", [[1, 1]])), "'a' is a 'star'"),
         (labelme(("a", "point", [[1e300, 1]])), "not pixel coordinates"),
         (coco({"segmentation": {"size": [60, 80], "counts": [5, 10**12]}}), "runs cover"),

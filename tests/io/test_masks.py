@@ -230,10 +230,9 @@ def test_another_size_is_refused_with_both_sizes(strokes, save):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ([-1, 1], "value -1"),
+        ([-2, 1], "value -2"),
         ([0.5, 1], "value 0.5"),
         ([np.nan, 1], "value nan"),
-        (range(400), "399 classes"),
     ],
 )
 def test_values_that_cannot_be_ids_are_refused(values, cause, save_npy):

@@ -162,6 +162,10 @@ EXPORT_FORMATS = {row[0]: ExportFormat(*row) for row in (
 VOLUME_FORMATS = {row[0]: ExportFormat(*row) for row in (
     _LABEL_TIFF,
     ("nifti", "Label NIfTI", "-labels.nii.gz", _GZIP, "nifti:label_nifti"),
+    ("seg-nrrd", "3D Slicer segmentation", ".seg.nrrd", _BINARY, "slicer:seg_nrrd"),
+    ("dicom-seg", "DICOM SEG", "-seg.dcm", "application/dicom", "dicom_seg:dicom_seg"),
+    ("stl", "Surface (STL)", "-surface.stl", "model/stl", "stl:joined_surface"),
+    ("stl-classes", "A surface (STL) per class", "-surfaces.zip", _ZIP, "stl:class_surfaces"),
     _NPY,
     _MASKS,
     _INSTANCE_TIFF,
@@ -179,6 +183,7 @@ SET_FORMATS = {row[0]: SetFormat(*row) for row in (
     ("coco", "COCO JSON", "-coco.json", _JSON, "coco:CocoWriter"),
     ("classes-csv", "Measurements per class", "-classes.csv", _CSV, "sets:class_table"),
     ("regions-csv", "Measurements per region", "-regions.csv", _CSV, "sets:region_table"),
+    ("labels-tiff", "A label TIFF per picture", "-label-tiffs.zip", _ZIP, "sets:label_tiffs"),
     ("instances-tiff", "An instance TIFF per picture", "-instances.zip", _ZIP,
         "sets:instance_files", False),
     ("coco-instances", "COCO JSON of objects", "-instances.json", _JSON,
@@ -200,6 +205,9 @@ _BY_EXTENSION = {
     ".zip": "masks",
     ".tif": "labels-tiff",
     ".nii.gz": "nifti",
+    ".nrrd": "seg-nrrd",
+    ".dcm": "dicom-seg",
+    ".stl": "stl",
     ".npy": "npy",
     ".json": "coco",
     ".geojson": "geojson",
@@ -217,7 +225,12 @@ def formats_for(image: Picture | Volume) -> Mapping[str, ExportFormat]:
     >>> list(formats_for(Volume(np.zeros((2, 3, 4)))))[:2]
     ['labels-tiff', 'nifti']
     """
-    return VOLUME_FORMATS if isinstance(image, Volume) else EXPORT_FORMATS
+    if isinstance(image, Picture):
+        return EXPORT_FORMATS
+    if image.acquisition and image.acquisition.references:
+        return VOLUME_FORMATS
+    # A DICOM SEG refers to the slices that it was drawn on.
+    return {name: export for name, export in VOLUME_FORMATS.items() if name != "dicom-seg"}
 
 
 def label_export(image: Picture | Volume) -> ExportFormat:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.tables import Cell, Table, write_csv
-from chaincut.io.picture import Picture
+from chaincut.io.picture import MICROMETRES, Picture
 from chaincut.io.volume import Volume
 from chaincut.regions import values
 from chaincut.regions.boundaries import boundary_sizes
@@ -45,8 +45,10 @@ def per_class(segmentation: Segmentation) -> Table:
     if isinstance(image, Picture):
         return table
     diameters = _longest_diameters(regions, axes_of(image), members)
-    rows = ([*row, as_cell(last)] for row, last in zip(table.rows, diameters, strict=True))
-    return Table([*table.columns, "longest_diameter"], rows)
+    more = {"longest_diameter": diameters, **customary_volumes(totals[:, 1], image.unit)}
+    cells = zip(table.rows, *(column.tolist() for column in more.values()), strict=True)
+    rows = ([*row, *map(as_cell, last)] for row, *last in cells)
+    return Table([*table.columns, *more], rows)
 
 
 def per_region(segmentation: Segmentation) -> Table:
@@ -55,6 +57,14 @@ def per_region(segmentation: Segmentation) -> Table:
     classed = regions.values > 0
     keys = [(id, number) for number, id in enumerate(regions.values[classed].tolist(), start=1)]
     return _table(segmentation, "region", keys, _sums(segmentation.image, regions)[classed])
+
+
+def customary_volumes(volumes: NDArray[np.float64], unit: str) -> dict[str, NDArray[np.float64]]:
+    """A column in mL, or in µm³ for microscopy. None if the unit is no known length."""
+    if unit not in MICROMETRES:
+        return {}
+    name, side = ("volume_um3", "µm") if MICROMETRES[unit] <= 1 else ("volume_ml", "cm")
+    return {name: volumes * (MICROMETRES[unit] / MICROMETRES[side]) ** 3}
 
 
 def axes_of(image: Picture | Volume) -> NDArray[np.float64]:
@@ -116,7 +126,7 @@ def _sums(image: Picture | Volume, regions: Regions) -> NDArray[np.float64]:
 
 def _longest_diameters(
     regions: Regions, axes: NDArray[np.float64], members: list[NDArray[np.bool_]]
-) -> list[float]:
+) -> NDArray[np.float64]:
     """For each class, that of its longest region. Across regions, a stray voxel would decide."""
     lows, highs = regions.boxes()
     extents = (highs - lows - 1).T
@@ -127,7 +137,7 @@ def _longest_diameters(
     for chosen in members:
         contenders |= chosen & (most > 0.999 * least[chosen].max(initial=0))
     diameters = Hulls(regions, contenders).diameters(axes)
-    return [float(diameters[chosen].max()) if chosen.any() else math.nan for chosen in members]
+    return np.array([diameters[chosen].max() if chosen.any() else np.nan for chosen in members])
 
 
 def _table(

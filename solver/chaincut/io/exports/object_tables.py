@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from chaincut.instances.measurements import Columns, measure_objects
 from chaincut.io.exports.coordinates import to_source
-from chaincut.io.exports.measurements import as_cell, as_csv, axes_of, missing_in
+from chaincut.io.exports.measurements import as_cell, as_csv, axes_of, customary_volumes, missing_in
 from chaincut.io.exports.objects import Objects
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.tables import Cell, Table
@@ -39,8 +39,11 @@ def object_columns(segmentation: Segmentation, objects: Objects | None = None) -
         missing=missing_in(image),
         pixel_areas=image.pixel_areas if isinstance(image, Picture) else None,
     )
-    placed = _in_file(image, columns) if isinstance(image, Volume) else _in_source(image, columns)
-    return {"class_id": np.array(objects.class_ids, np.int64), **columns, **placed}
+    if isinstance(image, Volume):
+        columns |= _in_file(image, columns) | customary_volumes(columns["volume"], image.unit)
+    else:
+        columns |= _in_source(image, columns)
+    return {"class_id": np.array(objects.class_ids, np.int64), **columns}
 
 
 def per_object(segmentation: Segmentation) -> Table:

@@ -32,10 +32,7 @@ class Objects:
         ids, class_ids = np.zeros((2, 0), np.int64)
         if instances is not None:
             inside = (instances > 0) & (labels > 0)
-            separate = segmentation.separate
-            if separate is None:
-                separate = np.flatnonzero(np.bincount(labels[inside])).tolist()
-            divided = np.isin(np.arange(MAX_LABEL + 1), separate)[labels]
+            divided = np.isin(np.arange(MAX_LABEL + 1), segmentation.separate_ids)[labels]
             inside &= divided
             keys = instances[inside].astype(np.int64) << 8 | labels[inside]
             found = np.unique(keys[np.flatnonzero(np.diff(keys, prepend=-1))])

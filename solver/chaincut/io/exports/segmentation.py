@@ -38,7 +38,7 @@ class Segmentation:
         classes in `separate`. In any other class, each connected region is an object.
     background
         The id of the class that holds no objects, or 0 if there is none. By default, the class
-        called "Background", or else the one that holds most of the border.
+        called "Background", or else the one without instances that holds most of the border.
     separate
         The classes that `instances` divides; where it is 0, they have no object. By default,
         those in which it has an id.
@@ -113,7 +113,19 @@ class Segmentation:
             return 0
         # A stack's first and last slices often cut through what it shows.
         sides = [self.labels.take([0, -1], axis).ravel() for axis in (-2, -1)]
-        return int(np.bincount(np.concatenate(sides)).argmax())
+        counts = np.bincount(np.concatenate(sides), minlength=MAX_LABEL + 1)
+        # Crowded objects may hold most of the border.
+        counts[self.separate_ids] = 0
+        return int(counts.argmax())
+
+    @property
+    def separate_ids(self) -> list[int]:
+        """The classes that `instances` divides."""
+        if self.instances is None:
+            return []
+        if self.separate is not None:
+            return list(self.separate)
+        return ids_in(np.where(self.instances > 0, self.labels, Label(0)))
 
     def without_background(self) -> "Segmentation":
         """The same, but that the background is no class, and its pixels are 0."""

@@ -90,6 +90,7 @@ class TableWriter:
 
 
 label_files = partial(FilesWriter, format="labels")
+label_tiffs = partial(FilesWriter, format="labels-tiff")
 instance_files = partial(FilesWriter, format="instances-tiff")
 roi_files = partial(FilesWriter, format="imagej-rois")
 geojson_files = partial(FilesWriter, format="objects-geojson")

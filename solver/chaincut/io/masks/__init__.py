@@ -6,8 +6,9 @@ from pkgutil import resolve_name
 from typing import NamedTuple
 
 from chaincut.io.decoders import any_of
+from chaincut.io.decoders.signatures import is_hdf5
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, FileError, reporting_damage
-from chaincut.io.masks.archives import holds_class_masks
+from chaincut.io.masks.archives import SET_SUFFIXES, holds_class_masks
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import Picture
@@ -44,6 +45,14 @@ _GEOJSON_TYPE = re.compile(r"Feature|\w+Collection|(Multi)?(Point|LineString|Pol
 _YOLO_LINE = re.compile(rb"(\xef\xbb\xbf)?\s*\d+(\.0+)?([ \t]+[-+.\deE]+){4}")
 
 
+def _is_ilastik(request: MaskRequest) -> bool:
+    if not is_hdf5(request.head):
+        return False
+    from chaincut.io.decoders.ilastik import is_project
+
+    return is_project(request.file())
+
+
 def _is_geojson(request: MaskRequest) -> bool:
     document = request.document if request.is_json else None
     # QuPath can write a bare list of features.
@@ -58,14 +67,13 @@ def _is_rois(request: MaskRequest) -> bool:
 
 
 def _is_yolo(request: MaskRequest) -> bool:
-    is_ours = request.names_ending("-labels.png", "-instances.tif") and not request.names_ending(
-        ".yaml"
-    )
+    is_ours = request.names_ending(*SET_SUFFIXES) and not request.names_ending(".yaml")
     return bool(_YOLO_LINE.match(request.head) or (request.names_ending(".txt") and not is_ours))
 
 
 # The first that accepts a file reads it.
 IMPORTERS = (
+    Importer("ilastik", "ilastik:from_project", _is_ilastik),
     Importer("mask", "archives:from_class_masks", holds_class_masks),
     Importer("mask", "stacked:from_stack_or_slices", lambda request: request.volume is not None),
     Importer("LabelMe", "labelme:from_labelme", "shapes"),

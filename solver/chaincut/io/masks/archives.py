@@ -15,7 +15,7 @@ from chaincut.io.masks.request import MaskRequest
 from chaincut.io.slices import naming, open_files
 from chaincut.labels import MAX_LABEL, Label
 
-_SUFFIXES = ("-instances.tif", "-labels.png", "-objects.geojson", "-rois.zip")
+SET_SUFFIXES = ("-instances.tif", "-labels.png", "-labels.tif", "-objects.geojson", "-rois.zip")
 _CLASS_MASK = re.compile(r"([1-9][0-9]{0,2})-(.*)\.(?:png|tif)", re.DOTALL)
 
 
@@ -27,7 +27,7 @@ def holds_class_masks(request: MaskRequest) -> bool:
     if not names or len(ids) < len(names):
         return False
     if request.volume is None:
-        return not any(name.endswith(_SUFFIXES) for name in names)
+        return not any(name.endswith(SET_SUFFIXES) for name in names)
     from tifffile import TiffFile, TiffFileError
 
     try:
@@ -55,7 +55,7 @@ def from_class_masks(request: MaskRequest) -> Mask:
 
 def from_set(request: MaskRequest) -> Mask:
     """Read the file that is named after the picture."""
-    suffix = next((suffix for suffix in _SUFFIXES if request.names_ending(suffix)), None)
+    suffix = next((suffix for suffix in SET_SUFFIXES if request.names_ending(suffix)), None)
     if suffix is None:
         raise FileError(
             "The mask is a folder or a ZIP archive, but holds no ImageJ ROIs, no YOLO labels and "

@@ -30,8 +30,8 @@ def with_void(mask: Mask, void: Flags, value: object) -> Mask:
     ground, kept = (labels == 0) & ~void, set(np.unique(labels).tolist())
     classes = [entry for entry in mask.classes if entry.id in kept]
     note = f"The value {value} marks pixels to ignore, and was left unpainted."
-    # The highest id is the likeliest to be free in all the files of a set.
-    free = max(set(range(1, MAX_LABEL + 1)) - kept, default=0)
+    # A high id is the likeliest to be free in all the files of a set, but 255 is VOC's void.
+    free = max(set(range(1, MAX_LABEL)) - kept, default=0)
     if free and ground.any():
         labels[ground] = free
         classes.append(replace(default_class(free), name=BACKGROUND_NAME))

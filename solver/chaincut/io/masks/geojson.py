@@ -22,7 +22,10 @@ def from_geojson(request: MaskRequest) -> Mask:
     """Draw the features, with the smaller ones on top."""
     document, picture = request.document, request.picture
     top = document if isinstance(document, dict) else {"features": document}
-    features = top.get("features", [top if top.get("type") == "Feature" else {"geometry": top}])
+    if top.get("type", "FeatureCollection") == "FeatureCollection":
+        features = top["features"]
+    else:
+        features = [top if top["type"] == "Feature" else {"geometry": top}]
     shapes = [_shape(feature) for feature in features if feature.get("geometry")]
     table = read_class_table(top[CLASS_TABLE_KEY]) if CLASS_TABLE_KEY in top else ()
     system = ((top.get("crs") or {}).get("properties") or {}).get("name")
