@@ -127,4 +127,4 @@ def test_shapes_of_a_region_are_in_the_full_slide():
     (outline,) = ImagejRoi.frombytes(archive.read("Class 2-1.roi")).coordinates(multi=True)
     assert shapely.Polygon(outline).bounds == box
     (row,) = rows_of(export("objects-csv", picture, labels))
-    assert (row["slide_x"], row["slide_y"]) == ("326.0", "70012.0")
+    assert (float(row["slide_x"]), float(row["slide_y"])) == (326, 70_012)

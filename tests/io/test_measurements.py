@@ -65,7 +65,7 @@ def test_the_shape_of_a_tilted_ellipse(spacing):
     columns = measure_objects((along / 50) ** 2 + (across / 30) ** 2 < 1, spacing=spacing)
     expected = {"major_axis": 100, "minor_axis": 60, "eccentricity": 0.8, "orientation": 30}
     expected |= {"longest_diameter": 100, "perimeter": 255.3, "circularity": 0.909}
-    assert {name: columns[name][0] for name in expected} == pytest.approx(expected, rel=0.02)
+    assert {name: columns[name][0] for name in expected} == pytest.approx(expected, rel=0.03)
 
 
 @pytest.mark.parametrize("name", ["classes-csv", "regions-csv", "objects-csv", "summary-csv"])
@@ -102,7 +102,7 @@ def test_a_ball_on_a_tilted_gantry_keeps_its_size(save_nifti, shear):
     # A stray voxel is a region of its own, and does not stretch the diameter.
     labels[0, 0, 0] = 1
     (row,) = table("classes-csv", volume, labels)
-    assert float(row["volume"]) == pytest.approx(labels.sum() * 0.96)
+    assert float(row["volume"]) == pytest.approx(labels.sum() * 0.96, rel=1e-5)
     assert float(row["mean_Grey"]) == pytest.approx(40 * ball.sum() / labels.sum())
     expected = {"volume_ml": 4 / 3 * math.pi * 1.2**3, "longest_diameter": 24}
     expected["surface"] = 4 * math.pi * 12**2

@@ -85,6 +85,7 @@ def test_an_id_over_65535_takes_32_bits(cells, objects):
     assert np.array_equal(ids, objects * 10_000)
 
 
+@pytest.mark.filterwarnings("ignore:__array__ implementation:DeprecationWarning")
 def test_coco_has_an_annotation_for_each_object(cells, objects):
     coco = read_coco(export("coco-instances", cells))
     assert [(c["id"], c["name"]) for c in coco.cats.values()] == [(4, "Kern: µ"), (9, "=dust")]

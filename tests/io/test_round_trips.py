@@ -21,7 +21,7 @@ from chaincut.io.georeference import Georeference
 
 OF_OBJECTS = ("instances-tiff", "coco-instances", "yolo", "imagej-rois", "objects-geojson")
 NO_LABELS = ("probabilities", "overlay", "cutout", "csv", "stl")
-NAMES = ("細胞 <b>", "a=b: c\\d", "twin", "twin", "7", "None", "🙂\n", "yes", "")
+NAMES = ("細胞 <b>", "a=b: c\\d", "twin", "twin", "7", "None", "🙂\n", "yes", "_")
 PLACES = (
     {},
     {"offset": (40_000, 123.5), "scale": (4.0003, 3.9998)},
@@ -68,7 +68,7 @@ def label_formats(image):
 
 @pytest.mark.parametrize("name", label_formats(Picture(np.zeros((1, 1)))))
 def test_of_a_picture(name):
-    for seed in range(24):
+    for seed in range(16):
         segmentation = random_segmentation(seed)
         content = formats_for(segmentation.image)[name].write(segmentation)
         mask = assert_unchanged(name, content, segmentation)

@@ -148,19 +148,19 @@ def _tiff(
     stacks = [_pages(image, channel) for channel in channels]
     slices, rows, cols = stacks[0].shape
     shape = (slices, len(stacks), rows, cols)
-    if stacks[0].dtype == np.uint32:
+    pages = (np.ascontiguousarray(stack[index]) for index in range(slices) for stack in stacks)
+    file, dtype = BytesIO(), stacks[0].dtype
+    options["photometric"] = "minisblack"
+    if dtype == np.uint32:
         # ImageJ opens this type, but tifffile does not write it as ImageJ's.
-        description = tifffile.imagej_description(shape, "ZCYX", **metadata)
-        options |= {"description": description, "metadata": None}
+        description: str | None = tifffile.imagej_description(shape, "ZCYX", **metadata)
+        with tifffile.TiffWriter(file) as writer:
+            for page in pages:
+                writer.write(
+                    page, description=description, metadata=None, resolutionunit=1, **options
+                )
+                description = None
     else:
         options |= {"imagej": True, "metadata": {"axes": "ZCYXS", **metadata}}
-    file = BytesIO()
-    tifffile.imwrite(
-        file,
-        (np.ascontiguousarray(stack[index]) for index in range(slices) for stack in stacks),
-        shape=(*shape, 1),
-        dtype=stacks[0].dtype,
-        photometric="minisblack",
-        **options,
-    )
+        tifffile.imwrite(file, pages, shape=(*shape, 1), dtype=dtype, **options)
     return file.getvalue()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chaincut.io.decoders import any_of
 from chaincut.io.decoders.signatures import is_hdf5
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, FileError, reporting_damage
-from chaincut.io.masks.archives import SET_SUFFIXES, holds_class_masks
+from chaincut.io.masks.archives import EMPTY_ZIP, SET_SUFFIXES, holds_class_masks
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import Picture
@@ -61,9 +61,7 @@ def _is_geojson(request: MaskRequest) -> bool:
 
 
 def _is_rois(request: MaskRequest) -> bool:
-    # A picture without objects has an empty set.
-    is_set = request.content == {} or bool(request.names_ending(".roi"))
-    return is_set or request.head.startswith(b"Iout")
+    return bool(request.names_ending(".roi")) or request.head.startswith((b"Iout", EMPTY_ZIP))
 
 
 def _is_yolo(request: MaskRequest) -> bool:

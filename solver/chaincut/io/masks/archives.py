@@ -15,6 +15,8 @@ from chaincut.io.masks.request import MaskRequest
 from chaincut.io.slices import naming, open_files
 from chaincut.labels import MAX_LABEL, Label
 
+# The ROI set of a picture without objects.
+EMPTY_ZIP = b"PK\5\6"
 SET_SUFFIXES = ("-instances.tif", "-labels.png", "-labels.tif", "-objects.geojson", "-rois.zip")
 _CLASS_MASK = re.compile(r"([1-9][0-9]{0,2})-(.*)\.(?:png|tif)", re.DOTALL)
 

@@ -10,6 +10,7 @@ from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from chaincut.io.classes import CLASS_TABLE_KEY, read_class_table
 from chaincut.io.exports.coordinates import Points, from_slide
+from chaincut.io.masks.archives import EMPTY_ZIP
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.masks.shapes import Category, Shape, draw_shapes
@@ -30,7 +31,7 @@ def from_rois(request: MaskRequest) -> Mask:
     if isinstance(request.content, dict):
         contents = [request.member(name) for name in request.names_ending(".roi")]
     else:
-        contents = [request.file().read()]
+        contents = [] if request.head.startswith(EMPTY_ZIP) else [request.file().read()]
     rois = [ImagejRoi.frombytes(content) for content in contents]
     drawn = [roi for roi in rois if roi.subtype not in (ROI_SUBTYPE.TEXT, ROI_SUBTYPE.IMAGE)]
     shapes = [_shape(roi) for roi in drawn]

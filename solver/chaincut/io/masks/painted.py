@@ -91,7 +91,13 @@ def _classify(raster: Raster) -> Mask:
     is_array = raster.format in ("NumPy", "NIfTI")
     if is_grey and (samples.dtype != np.uint8 or raster.stretch > 1 or is_array):
         values = replace(raster, samples=samples[..., 0]).unstretched().samples
-        return _from_numbers(values if raster.alpha is None else values * (raster.alpha > 0))
+        mask = _from_numbers(values if raster.alpha is None else values * (raster.alpha > 0))
+        if raster.stretch > 1 and raster.alpha is None and not is_array:
+            white = samples[..., 0] == 255
+            if len(mask.classes) == 1 and are_strokes_on(white, only_black=True):
+                return Mask((~white).view(Label), notes=(_WHITE_NOTE,))
+        may_be_voc = raster.format != "NIfTI" and mask.has_own_ids and not mask.notes
+        return (_as_voc(mask.labels[..., None]) if may_be_voc else None) or mask
     if samples.dtype != np.uint8:
         fits = samples.dtype.kind in "iu" and samples.min() >= 0 and samples.max() <= 255
         samples = samples.astype(np.uint8) if fits else to_bytes(samples)
@@ -153,7 +159,11 @@ def _indices_are_ids(raster: Raster, palette: NDArray[np.uint8]) -> bool:
         grounds = (counts > indices.size / 2) & np.isin(colours, (BLACK, WHITE))
         if grounds[1:].any():
             return False
-    return not has_soft_edges(colours[indices], int(colours[counts.argmax()]), least=3)
+    ground = counts.argmax()
+    is_on_white = raster.alpha is None and ground and colours[ground] == WHITE
+    if is_on_white and are_strokes_on(indices == ground, only_black=len(used) == 2):
+        return False
+    return not has_soft_edges(colours[indices], int(colours[ground]), least=3)
 
 
 def _from_palette(indices: NDArray[Any], palette: NDArray[np.uint8]) -> Mask:

@@ -107,9 +107,16 @@ def _classes(
     found: dict[tuple[str | None, int | None], str | None] = {
         (c.name, c.id): c.color for c in table
     }
-    # A shape that was drawn or reclassified in another program has only a name to go by.
-    named = {name: id for name, id in found} | {c.name: c.id for c in categories if c.id}
-    keys = [(c.name, named.get(c.name) if c.id is None else c.id) for c in categories]
+    titles, listed = {id: name for name, id in found}, {name: id for name, id in found}
+    named = {c.name: c.id for c in categories if c.id} | listed
+
+    def key_of(name: str | None, id: int | None) -> tuple[str | None, int | None]:
+        if id in titles and name in (None, titles[id]):
+            return titles[id], id
+        # A shape that was drawn or reclassified in another program has only a name to go by.
+        return name, named.get(name) if id is None or name in listed else id
+
+    keys = [key_of(c.name, c.id) for c in categories]
     colours = dict(zip(keys, (c.colour for c in categories), strict=True))
     for key in sorted(colours, key=lambda key: (key[0] or "", key[1] or 0)):
         found.setdefault(key, colours[key])
