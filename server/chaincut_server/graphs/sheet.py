@@ -85,7 +85,7 @@ class Sheet:
 
     def is_text(self, column: int) -> bool:
         """Whether words outnumber numbers. A few words are mistakes in a column of numbers."""
-        count = np.count_nonzero(~np.isnan(self.numbers[:, column]))
+        count = int(np.count_nonzero(~np.isnan(self.numbers[:, column])))
         if 2 * count > len(self):
             return False
         cells = self.texts(column)

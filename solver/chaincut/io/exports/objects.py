@@ -38,14 +38,14 @@ class Objects:
             found = np.unique(keys[np.flatnonzero(np.diff(keys, prepend=-1))])
             ids, class_ids = found >> 8, found & MAX_LABEL
             repeated = np.diff(ids, prepend=0) == 0
-            ids[repeated] = _following(ids, np.count_nonzero(repeated))
+            ids[repeated] = _following(ids, int(repeated.sum()))
             self.image[inside] = ids[np.searchsorted(found, keys)]
             labels = np.where(divided, Label(0), labels)
         if labels.any():
             regions = Regions(labels)
             classed = regions.values > 0
             numbers = np.zeros(len(regions), np.int32)
-            numbers[classed] = _following(ids, np.count_nonzero(classed))
+            numbers[classed] = _following(ids, int(classed.sum()))
             self.image += regions.painted(numbers)
             ids = np.append(ids, numbers[classed])
             class_ids = np.append(class_ids, regions.values[classed])

@@ -30,7 +30,7 @@ def from_coco(request: MaskRequest) -> Mask:
     drawn = [a for a in annotations if a.get("segmentation")]
     classes = _classes(document.get("categories") or [], {_key(a["category_id"]) for a in drawn})
     class_ids = [classes[_key(annotation["category_id"])].id for annotation in drawn]
-    wishes = [id if isinstance(id := a.get("object_id"), int) and id > 0 else None for a in drawn]
+    wishes = [n if isinstance(n := a.get("object_id"), int) and n > 0 else None for a in drawn]
     objects = zip(drawn, class_ids, canvas.number_objects(class_ids, wishes), strict=True)
     for annotation, id, object_id in sorted(objects, key=lambda o: -float(o[0].get("area") or 0)):
         outline = annotation["segmentation"]

@@ -21,7 +21,7 @@ IGNORED_VALUES = (-1, -100)
 def voc_palette() -> NDArray[np.uint8]:
     """Pascal VOC's colours: an index's bits go to red, green and blue in turn, from the top."""
     bits = np.arange(256)[:, None] >> np.arange(9) & 1
-    return (np.array([128, 64, 32]) @ bits.reshape(256, 3, 3)).astype(np.uint8)
+    return np.asarray(np.array([128, 64, 32]) @ bits.reshape(256, 3, 3), np.uint8)
 
 
 def with_void(mask: Mask, void: Flags, value: object) -> Mask:
@@ -46,8 +46,8 @@ def is_rim(void: Flags, values: NDArray[Any]) -> bool:
     beside_void = beside_zero = 0
     for lines in (kinds, kinds.T):
         sums = lines[1:] + lines[:-1]
-        beside_void += np.count_nonzero(sums == 3)
-        beside_zero += np.count_nonzero(sums == 1)
+        beside_void += int(np.count_nonzero(sums == 3))
+        beside_zero += int(np.count_nonzero(sums == 1))
     return beside_void > 2 * beside_zero and not kinds.all()
 
 

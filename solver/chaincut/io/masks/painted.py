@@ -45,9 +45,9 @@ def from_picture(request: MaskRequest) -> Mask:
     """Read a picture in any format that there is a reader for."""
     raster = decode(request.file(), request.max_pixels, request.expected)
     check_fit(raster.samples.shape, request.shape)
-    return (
-        Mask(raster.samples.any(axis=2).view(Label)) if request.is_binary else from_raster(raster)
-    )
+    if request.is_binary:
+        return Mask(np.asarray(raster.samples.any(axis=2), Label))
+    return from_raster(raster)
 
 
 def from_raster(raster: Raster) -> Mask:

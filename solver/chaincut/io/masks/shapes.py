@@ -107,7 +107,8 @@ def _classes(
     found: dict[tuple[str | None, int | None], str | None] = {
         (c.name, c.id): c.color for c in table
     }
-    titles, listed = {id: name for name, id in found}, {name: id for name, id in found}
+    titles = {id: name for name, id in found}
+    listed = {name: id for id, name in titles.items()}
     named = {c.name: c.id for c in categories if c.id} | listed
 
     def key_of(name: str | None, id: int | None) -> tuple[str | None, int | None]:

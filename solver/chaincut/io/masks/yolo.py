@@ -2,6 +2,7 @@
 
 import json
 from pathlib import PurePosixPath
+from typing import Any
 
 import numpy as np
 import yaml
@@ -58,7 +59,8 @@ def _holds_labels(name: str) -> bool:
 
 def _classes(request: MaskRequest) -> tuple[tuple[LabelClass, ...], dict[int, Category]]:
     """Our own table, if it still fits the names, and the class of each index."""
-    settings, names = {}, []
+    settings: dict[str, Any] = {}
+    names = []
     if found := request.names_ending(".yaml", ".yml"):
         name = min(found, key=lambda name: "data" not in PurePosixPath(name).name)
         settings = yaml.safe_load(request.member(name)[:_MOST_SETTINGS_BYTES]) or {}
