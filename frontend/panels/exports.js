@@ -20,7 +20,8 @@ const ARCHIVE = {
   suffix: ".chaincut",
   keeps_background: true,
 };
-const CUT_OUT = "cutout";
+/** These formats hold a choice of classes. The others hold all, or all but the background. */
+const OF_CHOSEN_CLASSES = ["cutout", "stl"];
 
 /** @param {Editor} editor */
 export function showExports(editor) {
@@ -31,31 +32,17 @@ export function showExports(editor) {
     const answer = await ask("export-dialog", (form) => fill(form, editor, scope));
     if (!answer) return;
     const format = String(answer.get("format"));
-    const classes = answer.getAll("class");
-    const fewer = format === CUT_OUT || classes.length < session.project.classes.length;
-    const chosen = /** @type {Scope} */ (answer.get("scope"));
     /** @type {Record<string, string>} */
-    const query = {};
-    if (chosen !== "picture") query.keep_background = String(answer.has("background"));
-    else if (fewer) query.classes = classes.join();
-    // The ticks say whether a known background is wanted. Any other is the format's to guess.
-    if (chosen === "picture" && backgroundOf(editor)) query.keep_background = "true";
+    const query = OF_CHOSEN_CLASSES.includes(format)
+      ? { classes: answer.getAll("class").join() }
+      : { keep_background: String(answer.has("background")) };
     remember("export", format);
-    download(editor, chosen, format, query);
+    download(editor, /** @type {Scope} */ (answer.get("scope")), format, query);
   }
 
   onClick(root, "#download", () => download(editor, "picture", session.project.exports[0]));
   onClick(root, "#export", () => choose("picture"));
   onClick(root, "#export-set", () => choose("set"));
-}
-
-/** @param {Editor} editor */
-function backgroundOf({ session }) {
-  const { classes } = session.project;
-  return (
-    classes.find((each) => each.background) ??
-    classes.find(({ name }) => /^background$/i.test(name))
-  );
 }
 
 /** @param {Class} entry */
@@ -78,20 +65,14 @@ function fill(form, editor, scope) {
   const group = find(form, "#export-classes", HTMLFieldSetElement);
   group.append(...session.project.classes.map(classCheckbox));
   const boxes = [...group.querySelectorAll("input")];
+  // A cut-out of every class would be the picture itself.
+  const ground = boxes.length > 1 ? String(tools.outsideClass?.id) : "";
+  for (const box of boxes) box.checked = box.value !== ground;
+  group.addEventListener("change", validate);
   const keep = create("input", { type: "checkbox", name: "background" });
-  const keeping = create(
-    "label",
-    { className: "check" },
-    keep,
-    "Include the background as a class",
-  );
+  const keeping = create("label", { className: "check" }, keep, "Include the background");
   list.after(keeping);
-  let touched = false;
   let wanted = recall("export", session.project.exports[0]);
-  group.addEventListener("change", () => {
-    touched = true;
-    validate();
-  });
 
   /** @param {Scope} scope */
   function listFormats(scope) {
@@ -100,8 +81,6 @@ function fill(form, editor, scope) {
     const known = whole ? server.set_exports : [...server.exports, ARCHIVE];
     const formats = names.flatMap((name) => known.filter((format) => format.name === name));
     list.replaceChildren();
-    group.parentElement?.toggleAttribute("hidden", Boolean(whole));
-    keeping.hidden = !whole;
     const radios = formats.map((format) => {
       const { name, title, suffix } = format;
       const radio = create("input", { type: "radio", name: "format", value: name });
@@ -111,22 +90,21 @@ function fill(form, editor, scope) {
       );
       radio.addEventListener("change", () => {
         wanted = name;
-        suggestClasses(format);
+        showChoices(format);
       });
       return radio;
     });
     const chosen = radios.find(({ value }) => value === wanted) ?? radios[0];
     chosen.checked = chosen.autofocus = true;
-    suggestClasses(formats[radios.indexOf(chosen)]);
+    showChoices(formats[radios.indexOf(chosen)]);
   }
 
-  /** @param {Format} format A cut-out of every class would be the picture itself. */
-  function suggestClasses({ name, keeps_background }) {
-    const left = name === CUT_OUT ? tools.outsideClass : !keeps_background && backgroundOf(editor);
-    const ground = left && boxes.length > 1 ? String(left.id) : "";
-    if (!touched) for (const box of boxes) box.checked = box.value !== ground;
+  /** @param {Format} format */
+  function showChoices({ name, keeps_background }) {
+    const hasClasses = OF_CHOSEN_CLASSES.includes(name);
+    group.parentElement?.toggleAttribute("hidden", !hasClasses);
+    keeping.hidden = hasClasses || name === ARCHIVE.name;
     keep.checked = keeps_background;
-    group.disabled = name === ARCHIVE.name;
     validate();
   }
 

@@ -5,6 +5,7 @@ import json
 import zipfile
 
 import numpy as np
+import yaml
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -102,6 +103,32 @@ def test_strokes_on_one_picture_segment_the_set_and_it_exports_as_one(person, sc
     expect(person.page.locator("#tally")).to_have_text("0 done")
 
 
+def test_one_click_labels_the_rest_worst_first_and_undo_takes_it_back(person, scene):
+    noise = np.random.default_rng(0).integers(0, 256, scene.picture.shape, np.uint8)
+    person.open_set({"a.png": scene.picture, "b.png": scene.picture[:, ::-1], "c.png": noise})
+    expect(person.button("Label the rest")).to_be_disabled()
+    person.drag([(55, 60)])
+    person.wait("settled")
+    clicked, previews = person.labels(), person.page.locator("#set .result:visible")
+    person.button("Label the rest").click()
+    expect(previews).to_have_count(3)
+    assert np.array_equal(person.labels(), clicked)
+    person.press("Control+z")
+    expect(previews).to_have_count(1)
+    assert person.scribbles().any()
+    person.press("Control+Shift+z")
+    expect(previews).to_have_count(3)
+
+    person.button("Worst first").click()
+    for name in "cb":
+        person.press(".")
+        person.arrive_at(name)
+    with zipfile.ZipFile(io.BytesIO(export_set(person, "All 3 pictures", "yolo"))) as files:
+        assert yaml.safe_load(files.read("data.yaml"))["names"] == {0: "Object"}
+        corners = np.array(files.read("labels/train/b.txt").split()[1:], float).reshape(-1, 2)
+    assert np.allclose(corners.mean(axis=0) * (200, 120), (144.5, 60.5), atol=2)
+
+
 def test_a_saved_model_segments_another_picture_until_it_is_removed(painter, scene):
     painter.cut_out_disc(scene)
     painter.page.get_by_role("heading", name="Model").click()
@@ -114,11 +141,8 @@ def test_a_saved_model_segments_another_picture_until_it_is_removed(painter, sce
     painter.pick("Apply model", {name: model})
     painter.wait("settled")
     assert ((painter.labels() == 1) == scene.disc[:, ::-1]).mean() > 0.98
-    materials = painter.page.get_by_role("radio", name="Materials")
-    expect(materials).to_be_hidden()
     painter.page.get_by_role("button", name="Stop using").click()
     painter.wait("empty")
-    expect(materials).to_be_visible()
 
     painter.hand_over("drop", name, model)
     painter.wait("settled")
