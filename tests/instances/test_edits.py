@@ -53,7 +53,7 @@ def test_a_sloppy_line_splits_the_pair_and_nothing_else(ids, line):
 @pytest.mark.parametrize("angle", np.linspace(0, np.pi, 7))
 def test_a_line_at_any_angle_halves_a_disc(angle):
     way = 30 * np.array([np.sin(angle), np.cos(angle)])
-    after = apply_edits(disc(30, 50, 20), [Split([(30, 50) - way, (30, 50) + way])])
+    after = apply_edits(disc(30, 50, 20), [Split(np.add([-way, way], (30, 50)))])
     assert np.bincount(after.ravel())[1:] == pytest.approx([628, 628], rel=0.08)
 
 

@@ -10,6 +10,8 @@ Ids = NDArray[np.int32]
 MAX_TABLE = 1 << 22
 """Ids up to this can index a table."""
 
+_CHUNK = 1 << 20
+
 
 def renumber(ids: NDArray[np.integer[Any]]) -> Ids:
     """The same objects in the same order, numbered from 1 without gaps."""
@@ -24,4 +26,18 @@ def keep(ids: NDArray[np.integer[Any]], kept: NDArray[np.bool_]) -> Ids:
     """Only the objects whose entry in `kept` is true, numbered from 1 without gaps."""
     table = np.zeros(len(kept), np.int32)
     table[1:] = np.cumsum(kept[1:]) * kept[1:]
-    return table[ids]
+    return np.asarray(table[ids])
+
+
+def areas(ids: Ids, count: int | None = None) -> NDArray[np.intp]:
+    """The number of pixels of each id below `count`. The entry for 0 is 0."""
+    total = np.zeros(int(ids.max()) + 1 if count is None else count, np.intp)
+    for chunk in chunks(ids):
+        found = np.bincount(chunk[chunk > 0])
+        total[: len(found)] += found
+    return total
+
+
+def chunks(ids: Ids) -> list[Ids]:
+    """Flat views of a contiguous map, since NumPy copies indices into 64 bits."""
+    return np.array_split(ids.reshape(-1), ids.size // _CHUNK + 1)
