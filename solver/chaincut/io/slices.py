@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
@@ -21,13 +21,19 @@ from chaincut.io.scans.signatures import is_dicom
 Sources = Source | Mapping[str, Source]
 Files = dict[str, Opener]
 
-IMAGE_ENDINGS = tuple(ending for reader in READERS for ending in reader.endings.split())
+
+def _endings(readers: Sequence[Reader]) -> tuple[str, ...]:
+    return tuple(ending for reader in readers for ending in reader.endings.split())
+
+
+IMAGE_ENDINGS = _endings(READERS)
 
 _DICOM_ENDINGS = (".dcm", ".dicom", ".ima")
-_RELEASED = (
+_RELEASED_NAMES = (
     *("PNG", "JPEG", "TIFF", "HEIF", "AVIF", "WebP", "BMP", "GIF", "JPEG 2000", "PNM"),
     *("NIfTI", "NumPy"),
 )
+_RELEASED = [reader for reader in READERS if reader.name in _RELEASED_NAMES]
 _NUMBER = re.compile(r"([0-9]{1,30})")
 
 
@@ -145,7 +151,7 @@ def _dicom(files: Files) -> DicomFiles | None:
 
     unreadable: list[str] = []
     found = [name for name in names if is_one(name)]
-    pictures = [name for name in names if _is_plain_image(name)]
+    pictures = [name for name in names if name.lower().endswith(_endings(_RELEASED))]
     if not found or (len(pictures) > 2 * len(found) and _are_numbered(pictures)):
         return None
     found = sorted(found + unreadable, key=natural_key)
@@ -194,7 +200,7 @@ def _members(file: BinaryIO, max_pixels: int) -> Files:
 
 def _others(files: Files, find: Callable[[str, str], Opener | None], as_released: bool) -> Files:
     """The images that are not DICOM. `find` takes the names of a header and of its data."""
-    names = _images(files, [reader for reader in READERS if reader.name in _RELEASED])
+    names = _images(files, _RELEASED)
     # Slices may have a file of a newer format beside them, such as their segmentation.
     if not as_released and not _are_numbered(names):
         names = _images(files, [reader for reader in READERS if reader.name != "DICOM"])
@@ -216,7 +222,7 @@ def _others(files: Files, find: Callable[[str, str], Opener | None], as_released
 
 
 def _images(files: Files, readers: list[Reader]) -> list[str]:
-    endings = tuple(ending for reader in readers for ending in reader.endings.split())
+    endings = _endings(readers)
 
     def is_image(name: str) -> bool:
         # The ending counts too, so that a damaged slice is reported and not left out.

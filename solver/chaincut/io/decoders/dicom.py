@@ -38,7 +38,9 @@ def _decode(
 ) -> Raster:
     _check_kind(series)
     header, frames = series.header, _one_time_point(series, request.selection.time, notes)
-    if request.choose is None and len(frames) > 1:
+    if request.preview:
+        frames = [frames[len(frames) // 2]]
+    elif request.choose is None and len(frames) > 1:
         notes.append(f"The series holds {len(frames)} slices; slice 1 was opened.")
         frames = frames[:1]
     first, is_volume = frames[0], len(frames) > 1

@@ -24,6 +24,10 @@ COMMENT_EXTENSION = 6
 
 _MAX_EXTENSION_BYTES = 1 << 26
 _CHUNK_BYTES = 1 << 24
+_MIRRORED = (
+    "The file's qform and sform are mirror images, so left and right may be swapped. "
+    "The sform was used."
+)
 
 
 def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
@@ -69,6 +73,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     if samples.shape[2] == colour:
         samples, model = samples[..., :3], "rgb"
 
+    notes += [_MIRRORED] * _forms_mirror_each_other(header)
     spacing, unit = spacing_of(header, request.as_released)
     return Raster(
         samples=samples,
@@ -118,6 +123,12 @@ def affine_of(header: Any) -> NDArray[np.float64] | None:
     header["pixdim"] = [-1 if header["pixdim"][0] < 0 else 1, *np.abs(header["pixdim"][1:])]
     affine = np.asarray(header.get_best_affine(), np.float64)
     return affine if is_usable(affine) else None
+
+
+def _forms_mirror_each_other(header: Any) -> bool:
+    """Other programs may then go by the qform."""
+    affine = affine_of(header) if header["sform_code"] and header["qform_code"] else None
+    return affine is not None and bool((np.linalg.det(affine) < 0) != (header["pixdim"][0] < 0))
 
 
 def spacing_of(header: Any, as_released: bool = False) -> tuple[tuple[float, ...], str]:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chaincut.io.colour import to_srgb
 from chaincut.io.decoders import decode
@@ -15,7 +16,7 @@ from chaincut.io.masks.mask import Mask, check_fit
 from chaincut.io.masks.painted import from_raster
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import MICROMETRES
-from chaincut.io.scans.regrid import Fit, fit, regrid
+from chaincut.io.scans.regrid import Fit, fit
 from chaincut.io.scans.segments import placed
 from chaincut.io.scans.signatures import is_dicom, is_nrrd
 from chaincut.io.slices import Files, naming, slice_numbers
@@ -51,26 +52,23 @@ def _from_stack(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask:
     # These hold numbers, never paint with soft edges.
     is_scan = raster.format in ("NRRD", "MetaImage", "DICOM") and raster.model == "grey"
     mask = from_raster(replace(raster, format="NIfTI") if is_scan else raster)
-    labels = raster.unstacked(mask.labels)
-    instances = None if mask.instances is None else raster.unstacked(mask.instances)
-    found, notes = _fit(raster, labels.shape, volume)
+    mask = mask.rearranged(raster.unstacked)
+    found, notes = _fit(raster, mask.labels.shape, volume)
     if found is not None:
-        instances = None if instances is None else regrid(instances, found, volume.shape)
-        labels, more = placed(labels, found, volume)
-        notes += more
-    elif labels.shape == expected:
-        instances = None if instances is None else volume.placement.upright(instances)
-        labels = volume.placement.upright(labels)
+        mask = placed(replace(mask, notes=(*mask.notes, *notes)), found, volume)
+    elif mask.labels.shape == expected:
+        mask = replace(mask, notes=(*mask.notes, *notes)).rearranged(volume.placement.upright)
     else:
         raise FileError(
-            f"The mask is {describe_size(labels.shape)} voxels, "
+            f"The mask is {describe_size(mask.labels.shape)} voxels, "
             f"but the volume is {describe_size(expected)}."
         )
-    return replace(mask, labels=labels, instances=instances, notes=(*mask.notes, *notes))
+    return mask
 
 
 def _from_segments(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask | None:
     """A segmentation of 3D Slicer or DICOM, if the file is one."""
+    file.seek(0)
     head, mask = file.read(4096), None
     if is_nrrd(head):
         from chaincut.io.scans.slicer_mask import from_slicer
@@ -153,14 +151,17 @@ def _from_slices(files: Files, volume: Volume, max_pixels: int) -> Mask:
             raster = raster.unstretched()
         if _is_painted(raster):
             painted[place] = raster
-    labels = np.zeros(volume.shape, Label)
     if not painted:
-        return Mask(labels)
+        return Mask(np.zeros(volume.shape, Label))
     # Read as one picture, so that a colour is the same class on every slice.
     joined = _join(list(painted.values()))
-    mask = from_raster(joined)
-    labels[list(painted)] = joined.unstacked(mask.labels)
-    return replace(mask, labels=labels)
+
+    def spread(values: NDArray[Any]) -> NDArray[Any]:
+        whole = np.zeros(volume.shape, values.dtype)
+        whole[list(painted)] = joined.unstacked(values)
+        return whole
+
+    return from_raster(joined).rearranged(spread)
 
 
 def _is_painted(raster: Raster) -> bool:

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from chaincut.io.classes import LabelClass, default_class
 from chaincut.io.limits import FileError, describe_size
-from chaincut.io.masks.mask import assign_ids
+from chaincut.io.masks.mask import Mask, assign_ids
 from chaincut.io.scans.regrid import Fit, reaches_outside, regrid
 from chaincut.io.volume import Volume
 
@@ -32,20 +30,19 @@ def classes_of(segments: Sequence[Segment]) -> list[LabelClass]:
     ]
 
 
-def placed(labels: NDArray[Any], found: Fit, volume: Volume) -> tuple[NDArray[Any], list[str]]:
-    """Labels on the volume's grid, with notes on what that took. They must touch the volume."""
-    moved = regrid(labels, found, volume.shape)
-    notes: list[str] = []
+def placed(mask: Mask, found: Fit, volume: Volume) -> Mask:
+    """A mask on the volume's grid, with notes on what that took. It must touch the volume."""
+    moved, notes = mask.rearranged(lambda values: regrid(values, found, volume.shape)), []
     if found.is_whole:
-        return moved, notes
-    if not moved.any() and labels.any():
+        return moved
+    if not moved.labels.any() and mask.labels.any():
         raise FileError(
-            f"The mask, of {describe_size(labels.shape)} voxels, lies elsewhere than the volume, "
-            f"of {describe_size(volume.placement.reordered(volume.shape))}. "
+            f"The mask, of {describe_size(mask.labels.shape)} voxels, lies elsewhere than the "
+            f"volume, of {describe_size(volume.placement.reordered(volume.shape))}. "
             "It may belong to another scan."
         )
     if not found.is_aligned:
         notes.append("The mask has another grid than the volume; it was resampled by position.")
-    if reaches_outside(labels, found, volume.shape):
+    if reaches_outside(mask.labels, found, volume.shape):
         notes.append("The mask reaches beyond the volume; what lies outside was left out.")
-    return moved, notes
+    return replace(moved, notes=(*mask.notes, *notes))

@@ -46,9 +46,8 @@ def from_slicer(file: BinaryIO, volume: Volume, max_pixels: int) -> Mask | None:
             labels[voxels(keys[place])] = classes[place].id
     scale = MICROMETRES.get(layout.unit, 1e3) / MICROMETRES.get(volume.unit, 1e3)
     found = fit(layout.affine, labels.shape, volume, scale)
-    moved, notes = placed(labels, found, volume)
-    notes += [OVERLAP_NOTE] * bool(sum(sizes) > np.count_nonzero(labels))
-    return Mask(moved, tuple(classes), tuple(notes))
+    notes = (OVERLAP_NOTE,) * bool(sum(sizes) > np.count_nonzero(labels))
+    return placed(Mask(labels, tuple(classes), notes), found, volume)
 
 
 def _segment(header: Header, key: str) -> Segment:

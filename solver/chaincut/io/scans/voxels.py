@@ -21,6 +21,8 @@ from chaincut.io.picture import UNCALIBRATED
 from chaincut.io.placement import Affine, Placement, acquired_axis, is_usable, turn_upright
 
 _CHUNK_BYTES = 1 << 22
+# Small, since what follows a gzip member is read again.
+_PACKED_BYTES = 1 << 14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +64,10 @@ class Layout:
     @property
     def info(self) -> ImageInfo:
         """A list of values can be taken one at a time, as time points are."""
-        return ImageInfo("Image", (self.extent,), self.length("T" if "T" in self.axes else "C"))
+        shape = self.extent
+        if len(shape) == 3:
+            shape = tuple(shape[axis] for axis in placement_of(self).order)
+        return ImageInfo("Image", (shape,), self.length("T" if "T" in self.axes else "C"))
 
 
 def read_voxels(stream: BinaryIO, layout: Layout, max_pixels: int) -> NDArray[Any]:
@@ -169,7 +174,7 @@ def _unpacked(stream: BinaryIO, encoding: str) -> Iterator[bytes]:
     # These window bits accept the header of either gzip or zlib.
     unpacker = zlib.decompressobj(47)
     while not unpacker.eof:
-        data = unpacker.unconsumed_tail or stream.read(_CHUNK_BYTES)
+        data = unpacker.unconsumed_tail or stream.read(_PACKED_BYTES)
         if chunk := unpacker.decompress(data, _CHUNK_BYTES):
             yield chunk
         elif not data:

@@ -49,9 +49,10 @@ def _read(dataset: Dataset, volume: Volume, max_pixels: int) -> Mask:
         raise FileError("The DICOM segmentation does not say where its frames lie in the patient.")
     if np.ptp([(*(f.orientation or ()), *(f.spacing or ())) for f in frames], axis=0).max() > 2e-3:
         raise FileError("The frames of the DICOM segmentation differ in orientation or pixel size.")
-    if len(frames) * plane[0] * plane[1] > (limit := 8 * BYTES_PER_PIXEL * max_pixels):
-        raise LimitError(f"The segmentation's frames have over the limit of {limit:,} pixels.")
     affine, spans = _own_grid(frames, volume)
+    filled = sum(max(span.stop - span.start, 1) for span in spans)
+    if filled * plane[0] * plane[1] > (limit := 8 * BYTES_PER_PIXEL * max_pixels):
+        raise LimitError(f"The segmentation's frames have over the limit of {limit:,} pixels.")
     shape = (max(span.stop for span in spans), *plane)
     check_size(shape, max_pixels)
 
@@ -69,14 +70,13 @@ def _read(dataset: Dataset, volume: Volume, max_pixels: int) -> Mask:
             overlaps |= bool(((before > 0) & (before != id)).any())
             page[inside] = np.where(sizes[before] >= sizes[id], id, before)
 
-    moved, notes = placed(labels, fit(affine, shape, volume), volume)
-    notes += [OVERLAP_NOTE] * overlaps
+    notes = [OVERLAP_NOTE] * overlaps
     if dataset.SegmentationType == "FRACTIONAL":
         notes.append("The segmentation holds fractions; voxels with at least a half were kept.")
     if volume.acquisition and volume.acquisition.references:
         own = unpack_references(volume.acquisition.references)[0]["FrameOfReferenceUID"]
         notes += [_OTHER_SCAN] * bool(own and own != dataset.get("FrameOfReferenceUID"))
-    return Mask(moved, tuple(classes), tuple(notes))
+    return placed(Mask(labels, tuple(classes), tuple(notes)), fit(affine, shape, volume), volume)
 
 
 def _pieces(

@@ -12,10 +12,11 @@ from pydicom import Dataset, uid
 
 from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.limits import MAX_SLICES, FileError, LimitError
+from chaincut.io.placement import turn_upright
 from chaincut.io.scans.bundles import DicomFiles
 from chaincut.io.scans.dicom.files import damaged, discreetly, read_header
 from chaincut.io.scans.dicom.frames import Frame, frames_of, is_multiple, number
-from chaincut.io.scans.dicom.geometry import by_position, slice_count
+from chaincut.io.scans.dicom.geometry import by_position, frame_affine, normal_of, slice_count
 from chaincut.io.scans.signatures import is_dicom
 
 # Each of their files is a picture of its own, not a slice.
@@ -135,10 +136,11 @@ def _survey(source: BinaryIO, max_pixels: int) -> Survey:
             if not is_dicom(file.read(4096)):
                 raise FileError(damaged("it does not start as DICOM files do", place, count))
             header, has_pixels = read_header(file, max_pixels)
-            stated = header.get("SOPClassUID") or header.file_meta.get("MediaStorageSOPClassUID")
-            sop_class = uid.UID(stated or "")
+            stated = header.get("SOPClassUID"), header.file_meta.get("MediaStorageSOPClassUID")
+            sop_class = stated[0] or stated[1] or ""
             if not has_pixels:
-                if not stated or "Image Storage" in sop_class.name or "BitsAllocated" in header:
+                is_image = any("Image Storage" in uid.UID(one or "").name for one in stated)
+                if is_image or not sop_class or "BitsAllocated" in header:
                     raise FileError(damaged("it ends before its pixels", place, count))
                 skipped["report"] += sop_class != uid.MediaStorageDirectoryStorage
                 continue
@@ -218,12 +220,10 @@ def _describe(found: Sequence[Series]) -> list[ImageInfo]:
     stacks = [by_position(series.frames) for series in found]
 
     def merit(index: int) -> tuple[bool, bool, int]:
-        is_volume = found[index].is_placed and len(stacks[index]) > 1
-        return (
-            is_volume,
-            is_volume and "DERIVED" not in image_type(found[index].header),
-            len(stacks[index]),
-        )
+        series, count = found[index], len(stacks[index])
+        is_volume = series.is_placed and count > 1
+        is_derived = "DERIVED" in image_type(series.header) or series.modality == "RTDOSE"
+        return is_volume, is_volume and not is_derived, count
 
     main, images = max(range(len(found)), key=merit), []
     repeats: Counter[str] = Counter()
@@ -233,6 +233,10 @@ def _describe(found: Sequence[Series]) -> list[ImageInfo]:
         name += f" ({repeats[name]})" * (repeats[name] > 1)
         slices = slice_count([frames[0] for frames in stack])
         shape = (*[slices] * (slices > 1), series.header.Rows, series.header.Columns)
+        if slices > 1 and series.is_placed:
+            first = series.frames[0]
+            order = turn_upright(frame_affine(first, normal_of(first)), 0).order
+            shape = tuple(shape[axis] for axis in order)
         images.append(ImageInfo(name, (shape,), min(map(len, stack)), index == main))
     return images
 
