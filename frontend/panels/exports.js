@@ -126,7 +126,7 @@ function fill(form, editor, scope) {
 function offerScopes(scopes, editor, first, onChoice) {
   const members = membersOf(editor);
   // As on the server, a picture with neither paint nor a model has nothing to export.
-  const segmented = members.filter(({ painted }) => painted || editor.model);
+  const segmented = members.filter(({ painted }) => painted || editor.set?.model);
   const finished = segmented.filter(({ done }) => done).length;
   const all = segmented.length === members.length;
   const titles = {

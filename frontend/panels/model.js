@@ -41,7 +41,7 @@ export function showModel(editor) {
   panel.open = Boolean(set || session.project.model);
 
   editor.follow([session, editor, editor.renderer], () => {
-    const { model } = editor;
+    const { model } = set ?? session.project;
     const { depth, done } = session.project;
     const others = set ? "the rest of the set" : `other ${depth ? "volumes" : "pictures"}`;
     const marked = set && editor.paintedClasses.length > 0;
@@ -99,5 +99,5 @@ export async function labelTheRest(editor, set) {
  */
 function adopt(editor, owner) {
   if (editor.set && "members" in owner) Object.assign(editor.set, owner);
-  editor.model = owner.model;
+  editor.dispatchEvent(new Event("change"));
 }

@@ -63,7 +63,8 @@ function describe(set, members, open) {
   if (!set.model) {
     const marked = number(({ painted }) => painted);
     const few = "Mark two or three pictures, and a model labels the rest.";
-    return ["idle", marked ? `${count(marked, "picture")} marked. ${few}` : few];
+    const next = marked >= ENOUGH_MARKED ? "That is usually enough to label the rest." : few;
+    return ["idle", marked ? `${count(marked, "picture")} marked. ${next}` : few];
   }
   if (set.failure) return ["warning", `Could not learn again. ${sentence(set.failure)}`];
   if (set.relearning) return ["working", "Learning from your marks. You can go on."];

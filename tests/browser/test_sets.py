@@ -113,6 +113,7 @@ def test_one_click_labels_the_rest_worst_first_and_undo_takes_it_back(person, sc
     person.button("Label the rest").click()
     expect(previews).to_have_count(3)
     assert np.array_equal(person.labels(), clicked)
+    expect(person.page.get_by_role("button", name="Stop using")).to_be_visible()
     person.press("Control+z")
     expect(previews).to_have_count(1)
     assert person.scribbles().any()

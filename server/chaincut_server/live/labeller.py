@@ -31,8 +31,8 @@ _PAUSE_SECONDS = 0.6
 # On a server where someone is always drawing, the sets must still move on.
 _LONGEST_WAIT_SECONDS = 20
 _POLL_SECONDS, _RETRY_SECONDS = 0.05, 2
-# The library keeps the deep features of about this many pictures.
-_CACHED_PICTURES = 64
+# The library keeps the deep features of at least this many pictures.
+_CACHED_PICTURES = 32
 
 
 class Labeller:
