@@ -208,8 +208,3 @@ def test_tiny_pictures_and_paint_all_round_the_border(shape):
 def test_bad_marks_are_named(keywords, message):
     with pytest.raises(ValueError, match=message):
         segment(np.zeros((4, 5)), np.eye(4, 5), **keywords)
-
-
-def test_a_volume_takes_no_box():
-    with pytest.raises(ValueError, match="boxes are for pictures"):
-        segment(np.zeros((3, 4, 5)), spacing=(1, 1, 1), boxes=[(1, 0, 0, 2, 2)], background=2)

@@ -8,10 +8,10 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import chaincut
-from chaincut.segmentation.warmup import warm_up
-import pytest
+from chaincut.segmentation.warmup import warm_up, warm_up_volumes
 
 warm_up()
+warm_up_volumes()
 late, load = [], Dispatcher.compile
 Dispatcher.compile = lambda kernel, types: late.append(kernel.__name__) or load(kernel, types)
 for channels in (1, 3):
@@ -22,6 +22,15 @@ for channels in (1, 3):
         scribbles[100 * label, 50:90] = label
         list(segmenter.iterate(scribbles, max_iterations=8))
         segmenter.doubt()
+volume = np.random.default_rng(0).integers(99, size=(20, 90, 100), dtype=np.int16)
+volume[5:15, 30:60, 30:60] += 300
+scribbles, labels = np.zeros(volume.shape, np.uint8), None
+segmenter = chaincut.Segmenter(volume, spacing=(3, 1, 1))
+for label in (1, 2, 3):
+    scribbles[10, 30 + 8 * label, 40:50] = label
+    *_, last = segmenter.iterate(scribbles, background=2, previous=labels, visible=10)
+    labels = last.labels
+    segmenter.doubt()
 print(late)
 """
 

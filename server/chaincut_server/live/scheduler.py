@@ -123,6 +123,11 @@ class Scheduler:
                 loop.call_soon_threadsafe(self.compiled.set)
                 with suppress(RuntimeError):  # The interpreter is ending, and starts no threads.
                     then()
+                # Pictures need none of this, and a failure would show in a volume's first solve.
+                with suppress(Exception):
+                    from chaincut.segmentation.warmup import warm_up_volumes
+
+                    warm_up_volumes()
 
         # A daemon, so that stopping the server does not wait for the compiler.
         threading.Thread(target=compile_kernels, name="chaincut-compile", daemon=True).start()

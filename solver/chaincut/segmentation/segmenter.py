@@ -14,13 +14,25 @@ from chaincut.segmentation.features.pretrained.weights import SAM
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.keywords import Keywords, with_options
 from chaincut.segmentation.model import Model
-from chaincut.segmentation.multiscale.cascade import Cascade, LevelProblem, level_problems
+from chaincut.segmentation.multiscale.cascade import (
+    Cascade,
+    LevelProblem,
+    contested_problems,
+    level_problems,
+)
 from chaincut.segmentation.multiscale.comparison import compare
-from chaincut.segmentation.refine.uncertainty import locate_uncertainty, no_uncertainty
+from chaincut.segmentation.refine.uncertainty import (
+    claims_uncertainty,
+    locate_uncertainty,
+    no_uncertainty,
+)
 from chaincut.segmentation.unaries.marks import check_marks
 from chaincut.segmentation.unaries.objects import DeepObjects
 from chaincut.segmentation.unaries.protocol import DataTerm, Query
 from chaincut.segmentation.unaries.table import MakeDataTerm, pick_data_term
+from chaincut.segmentation.unaries.volume.claims import Claims, lay_claims
+from chaincut.segmentation.unaries.volume.tasks import plan_tasks
+from chaincut.segmentation.unaries.volume_objects import VolumeObjects
 
 _CANDIDATE = Option(title="Candidate", help="", kind=int, default=None, limits=(0, 1e9))
 
@@ -58,8 +70,11 @@ def segment(
         What other pictures taught. The scribbles then correct it, and may be left out.
     background : int, optional
         A class that needs no paint. All that the marks do not select gets it.
+        In a volume it also lets a 3-D network find the objects, which takes far fewer strokes.
     boxes : sequence of (class, top, left, bottom, right), optional
         Each selects the object that roughly fills it. The bottom row and right column are outside.
+        In a volume, (class, start slice, top, left, stop slice, bottom, right): around the whole
+        object, or one voxel thick and around its section in that plane.
     previous : ([slices,] rows, columns) array of integers, optional
         The labels before the newest marks. A pixel leaves its previous class only for a class
         whose marks contradict them, so marking a class never shrinks it.
@@ -157,7 +172,7 @@ class Segmenter:
     ) -> Generator[Frame, None, Result]:
         """Yield a frame after every iteration, previews first; the generator returns the result.
 
-        In a volume, the first frame may show the `visible` slice alone, and is then 2-D.
+        In a volume, any frame but the last may show the `visible` slice alone, and is then 2-D.
         With `quick`, deep features are those of the quick pass: see `prepare`.
         To cancel, stop asking for frames. Leave `scribbles` unchanged until then.
         """
@@ -228,8 +243,10 @@ class Segmenter:
     def doubt(self) -> Doubt:
         """Where the last finished segmentation is least sure, and where to paint next."""
         levels = self._pyramid.levels
-        if self._cascade.working:
-            return locate_uncertainty(self._cascade.working, levels[0].shape)
+        if working := self._cascade.working:
+            if isinstance(working.unary, Claims):
+                return claims_uncertainty(working.unary, levels[-2])
+            return locate_uncertainty(working, levels[0].shape)
         if self._is_filled:
             return no_uncertainty(levels[-1], levels[0].shape)
         raise ValueError("there is no finished segmentation yet: call segment first")
@@ -271,12 +288,17 @@ class Segmenter:
         self._is_filled = len(paint.classes) == 1
         if self._is_filled:
             return self._cascade.fill(paint, with_frames)
-        return self._cascade.solve(self._problems(request), paint, request.options, with_frames)
+        problems, visible = self._problems(request), request.query.visible
+        return self._cascade.solve(problems, paint, request.options, with_frames, visible)
 
     def _problems(self, request: _Request) -> Iterator[LevelProblem]:
         query, options = request
-        costs = self._term(pick_data_term(options, query)).costs(query)
-        yield from level_problems(costs, query.marks, options)
+        make, marks = pick_data_term(options, query), query.marks
+        if make is VolumeObjects and (tasks := plan_tasks(marks)) is not None:
+            stages = lay_claims(self._pyramid, marks, tasks)
+            yield from contested_problems(stages, marks, options, query.visible)
+        else:
+            yield from level_problems(self._term(make).costs(query), marks, options)
 
     def _term(self, make: MakeDataTerm) -> DataTerm:
         if make not in self._terms:

@@ -45,6 +45,15 @@ def warm_up() -> None:
     _run_solver()
 
 
+def warm_up_volumes() -> None:
+    """Likewise for objects in a volume, whose network is loaded too."""
+    volume = np.zeros((8, 24, 24), np.uint8)
+    volume[2:6, 8:16, 8:16] = 1
+    segmenter, scribbles = Segmenter(volume, spacing=(1, 1, 1)), np.zeros_like(volume)
+    scribbles[4, 12, 10:14] = 1
+    deque(segmenter.iterate(scribbles, background=2, visible=4, max_iterations=4), maxlen=0)
+
+
 def _spawn(part: Callable[[], None]) -> "subprocess.Popen[bytes]":
     """A child's failure is harmless: whatever it leaves out is compiled here afterwards."""
     return subprocess.Popen(

@@ -31,6 +31,7 @@ from chaincut.segmentation.multiscale.corrections import add_previous_classes, b
 from chaincut.segmentation.multiscale.whole import ENTROPY, empty_problem
 from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.protocol import UnaryCosts
+from chaincut.segmentation.unaries.volume.claims import Claims
 
 # How far the voters lie, in coarser pixels: on the last two bands, and on those before them.
 _REACH = 2
@@ -49,7 +50,7 @@ _SHARPNESS = 1.0
 _SIGMA = 1.5
 
 
-def is_relay(level: Level, unary: UnaryCosts) -> bool:
+def is_relay(level: Level, unary: UnaryCosts | Claims) -> bool:
     """Whether a level only passes the labels on, from the costs' level to the last two."""
     return level is not unary.level and level.scale > 2
 

@@ -15,12 +15,20 @@ from chaincut.options import Options
 from chaincut.results import Frame, Progress, Result
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.multiscale.band import band_problem, is_relay
-from chaincut.segmentation.multiscale.frames import expand_probabilities, frame_of
+from chaincut.segmentation.multiscale.contested import contested_problem
+from chaincut.segmentation.multiscale.frames import (
+    contested_frame,
+    contested_probabilities,
+    expand_probabilities,
+    frame_of,
+    labels_in_place,
+)
 from chaincut.segmentation.multiscale.superpixel_term import add_superpixel_term
 from chaincut.segmentation.multiscale.whole import whole_problem
 from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.paint import Paint
 from chaincut.segmentation.unaries.protocol import UnaryCosts
+from chaincut.segmentation.unaries.volume.claims import Claims
 
 _MOST_PREVIEW_ITERATIONS = 200
 
@@ -33,7 +41,7 @@ class LevelProblem(NamedTuple):
 
     level: Level
     problem: GridProblem
-    unary: UnaryCosts
+    unary: UnaryCosts | Claims
 
 
 def level_problems(
@@ -50,6 +58,20 @@ def level_problems(
         problem = band_problem(level.finer, level, problem.labels, unary, marks, options.smoothing)
         level = level.finer
         yield LevelProblem(level, problem, unary)
+
+
+def contested_problems(
+    stages: Iterable[Claims], marks: Marks, options: Options, visible: int | None
+) -> Iterator[LevelProblem]:
+    """A preview of any `visible` slice, then the whole volume at full resolution."""
+    for claims in stages:
+        if not claims.is_preview:
+            problem = contested_problem(claims.level, claims.laid, marks, options.smoothing)
+            yield LevelProblem(claims.level, problem, claims)
+        elif visible is not None:
+            section = claims.level.section(visible)
+            problem = contested_problem(section, claims.laid, marks, options.smoothing, visible)
+            yield LevelProblem(section, problem, claims)
 
 
 class Cascade:
@@ -73,7 +95,12 @@ class Cascade:
         return sum(solve.nbytes for solve in self.solves.values())
 
     def solve(
-        self, problems: Iterable[LevelProblem], paint: Paint, options: Options, with_frames: bool
+        self,
+        problems: Iterable[LevelProblem],
+        paint: Paint,
+        options: Options,
+        with_frames: bool,
+        visible: int | None = None,
     ) -> Generator[Frame, None, Result]:
         """Yield a frame after every iteration, if asked to, and return the result."""
         if paint.ids.ndim == 3:
@@ -104,11 +131,18 @@ class Cascade:
                     continue
                 count += 1
                 step = replace(step, iterations=count, converged=step.converged and is_last)
-                if with_frames:
+                if with_frames and is_last and isinstance(unary, Claims):
+                    is_end = step.converged or solve.stalled or count == options.max_iterations
+                    yield contested_frame(step, problem, visible, is_end)
+                elif with_frames:
                     yield frame_of(step, level, problem, paint.ids.shape[-len(level.shape) :])
         self.working = LevelProblem(unary.level, solved[0][1].problem, unary)
-        parts = [(at, solve.problem, solve.primal.probabilities) for at, solve in solved]
-        expand, labels = partial(expand_probabilities, parts), problem.cropped_labels()
+        if isinstance(unary, Claims):
+            cells, labels = solve.primal.probabilities, labels_in_place(problem)
+            expand = partial(contested_probabilities, solve.problem, cells, paint.classes)
+        else:
+            parts = [(at, solve.problem, solve.primal.probabilities) for at, solve in solved]
+            expand, labels = partial(expand_probabilities, parts), problem.cropped_labels()
         return Result(**vars(step), labels=labels, classes=paint.classes, _expand=expand)
 
     def fill(self, paint: Paint, with_frames: bool) -> Generator[Frame, None, Result]:
@@ -122,7 +156,7 @@ class Cascade:
         return Result(**done, labels=filled(), classes=paint.classes, _expand=expand)
 
 
-def _preview_limit(level: Level, unary: UnaryCosts, options: Options) -> int:
+def _preview_limit(level: Level, unary: UnaryCosts | Claims, options: Options) -> int:
     """The last band but one only has to bring the boundary within reach of the last."""
     if unary.is_preview or (level is not unary.level and options.tolerance is None):
         return 1

@@ -1,6 +1,7 @@
 """Finds where a segmentation is most likely wrong."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,20 @@ from chaincut.results import Doubt, enlarge_blocks
 from chaincut.segmentation.features.planes import blur
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.multiscale.cascade import LevelProblem
+from chaincut.segmentation.unaries.protocol import UnaryCosts
+from chaincut.segmentation.unaries.volume.claims import Claims
+from chaincut.segmentation.unaries.volume.lattice import Bounds, Lattice, smooth, voxels_of
 
 _WORTH_A_HINT = 0.04
+
+# In a claim's cells: wider than the seam of doubt that every boundary has.
+_SEAM = 4.0
 
 
 def locate_uncertainty(working: LevelProblem, shape: tuple[int, ...]) -> Doubt:
     """The probability that the costs give to any label but the solved one, and its peak."""
     level, solved, unary = working
+    assert isinstance(unary, UnaryCosts)
     rows, columns = level.shape[-2:]
     labels, chance = solved.labels.reshape(unary.logs.shape[1:]), unary.logs[0].copy()
     for label, logs in zip(solved.classes[1:], unary.logs[1:], strict=True):
@@ -34,6 +42,27 @@ def locate_uncertainty(working: LevelProblem, shape: tuple[int, ...]) -> Doubt:
     sides = (*level.block[:-2], 1, 1)
     chance = enlarge_blocks(chance[..., :rows, :columns], (*shape[:-2], rows, columns), sides)
     return Doubt(chance=chance, scale=level.scale, hint=hint)
+
+
+def claims_uncertainty(claims: Claims, level: Level) -> Doubt:
+    """On a `level`: how near the claims' probabilities are to a half, and the peak of that."""
+    shape, most, hint = claims.level.shape, _WORTH_A_HINT, None
+    doubt = no_uncertainty(level, shape)
+    block = np.array([1, level.scale, level.scale])
+    for lattice, logits in (claim.field for claim in claims.laid):
+        chance = lattice.within(shape) / (1 + np.exp(np.abs(logits)))
+        region = Bounds(*(at / block for at in lattice.bounds)).region(doubt.chance.shape)
+        blocks, part = voxels_of(region), doubt.chance[region]
+        blocks = Lattice(blocks.start * block, blocks.step * block, blocks.shape)
+        np.maximum(part, lattice.resample(chance, blocks, outside=0), out=part)
+        wide = smooth(chance, _SEAM) * chance
+        if wide.max() > most:
+            most, peak = wide.max(), np.unravel_index(wide.argmax(), wide.shape)
+            place = np.clip(
+                lattice.start + np.add(peak, 0.5) * lattice.step, 0, np.subtract(shape, 1)
+            )
+            hint = (*place.astype(int).tolist(), math.ceil(_SEAM * lattice.step[1:].mean()))
+    return replace(doubt, hint=hint)
 
 
 def no_uncertainty(level: Level, shape: tuple[int, ...]) -> Doubt:

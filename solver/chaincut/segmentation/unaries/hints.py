@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from chaincut.compiled.jit import Floats
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.unaries.marks import Marks
+from chaincut.segmentation.unaries.volume.boxes import box_paint
 
 # The part of a box's sides that the cross in its middle spans.
 _CORE = 0.35
@@ -33,8 +34,13 @@ def hints(marks: Marks, level: Level, seeds: Floats, *, everywhere: bool = False
             slice(int(n * (0.5 - _CORE / 2)), int(n * (0.5 + _CORE / 2)) + 1) for n in inside.shape
         )
         inside[rows, inside.shape[1] // 2] = inside[len(inside) // 2, columns] = 1
+    for cuboid in marks.cuboids:
+        dab, _ = box_paint(cuboid.bounds, marks.paint.ids.shape)
+        planes[cuboid.label][tuple((dab // level.block).T)] = 1
     if marks.background:
         guess = _lattice(level) if everywhere else _border(marks, level)
+        for cuboid in marks.cuboids:
+            guess[cuboid.slices(level.block)] &= cuboid.label == marks.background
         for box in marks.boxes:
             guess[box.slices(level.scale)] &= box.label == marks.background
         guess &= (previous == 0) | (previous == marks.background)

@@ -28,6 +28,8 @@ def drop_islands(logs: Floats, marks: Marks, level: Level) -> Floats:
     marked = painted.copy()
     for box in marks.new_boxes:
         marked[marks.classes.index(box.label)][box.slices(level.scale)] = True
+    for cuboid in marks.new_cuboids:
+        marked[marks.classes.index(cuboid.label)][cuboid.slices(level.block)] = True
     if marks.previous is None:
         before[:] = marks.background or 0
     best, held = logs.max(axis=0), {label: before == label for label in marks.classes}

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,9 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from chaincut.labels import MAX_LABEL, Label, Labels
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.unaries.paint import Paint, read_paint
+from chaincut.segmentation.unaries.volume.lattice import Bounds
 
 # A class roughly fills a box if its pixels there span this much of it.
 _FILLED = 0.5
+
+_BOX_WORDS = {
+    2: ("(class, top, left, bottom, right)", "no pixel of the picture"),
+    3: ("(class, start slice, top, left, stop slice, bottom, right)", "no voxel of the volume"),
+}
 
 
 class Box(NamedTuple):
@@ -42,6 +49,32 @@ class Box(NamedTuple):
         )
 
 
+class Cuboid(NamedTuple):
+    """A box in a volume, from one corner up to the other. It may lie flat in any plane."""
+
+    label: int
+    low: tuple[int, ...]
+    high: tuple[int, ...]
+
+    @property
+    def bounds(self) -> Bounds:
+        """The two corners."""
+        return Bounds(np.array(self.low, float), np.array(self.high, float))
+
+    def slices(self, block: tuple[int, ...] = (1, 1, 1)) -> tuple[slice, ...]:
+        """The voxels that it touches on a level with such blocks."""
+        ends = zip(self.low, self.high, block, strict=True)
+        return tuple(slice(start // side, -(-stop // side)) for start, stop, side in ends)
+
+    def overlap(self, other: "Cuboid") -> float:
+        """The share of this box that lies in the other."""
+        shared = np.minimum(self.high, other.high) - np.maximum(self.low, other.low)
+        return float(np.prod(shared.clip(0) / np.subtract(self.high, self.low)))
+
+
+_AnyBox = TypeVar("_AnyBox", Box, Cuboid)
+
+
 class Marks(NamedTuple):
     """Checked marks. Each `Paint` in it lists all the classes."""
 
@@ -56,6 +89,11 @@ class Marks(NamedTuple):
     """These two are what contradicts `previous`; without it, all."""
     gaining: frozenset[int]
     """The classes that may take pixels from `previous`."""
+    has_unlabelled: bool = False
+    """Whether there is a `previous`, in which some pixels have no class."""
+    cuboids: tuple[Cuboid, ...] = ()
+    new_cuboids: tuple[Cuboid, ...] = ()
+    """A volume has these two in place of `boxes` and `new_boxes`."""
 
     @property
     def classes(self) -> tuple[int, ...]:
@@ -65,7 +103,12 @@ class Marks(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """Whether there is paint and nothing else."""
-        return self.background is None and not self.boxes and self.previous is None
+        return self.background is None and not self.boxed and self.previous is None
+
+    @property
+    def boxed(self) -> set[int]:
+        """The classes that have a box."""
+        return {box.label for box in self.boxes} | {box.label for box in self.cuboids}
 
     def previous_on(self, level: Level) -> Labels:
         """The previous label in the middle of each of a level's pixels, padded; 0 for none."""
@@ -93,21 +136,26 @@ def check_marks(
     """
     paint = read_paint(scribbles, shape, "scribbles")
     background = None if background is None else _check_id(background, "background")
-    checked = () if boxes is None else _check_boxes(boxes, shape)
+    given = [] if boxes is None else _check_boxes(boxes, shape)
+    checked = tuple(Box(label, *ends) for label, *ends in given if len(shape) == 2)
+    cuboids = tuple(Cuboid(box[0], box[1:4], box[4:]) for box in given if len(shape) == 3)
     before = None if previous is None else read_paint(previous, shape, "previous labels")
-    ids = {*paint.classes, *known, *(box.label for box in checked), *(before or paint).classes}
+    ids = {*paint.classes, *known, *(box[0] for box in given), *(before or paint).classes}
     classes = tuple(sorted(ids | {background} if background else ids))
     if not classes:
         raise ValueError("nothing is painted yet: paint a stroke on each thing to tell apart")
-    if checked and len(classes) == 1 and background is None:
+    if given and len(classes) == 1 and background is None:
         raise ValueError("a box needs a class for what lies around it: give a background")
-    new_paint, new_boxes = paint, checked
+    new_paint, new_boxes, new_cuboids = paint, checked, cuboids
     if before is not None and set(before.classes) <= {background}:
         before = None
     elif before is not None:
         new_paint = _contradicting(paint, before)
-        new_boxes = tuple(_new_boxes(checked, paint, before, bool(new_paint.classes), background))
-    gaining = {*new_paint.classes, *(box.label for box in new_boxes)} if before else classes
+        context = (paint, before, bool(new_paint.classes), background)
+        new_boxes = tuple(_new_boxes(checked, *context))
+        new_cuboids = tuple(_new_boxes(cuboids, *context))
+    boxed = {box.label for box in new_boxes} | {box.label for box in new_cuboids}
+    gaining = {*new_paint.classes, *boxed} if before else classes
     return Marks(
         paint._replace(classes=classes),
         background,
@@ -116,6 +164,9 @@ def check_marks(
         new_paint._replace(classes=classes),
         new_boxes,
         frozenset(gaining),
+        before is not None and not before.ids.min(),
+        cuboids,
+        new_cuboids,
     )
 
 
@@ -129,27 +180,22 @@ def _check_id(value: Any, name: str) -> int:
     return int(float(value))
 
 
-def _check_boxes(boxes: Iterable[Sequence[float]], shape: tuple[int, ...]) -> tuple[Box, ...]:
+def _check_boxes(boxes: Iterable[Sequence[float]], shape: tuple[int, ...]) -> list[tuple[int, ...]]:
     """A box may reach past the picture, and its sides may lie between pixels."""
-    checked = []
+    checked, axes = [], len(shape)
+    form, nothing = _BOX_WORDS[axes]
     for box in boxes if isinstance(boxes, Iterable) and not isinstance(boxes, str) else [boxes]:
         parts = list(box) if isinstance(box, Iterable) else []
-        if len(parts) != 5 or not all(isinstance(n, Real) and np.isfinite(float(n)) for n in parts):
+        are_numbers = all(isinstance(n, Real) and np.isfinite(float(n)) for n in parts)
+        if len(parts) != 1 + 2 * axes or not are_numbers:
+            raise ValueError(f"each of boxes must be {form}; got {box!r}")
+        ends = np.clip(np.round(np.array(parts[1:], float)), 0, shape * 2).astype(int)
+        if (ends[:axes] >= ends[axes:]).any():
             raise ValueError(
-                f"each of boxes must be (class, top, left, bottom, right); got {box!r}"
+                f"the box {box!r} holds {nothing}, which has shape {shape}: give it as {form}"
             )
-        if len(shape) != 2:
-            raise ValueError("boxes are for pictures: in a volume, paint a stroke")
-        top, left, bottom, right = (
-            np.clip(np.round(np.array(parts[1:], float)), 0, shape * 2).astype(int).tolist()
-        )
-        if top >= bottom or left >= right:
-            raise ValueError(
-                f"the box {box!r} holds no pixel of the picture, which has shape {shape}: "
-                "give it as (class, top, left, bottom, right)"
-            )
-        checked.append(Box(_check_id(parts[0], "a box's class"), top, left, bottom, right))
-    return tuple(checked)
+        checked.append((_check_id(parts[0], "a box's class"), *ends.tolist()))
+    return checked
 
 
 def _contradicting(paint: Paint, previous: Paint) -> Paint:
@@ -162,12 +208,12 @@ def _contradicting(paint: Paint, previous: Paint) -> Paint:
 
 
 def _new_boxes(
-    boxes: tuple[Box, ...],
+    boxes: tuple[_AnyBox, ...],
     paint: Paint,
     previous: Paint,
     has_new_paint: bool,
     background: int | None,
-) -> Iterator[Box]:
+) -> Iterator[_AnyBox]:
     """Those that their class does not fill, unless other marks explain why it does not."""
     for count, box in enumerate(boxes, 1):
         inside, painted = previous.ids[box.slices()] == box.label, paint.ids[box.slices()]
@@ -182,6 +228,7 @@ def _new_boxes(
 
 
 def _span(mask: NDArray[np.bool_]) -> int:
-    """The area of the box around a mask."""
-    lines = (np.flatnonzero(mask.any(axis=axis)) for axis in (0, 1))
+    """The size of the box around a mask."""
+    others = combinations(range(mask.ndim), mask.ndim - 1)
+    lines = (np.flatnonzero(mask.any(axis=axes)) for axes in others)
     return math.prod(int(np.ptp(own)) + 1 if len(own) else 0 for own in lines)

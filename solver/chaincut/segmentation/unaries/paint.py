@@ -34,6 +34,21 @@ class Paint(NamedTuple):
         cls(ids, rows, ())._mark(np.arange(MAX_LABEL + 1, dtype=np.int32), 62, 62, seen)
         return cls(ids, rows, tuple(np.flatnonzero(seen).tolist()))
 
+    def of_slices(self, slices: range) -> "Paint":
+        """The part in some of a volume's slices, with the same classes."""
+        first, last = np.multiply([slices.start, slices.stop], self.ids.shape[1])
+        rows = self.rows[(self.rows >= first) & (self.rows < last)] - first
+        return Paint(self.ids[slices.start : slices.stop], rows, self.classes)
+
+    def points(self, most: int) -> tuple[NDArray[np.intp], Labels]:
+        """The indices of the painted pixels, and their ids; of each class `most`, evenly spread."""
+        lines = self.ids.reshape(-1, self.ids.shape[-1])
+        counts, credits = np.zeros((2, MAX_LABEL + 1), np.intp)
+        _list_paint(lines, self.rows, most, counts, credits, np.empty(0, np.intp))
+        places = np.empty(np.minimum(counts, most).sum(), np.intp)
+        _list_paint(lines, self.rows, most, counts, credits, places)
+        return np.stack(np.unravel_index(places, self.ids.shape), axis=1), self.ids.take(places)
+
     def seeds(self, level: Level) -> Floats:
         """(classes, *shape), padded: 1 in each of the level's pixels that holds any such paint."""
         return self.blocks(level.colour.shape[1:], level.depth, level.scale)
@@ -121,3 +136,26 @@ def mark_paint(
                         # Reading first keeps threads from fighting over one cache line.
                         if line[column] > 0 and marks[place] == 0:
                             marks[place] = 1
+
+
+@kernel
+def _list_paint(
+    lines: Labels,
+    rows: NDArray[np.intp],
+    most: int,
+    counts: NDArray[np.intp],
+    credits: NDArray[np.intp],
+    places: NDArray[np.intp],
+) -> None:
+    """Without `places`, count each id. With them, fill them with `most` of its flat indices."""
+    filled = 0
+    for row in rows:
+        for column, label in enumerate(lines[row]):
+            if label > 0 and len(places) == 0:
+                counts[label] += 1
+            elif label > 0:
+                credits[label] += min(counts[label], most)
+                if credits[label] >= counts[label]:
+                    credits[label] -= counts[label]
+                    places[filled] = row * lines.shape[1] + column
+                    filled += 1

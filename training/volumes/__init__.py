@@ -1,0 +1,1 @@
+"""Fits the network for objects in volumes."""
