@@ -38,7 +38,7 @@ class Bounds(NamedTuple):
     @classmethod
     def of_mask(cls, mask: NDArray[np.bool_]) -> "Bounds | None":
         """Around a mask, unless it is empty."""
-        flat = mask.any(axis=0)
+        flat = np.asarray(mask.any(axis=0))
         lines = [np.flatnonzero(n) for n in (mask.any(axis=(1, 2)), flat.any(1), flat.any(0))]
         return cls.of(np.array([n[[0, -1]] for n in lines]).T) if len(lines[0]) else None
 
@@ -50,8 +50,7 @@ class Bounds(NamedTuple):
 
     def holds(self, points: Points) -> NDArray[np.bool_]:
         """Whether the middle of each voxel lies inside."""
-        inside: NDArray[np.bool_] = ((points + 0.5 > self.low) & (points + 0.5 < self.high)).all(1)
-        return inside
+        return np.asarray(((points + 0.5 > self.low) & (points + 0.5 < self.high)).all(axis=1))
 
     def region(self, shape: tuple[int, ...]) -> Region:
         """The voxels that it touches in a volume of this shape; at least one."""
