@@ -78,6 +78,7 @@ def test_no_data_and_hidden_values_are_not_measured(name):
     ):
         rows = table(name, picture, np.array([[1, 1, 1, 2]]))
         assert [row["mean_Grey"] for row in rows] == ["15.0", ""]
+        assert name == "summary-csv" or [row["area_with_data"] for row in rows] == ["2.0", "0.0"]
 
 
 @pytest.mark.parametrize(

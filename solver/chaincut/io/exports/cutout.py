@@ -6,6 +6,7 @@ from PIL import Image
 
 from chaincut.io.classes import ids_in
 from chaincut.io.display import quick_png, render
+from chaincut.io.exports.measurements import blank_in
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.picture import Picture
 from chaincut.segmentation.refine.matting import bounding_box, matte, shrink, shrink_marks
@@ -58,13 +59,10 @@ def _chosen(segmentation: Segmentation) -> list[int]:
 
 def _opacity(picture: Picture) -> NDArray[np.uint8] | None:
     """The source's own, and none where no channel has a value."""
-    unknown = picture.missing
-    if picture.pixels.dtype.kind == "f":
-        unknown = np.isnan(picture.planes) | (False if unknown is None else unknown)
-    if unknown is None or not unknown.any():
+    blank = blank_in(picture)
+    if blank is None:
         return picture.alpha
-    opacity = np.uint8(255) if picture.alpha is None else picture.alpha
-    return np.where(unknown.all(axis=2), np.uint8(0), opacity)
+    return np.where(blank, np.uint8(0), np.uint8(255) if picture.alpha is None else picture.alpha)
 
 
 def _cropped(rgba: NDArray[np.uint8], max_side: int | None) -> NDArray[np.uint8]:

@@ -1,7 +1,7 @@
 """Size, boundary, centroid and mean intensity of classes and regions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from io import BytesIO
 from typing import Any
 
@@ -41,14 +41,13 @@ def per_class(segmentation: Segmentation) -> Table:
     members = [regions.values == c.id for c in segmentation.classes]
     totals = np.array([sums[chosen].sum(axis=0) for chosen in members]).reshape(-1, sums.shape[1])
     keys = [(c.id, int(m.sum())) for c, m in zip(segmentation.classes, members, strict=True)]
-    table = _table(segmentation, "regions", keys, totals)
-    if isinstance(image, Picture):
-        return table
-    diameters = _longest_diameters(regions, axes_of(image), members)
-    more = {"longest_diameter": diameters, **customary_volumes(totals[:, 1], image.unit)}
-    cells = zip(table.rows, *(column.tolist() for column in more.values()), strict=True)
-    rows = ([*row, *map(as_cell, last)] for row, *last in cells)
-    return Table([*table.columns, *more], rows)
+    more = {}
+    if isinstance(image, Volume):
+        more["longest_diameter"] = _longest_diameters(regions, axes_of(image), members)
+        more |= customary_volumes(totals[:, 1], image.unit)
+    for name, sizes in sizes_with_data(image, lambda: regions).items():
+        more[name] = np.array([sizes[chosen].sum() for chosen in members])
+    return _extended(_table(segmentation, "regions", keys, totals), more)
 
 
 def per_region(segmentation: Segmentation) -> Table:
@@ -56,7 +55,23 @@ def per_region(segmentation: Segmentation) -> Table:
     regions = Regions(segmentation.labels)
     classed = regions.values > 0
     keys = [(id, number) for number, id in enumerate(regions.values[classed].tolist(), start=1)]
-    return _table(segmentation, "region", keys, _sums(segmentation.image, regions)[classed])
+    table = _table(segmentation, "region", keys, _sums(segmentation.image, regions)[classed])
+    more = sizes_with_data(segmentation.image, lambda: regions)
+    return _extended(table, {name: sizes[classed] for name, sizes in more.items()})
+
+
+def sizes_with_data(
+    image: Picture | Volume, find_regions: Callable[[], Regions]
+) -> dict[str, NDArray[np.float64]]:
+    """A column of each region's size without the blank pixels, if the image has any."""
+    blank = blank_in(image)
+    if blank is None:
+        return {}
+    if isinstance(image, Volume):
+        name, cells = "volume_with_data", np.array(image.voxel_volume)
+    else:
+        name, cells = "area_with_data", image.pixel_areas[:, None]
+    return {name: values.sums(find_regions(), np.broadcast_to(cells, image.shape), blank)[0]}
 
 
 def customary_volumes(volumes: NDArray[np.float64], unit: str) -> dict[str, NDArray[np.float64]]:
@@ -81,6 +96,15 @@ def missing_in(image: Picture | Volume) -> NDArray[np.bool_] | None:
         return image.missing
     hidden = np.broadcast_to((image.alpha == 0)[..., None], image.planes.shape)
     return hidden if image.missing is None else hidden | image.missing
+
+
+def blank_in(image: Picture | Volume) -> NDArray[np.bool_] | None:
+    """The pixels at which no channel has a value, or None if there are none."""
+    unknown = missing_in(image)
+    if image.pixels.dtype.kind == "f":
+        unknown = np.isnan(image.planes) | (False if unknown is None else unknown)
+    blank = None if unknown is None else np.asarray(unknown.all(axis=-1))
+    return blank if blank is not None and blank.any() else None
 
 
 def as_cell(number: float) -> Cell:
@@ -138,6 +162,11 @@ def _longest_diameters(
         contenders |= chosen & (most > 0.999 * least[chosen].max(initial=0))
     diameters = Hulls(regions, contenders).diameters(axes)
     return np.array([diameters[chosen].max() if chosen.any() else np.nan for chosen in members])
+
+
+def _extended(table: Table, more: dict[str, NDArray[np.float64]]) -> Table:
+    cells = zip(table.rows, *(column.tolist() for column in more.values()), strict=True)
+    return Table([*table.columns, *more], ([*row, *map(as_cell, last)] for row, *last in cells))
 
 
 def _table(

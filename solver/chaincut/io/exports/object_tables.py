@@ -1,5 +1,6 @@
 """The measurements of each object, and their summary for each class."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,20 @@ from numpy.typing import NDArray
 
 from chaincut.instances.measurements import Columns, measure_objects
 from chaincut.io.exports.coordinates import to_source
-from chaincut.io.exports.measurements import as_cell, as_csv, axes_of, customary_volumes, missing_in
+from chaincut.io.exports.measurements import (
+    as_cell,
+    as_csv,
+    axes_of,
+    customary_volumes,
+    missing_in,
+    sizes_with_data,
+)
 from chaincut.io.exports.objects import Objects
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.tables import Cell, Table
 from chaincut.io.picture import Picture
 from chaincut.io.volume import Volume
+from chaincut.regions.runs import Regions
 
 
 def objects_csv(segmentation: Segmentation) -> bytes:
@@ -43,6 +52,10 @@ def object_columns(segmentation: Segmentation, objects: Objects | None = None) -
         columns |= _in_file(image, columns) | customary_volumes(columns["volume"], image.unit)
     else:
         columns |= _in_source(image, columns)
+    regions = partial(Regions, objects.image, connected=False)
+    for name, sizes in sizes_with_data(image, regions).items():
+        # The pixels of no object come first.
+        columns[name] = sizes[len(sizes) - len(objects.ids) :]
     return {"class_id": np.array(objects.class_ids, np.int64), **columns}
 
 
