@@ -1,4 +1,4 @@
-"""Time and memory of every export, beside Pillow saving the same picture as a PNG.
+"""Processor time and memory of every export, beside Pillow saving the same picture as a PNG.
 
     python benchmarks/exports.py PICTURE [--labels MASK]
 
@@ -30,9 +30,9 @@ def soft_planes(labels):
 
 
 def seconds(function):
-    start = time.perf_counter()
+    start = time.process_time()
     function()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def main():
@@ -54,6 +54,9 @@ def main():
     print("| Format | Seconds | × Pillow's PNG | Peak bytes a pixel | File, MB |")
     print("|---|---|---|---|---|")
     for name, export in EXPORT_FORMATS.items():
+        # The cut-out and the formats of objects have benchmarks of their own.
+        if name == "cutout" or not export.keeps_background:
+            continue
         write = partial(export.write, segmentation)
         tracemalloc.start()
         size = len(write())

@@ -1,6 +1,6 @@
 """Processor time of the exports of objects, beside scikit-image measuring the same objects.
 
-    python benchmarks/object_exports.py [--objects 10000]
+    python benchmarks/object_exports.py [--objects 5000]
 
 The objects are generated cells, about 16 pixels across, some of which touch.
 """
@@ -40,7 +40,7 @@ def timed(function):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--objects", type=int, default=10_000)
+    parser.add_argument("--objects", type=int, default=5000)
     count = parser.parse_args().objects
     formats = [export for export in EXPORT_FORMATS.values() if not export.keeps_background]
     for export in formats:

@@ -105,3 +105,16 @@ def test_of_a_set(name):
 def test_of_no_objects(name):
     empty = Segmentation(Picture(np.zeros((4, 5), np.uint8)), np.zeros((4, 5), int))
     assert_unchanged(name, formats_for(empty.image)[name].write(empty), empty)
+
+
+@pytest.mark.parametrize("name", [*OF_OBJECTS, "masks"])
+def test_a_damaged_export_is_read_or_refused(name):
+    segmentation, rng = random_segmentation(8), np.random.default_rng(0)
+    content, refusals = formats_for(segmentation.image)[name].write(segmentation), 0
+    for place in rng.integers(0, len(content), 20).tolist():
+        for damaged in (content[:place], content[:place] + rng.bytes(1) + content[place + 1 :]):
+            try:
+                assert read_mask(damaged, segmentation.image).labels.shape == segmentation.labels.shape
+            except ValueError:
+                refusals += 1
+    assert refusals >= 10

@@ -18,7 +18,7 @@ _MOST = 2**15 - 1
 
 
 def roi_set(segmentation: Segmentation) -> bytes:
-    """A ZIP archive with a ROI for each object, in its class's colour and group."""
+    """A ZIP archive with a ROI for each object, whose group is its class."""
     picture, classes = segmentation.picture, {c.id: c for c in segmentation.classes}
     members = []
     for id, class_id, pieces in Objects(segmentation).outlines():
