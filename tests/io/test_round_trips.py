@@ -114,7 +114,9 @@ def test_a_damaged_export_is_read_or_refused(name):
     for place in rng.integers(0, len(content), 20).tolist():
         for damaged in (content[:place], content[:place] + rng.bytes(1) + content[place + 1 :]):
             try:
-                assert read_mask(damaged, segmentation.image).labels.shape == segmentation.labels.shape
+                assert (
+                    read_mask(damaged, segmentation.image).labels.shape == segmentation.labels.shape
+                )
             except ValueError:
                 refusals += 1
     assert refusals >= 10
