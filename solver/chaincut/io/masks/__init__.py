@@ -1,14 +1,12 @@
 """The table of mask importers, which read scribbles and masks to refine."""
 
-import re
 from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import NamedTuple
 
 from chaincut.io.decoders import any_of
-from chaincut.io.decoders.signatures import is_hdf5
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS, FileError, reporting_damage
-from chaincut.io.masks.archives import EMPTY_ZIP, SET_SUFFIXES, holds_class_masks
+from chaincut.io.masks import signatures
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.picture import Picture
@@ -41,44 +39,16 @@ class Importer(NamedTuple):
         return isinstance(document, dict) and self.recognises in document
 
 
-_GEOJSON_TYPE = re.compile(r"Feature|\w+Collection|(Multi)?(Point|LineString|Polygon)")
-_YOLO_LINE = re.compile(rb"(\xef\xbb\xbf)?\s*\d+(\.0+)?([ \t]+[-+.\deE]+){4}")
-
-
-def _is_ilastik(request: MaskRequest) -> bool:
-    if not is_hdf5(request.head):
-        return False
-    from chaincut.io.decoders.ilastik import is_project
-
-    return is_project(request.file())
-
-
-def _is_geojson(request: MaskRequest) -> bool:
-    document = request.document if request.is_json else None
-    # QuPath can write a bare list of features.
-    first = document[0] if isinstance(document, list) and document else document
-    return isinstance(first, dict) and bool(_GEOJSON_TYPE.fullmatch(str(first.get("type"))))
-
-
-def _is_rois(request: MaskRequest) -> bool:
-    return bool(request.names_ending(".roi")) or request.head.startswith((b"Iout", EMPTY_ZIP))
-
-
-def _is_yolo(request: MaskRequest) -> bool:
-    is_ours = request.names_ending(*SET_SUFFIXES) and not request.names_ending(".yaml")
-    return bool(_YOLO_LINE.match(request.head) or (request.names_ending(".txt") and not is_ours))
-
-
 # The first that accepts a file reads it.
 IMPORTERS = (
-    Importer("ilastik", "ilastik:from_project", _is_ilastik),
-    Importer("mask", "archives:from_class_masks", holds_class_masks),
+    Importer("ilastik", "ilastik:from_project", signatures.is_ilastik),
+    Importer("mask", "archives:from_class_masks", signatures.holds_class_masks),
     Importer("mask", "stacked:from_stack_or_slices", lambda request: request.volume is not None),
     Importer("LabelMe", "labelme:from_labelme", "shapes"),
     Importer("COCO", "coco:from_coco", "annotations"),
-    Importer("GeoJSON", "geojson:from_geojson", _is_geojson),
-    Importer("ImageJ ROI", "imagej_rois:from_rois", _is_rois),
-    Importer("YOLO", "yolo:from_yolo", _is_yolo),
+    Importer("GeoJSON", "geojson:from_geojson", signatures.is_geojson),
+    Importer("ImageJ ROI", "imagej_rois:from_rois", signatures.is_rois),
+    Importer("YOLO", "yolo:from_yolo", signatures.is_yolo),
     Importer("ZIP", "archives:from_set", lambda request: isinstance(request.content, dict)),
     Importer("mask", "painted:from_picture", lambda request: not request.is_json),
 )

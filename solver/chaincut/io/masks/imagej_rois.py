@@ -10,10 +10,10 @@ from roifile import ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from chaincut.io.classes import CLASS_TABLE_KEY, read_class_table
 from chaincut.io.exports.coordinates import Points, from_slide
-from chaincut.io.masks.archives import EMPTY_ZIP
 from chaincut.io.masks.mask import Mask
 from chaincut.io.masks.request import MaskRequest
 from chaincut.io.masks.shapes import Category, Shape, draw_shapes
+from chaincut.io.masks.signatures import EMPTY_ZIP
 from chaincut.labels import MAX_LABEL
 
 _OUTLINES = (ROI_TYPE.POLYGON, ROI_TYPE.FREEHAND, ROI_TYPE.TRACED)
