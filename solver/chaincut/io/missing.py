@@ -16,11 +16,12 @@ Flags = NDArray[np.bool_]
 _SAMPLE_VALUES = 100_000
 # What GIS programs and CT scanners fill with. These count wherever they lie.
 _USUAL_FILLS = (-999, -999.9, -1500, -2000, -2048, -3024, -8192, -9999, -32767, -32768, -99999)
+_HIGH_FILLS = (9999, 99999, 999999)
 _HUGE = 1e30
 # Air in a CT. A phantom's may be constant, and is still a value.
 _AIR = (-1000, -1024)
 # The gap between a fill and the other values, as a multiple of their range.
-_USUAL_GAP, _ANY_GAP = 0.1, 1.5
+_USUAL_GAP, _ANY_GAP, _WIDE_GAP, _ABSURD_GAP = 0.1, 1.5, 10, 1e5
 # With fewer different values, a picture is a drawing or a mask, and its ground is part of it.
 _FEWEST_VALUES = 16
 _COLOUR_SAMPLES = 2_000
@@ -152,15 +153,18 @@ def _fills(values: NDArray[Any], known: Flags | None, *, any_constant: bool) -> 
             break
         others = numbers[rest]
         gap = abs(others[end] - numbers[end]) / (others[-1] - others[0] or math.inf)
-        if np.isclose(numbers[end], _USUAL_FILLS, rtol=1e-7).any() or numbers[end] < -(2**31) + 2:
-            is_fill = gap > (_USUAL_GAP if len(levels) > _FEWEST_VALUES else _ANY_GAP)
+        number, is_varied = numbers[end], len(levels) > _FEWEST_VALUES
+        if np.isclose(number, _USUAL_FILLS, rtol=1e-7).any() or number < -(2**31) + 2:
+            is_fill = gap > (_USUAL_GAP if is_varied else _ANY_GAP)
+        elif not is_varied or gap <= _ANY_GAP or number in _AIR:
+            is_fill = False
         else:
-            is_fill = (
-                any_constant
-                and gap > _ANY_GAP
-                and len(levels) > _FEWEST_VALUES
-                and numbers[end] not in _AIR
-                and _lies_like_padding(values, levels[end])
+            # A bright constant may be a saturated object, and zero the empty ground.
+            is_unnatural = gap > (_WIDE_GAP if end == 0 and number < 0 else _ABSURD_GAP)
+            may_surround = number != 0 and gap > _WIDE_GAP
+            is_fill = (is_unnatural and number != 0) or number in _HIGH_FILLS
+            is_fill = is_fill or (
+                any_constant and _lies_like_padding(values, levels[end], may_surround)
             )
         if is_fill:
             fills.append(levels[end])
@@ -168,13 +172,14 @@ def _fills(values: NDArray[Any], known: Flags | None, *, any_constant: bool) -> 
     return fills
 
 
-def _lies_like_padding(values: NDArray[Any], fill: Any) -> bool:
+def _lies_like_padding(values: NDArray[Any], fill: Any, may_surround: bool) -> bool:
     """Whether the constant frames one field of view, unlike the empty ground around objects."""
     filled = values[len(values) // 2] == fill
     if not filled.any():
         return len(values) > 2 and bool((values[0] == fill).all() or (values[-1] == fill).all())
     border = np.concatenate([filled[0], filled[-1], filled[:, 0], filled[:, -1]])
-    if border.mean() < 0.05 or (filled.mean() > 0.5 and border.mean() > 0.9):
+    surrounds = filled.mean() > 0.5 and border.mean() > 0.9
+    if border.mean() < 0.05 or (surrounds and not may_surround):
         return False
     from scipy import ndimage
 

@@ -1,7 +1,7 @@
 """Opening a picture or a volume."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -113,13 +113,13 @@ def read_picture(source: Source, *, max_pixels: int = MAX_PIXELS) -> Picture:
 
 
 @contextmanager
-def open_content(source: Sources, max_pixels: int) -> Iterator[Content]:
+def open_content(source: Sources, max_pixels: int, as_released: bool = False) -> Iterator[Content]:
     """One file, the files of an OME-Zarr, or several slices."""
-    with open_zarr(source) as zarr:
+    with nullcontext() if as_released else open_zarr(source) as zarr:
         if zarr is not None:
             yield zarr
             return
-    with open_files(source, max_pixels) as files:
+    with open_files(source, max_pixels, as_released=as_released) as files:
         if isinstance(files, dict) and len(files) == 1:
             with next(iter(files.values()))() as file:
                 yield file
@@ -142,7 +142,7 @@ def _read(
     as_released: bool = False,
 ) -> Picture | Volume:
     choose = partial(choose_axes, wanted=None if axes is None else check_axes(axes))
-    with open_content(source, max_pixels) as content:
+    with open_content(source, max_pixels, as_released) as content:
         raster = decode_content(content, Request("", max_pixels, choose, selection, as_released))
     return (to_picture if raster.slices is None else to_volume)(raster, as_released)
 

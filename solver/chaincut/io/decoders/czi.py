@@ -1,20 +1,16 @@
-"""Zeiss CZI. czifile reads the container, and the tiles that are asked for are put together here.
-
-The czifile that runs on Python 3.11 can only read a whole file, and does not know Zstandard.
-"""
+"""Zeiss CZI: scenes, pyramid levels and mosaics, of which only the tiles in question are read."""
 
 import math
 from collections import defaultdict
 from dataclasses import replace
 from io import BytesIO
 from typing import Any, BinaryIO, NamedTuple
-from xml.etree import ElementTree
 
 import imagecodecs
 import numpy as np
-from czifile import CziFile
 from numpy.typing import NDArray
 
+from chaincut.io.decoders.czi_container import Container, Subblock
 from chaincut.io.decoders.lzw import check_lzw
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.request import Request
@@ -28,13 +24,14 @@ _SEPARATE = {"S": "Scene", "B": "Block", "R": "Rotation", "I": "Illumination", "
 # An Airyscan's phases are left out as time points are.
 _AXES, _MARKS = "HTZCYX", "TTZCYXS"
 _SNAPSHOTS = {"Label": "Label", "SlidePreview": "Macro"}
+_ONE = (0, 1, 1)
 _LARGEST_TILE = 8192 * 8192
 
 
 class _Tile(NamedTuple):
     """A subblock. `start` and `size` are along `_AXES`, in the pixels of the largest level."""
 
-    entry: Any
+    block: Subblock
     start: tuple[int, ...]
     size: tuple[int, ...]
     stored: tuple[int, ...]
@@ -55,28 +52,16 @@ def decode(file: BinaryIO, request: Request) -> Raster:
 
 
 def _arrays(file: BinaryIO, max_pixels: int, *, nested: bool = False) -> list[StoredArray]:
-    length = file.seek(0, 2)
-    file.seek(0)
-    czi = CziFile(file, multifile=False)
-    header = czi.header
-    if max(header.directory_position, header.metadata_position) >= length:
-        raise ValueError("its end is missing")
+    czi = Container(file)
     groups: dict[tuple[int, ...], list[_Tile]] = defaultdict(list)
-    check_count(len(czi.subblock_directory), "chunks")
-    # Where tiles overlap, the later one lies on top.
-    for entry in sorted(czi.subblock_directory, key=lambda entry: entry.mosaic_index or 0):
-        if entry.file_part != header.file_part:
-            raise FileError("Some planes of this CZI are in other files. Save it as a single file.")
-        axes = {axis.dimension: axis for axis in entry.dimension_entries}
-        spans = [
-            (axes[a].start, axes[a].size, axes[a].stored_size) if a in axes else (0, 1, 1)
-            for a in _AXES
-        ]
-        key = tuple(axes[axis].start if axis in axes else 0 for axis in _SEPARATE)
-        groups[key].append(_Tile(entry, *zip(*spans, strict=True)))
+    # Where a mosaic's tiles overlap, the later one lies on top.
+    for block in sorted(czi.subblocks(), key=lambda block: block.spans.get("M", _ONE)):
+        spans = [block.spans.get(axis, _ONE) for axis in _AXES]
+        key = tuple(block.spans.get(axis, _ONE)[0] for axis in _SEPARATE)
+        groups[key].append(_Tile(block, *zip(*spans, strict=True)))
     check_count(len(groups), "images")
 
-    root = ElementTree.fromstring((header.metadata_position and czi.metadata()) or "<none/>")
+    root = czi.metadata()
     scale = {
         distance.get("Id"): float(distance.findtext("Value") or 0) * 1e6
         for distance in root.iterfind("Metadata/Scaling/Items/Distance")
@@ -92,30 +77,27 @@ def _arrays(file: BinaryIO, max_pixels: int, *, nested: bool = False) -> list[St
         name += [word for word, differs in zip(words[1:], varied[1:], strict=True) if differs]
         arrays.append(
             replace(
-                _scene(", ".join(name), tiles, max_pixels, length),
+                _scene(", ".join(name), tiles, czi, max_pixels),
                 steps=(0, 0, scale.get("Z", 0), 0, scale.get("Y", 0), scale.get("X", 0), 0),
                 channel_names=channels,
             )
         )
-    if header.attachment_directory_position and not nested:
-        for entry in czi.attachment_directory:
-            if entry.name in _SNAPSHOTS and entry.content_file_type == "CZI":
-                inner = BytesIO(entry.data_segment().data(raw=True))
-                snapshot = _arrays(inner, max_pixels, nested=True)[0]
-                arrays.append(replace(snapshot, name=_SNAPSHOTS[entry.name], steps=()))
+    for title, entry in () if nested else czi.attached_images().items():
+        if title in _SNAPSHOTS:
+            snapshot = _arrays(BytesIO(czi.content(entry)), max_pixels, nested=True)[0]
+            arrays.append(replace(snapshot, name=_SNAPSHOTS[title], steps=()))
     return arrays
 
 
-def _scene(name: str, tiles: list[_Tile], max_pixels: int, length: int) -> StoredArray:
+def _scene(name: str, tiles: list[_Tile], czi: Container, max_pixels: int) -> StoredArray:
     levels = _levels(tiles)
     largest = levels[min(levels)]
     origin = np.min([tile.start for tile in largest], axis=0)
     *outer, rows, cols = (
         np.max([np.add(t.start, t.size) for t in largest], axis=0) - origin
     ).tolist()
-    kinds = [np.dtype(kind) for kind in {tile.entry.dtype for tile in largest}]
-    dtype = np.result_type(*(kind.base for kind in kinds))
-    samples = 3 if any(kind.shape for kind in kinds) else 1
+    dtype = np.result_type(*{tile.block.dtype for tile in largest})
+    samples = min(max(tile.block.samples for tile in largest), 3)
     shrinks = sorted(levels)
 
     def read(level: int, index: Index) -> NDArray[Any]:
@@ -125,7 +107,7 @@ def _scene(name: str, tiles: list[_Tile], max_pixels: int, length: int) -> Store
             corner = (np.subtract(tile.start, origin) // [1, 1, 1, 1, shrink, shrink]).tolist()
             spans = zip(index, corner, tile.stored, strict=False)
             if all(at < along.stop and at + size > along.start for along, at, size in spans):
-                pixels = _pixels(tile, max_pixels, length)
+                pixels = _pixels(tile, czi, max_pixels)
                 paste(values, index, np.broadcast_to(pixels, (*tile.stored, samples)), (*corner, 0))
         return values
 
@@ -142,15 +124,12 @@ def _levels(tiles: list[_Tile]) -> dict[int, list[_Tile]]:
     return levels
 
 
-def _pixels(tile: _Tile, max_pixels: int, length: int) -> NDArray[Any]:
+def _pixels(tile: _Tile, czi: Container, max_pixels: int) -> NDArray[Any]:
     """One tile, with its colours in the order red, green, blue."""
-    kind, compression = np.dtype(tile.entry.dtype), tile.entry.compression
-    count = math.prod(tile.stored)
+    entry, _, dtype, samples, compression = tile.block
+    kind, count = np.dtype((dtype, (samples,) if samples > 1 else ())), math.prod(tile.stored)
     check_size((count // tile.stored[-1], tile.stored[-1]), max(max_pixels, _LARGEST_TILE))
-    segment = tile.entry.data_segment()
-    if not 0 <= segment.data_size <= length - segment.data_offset:
-        raise ValueError("some of its pixel data is missing")
-    data, size = segment.data(raw=True), count * kind.itemsize
+    data, size = czi.content(entry), count * kind.itemsize
     if compression in (_JPEG, _JPEG_XR):
         decoder = imagecodecs.jpeg8_decode if compression == _JPEG else imagecodecs.jpegxr_decode
         # Given its output, a decoder refuses a stream that claims another size.

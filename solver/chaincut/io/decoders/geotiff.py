@@ -30,6 +30,12 @@ _LENGTHS = {
     9036: ("km", 1000.0),
     9096: ("yd", 0.9144),
 }
+# The zones of UTM on five datums, and the usual world, polar and national maps.
+_IN_METRES = {
+    *range(32601, 32662), *range(32701, 32762), *range(25828, 25838), *range(26901, 26924),
+    *range(28348, 28359), *range(7846, 7860), 3857, 3395, 6933, 3031, 3413, 3035, 3577, 5070,
+    2056, 2154, 2193, 3006, 3067, 21781, 27700, 28992,
+}  # fmt: skip
 
 
 def georeference(page: TiffPage) -> Georeference | None:
@@ -95,8 +101,8 @@ def _unit(keys: dict[int, Any], is_geographic: bool, epsg: int | None) -> tuple[
         return _LENGTHS[keys[_LENGTH_UNIT]]
     if 0 < keys.get(_UNIT_SIZE, 0) < 1e30:
         return "", float(keys[_UNIT_SIZE])
-    # GeoTIFF 1.1 leaves the unit to the EPSG code. Those of UTM and Web Mercator are metres.
-    if epsg and (epsg == 3857 or 32601 <= epsg <= 32761):
+    # GeoTIFF 1.1 leaves the unit to the EPSG code.
+    if epsg in _IN_METRES:
         return _LENGTHS[9001]
     return "", None
 

@@ -1,5 +1,6 @@
 """JPEG XL, through libjxl. Its header is read here, so that the size is known before decoding."""
 
+import re
 from typing import BinaryIO, NamedTuple
 
 import imagecodecs
@@ -11,7 +12,6 @@ from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.limits import check_size
 
 _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
-_MOST_FRAMES = 1024
 
 
 class _Header(NamedTuple):
@@ -74,7 +74,9 @@ class _Bits:
 def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
     """The one image, whose time points are the frames of an animation."""
     data = file.read()
-    return [_listed(data, _header(data), request.max_pixels)]
+    header = _header(data)
+    check_size(header.shape, request.max_pixels, channels=3 + header.extra_channels)
+    return [_listed(data, header)]
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
@@ -82,8 +84,10 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     data = file.read()
     header, selection = _header(data), request.selection
     check_size(header.shape, request.max_pixels, channels=3 + header.extra_channels)
-    info = _listed(data, header, request.max_pixels)
+    info = _listed(data, header)
     selection.pick([info])
+    # Each frame is drawn over those before it.
+    check_size(((selection.time or 0) + 1, *header.shape), 8 * request.max_pixels)
     samples, alpha = imagecodecs.jpegxl_decode(data, selection.time or 0), None
     if samples.shape[:2] != header.shape and samples.shape[-2:] == header.shape:
         # Measured channels come first.
@@ -104,18 +108,20 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     )
 
 
-def _listed(data: bytes, header: _Header, max_pixels: int) -> ImageInfo:
-    """No header counts the frames, so the last is sought, as far as the limit on pixels allows."""
-    most = min(max_pixels // max(header.shape[0] * header.shape[1], 1), _MOST_FRAMES)
-    known, beyond = 1, most + 1 if header.is_animated else 2
-    while beyond - known > 1:
-        count = min(2 * known, (known + beyond) // 2)
+def _listed(data: bytes, header: _Header) -> ImageInfo:
+    return ImageInfo("Image 0", (header.shape,), _count_frames(data) if header.is_animated else 1)
+
+
+def _count_frames(data: bytes) -> int:
+    """imagecodecs tells the number of frames, without decoding them, only by refusing an output."""
+    for dtype in (np.uint8, np.uint16, np.float16, np.float32):
         try:
-            imagecodecs.jpegxl_decode(data, count - 1)
-            known = count
-        except (IndexError, RuntimeError):
-            beyond = count
-    return ImageInfo("Image 0", (header.shape,), known)
+            imagecodecs.jpegxl_decode(data, out=np.empty(0, dtype))
+        except ValueError as refusal:
+            if found := re.search(r"[^.]shape=\((\d+), (\d+), (\d+)(, \d+)?\)", str(refusal)):
+                first = imagecodecs.jpegxl_decode(data, 0)
+                return int(found[1]) if first.ndim < (4 if found[4] else 3) else 1
+    return 1
 
 
 def _header(data: bytes) -> _Header:

@@ -79,6 +79,8 @@ def _stored(file: BinaryIO, image: LifImage) -> StoredArray | None:
         marks=marks + ("S" if is_colour else "C"),
         shapes=((*shape, len(channels)),),
         dtype=np.result_type(*kinds),
+        # A project's images are peers whatever their sizes, so the first opens.
+        main=not image.name.startswith("Preview"),
         read=read,
         steps=(*steps, 0),
     )

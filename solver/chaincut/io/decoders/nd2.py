@@ -11,7 +11,7 @@ from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.request import Request
 from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.decoders.stored import Index, StoredArray, read_raster
-from chaincut.io.limits import check_count
+from chaincut.io.limits import FileError, check_count
 
 # Deflate packs no tighter than this.
 _MOST_COMPRESSION = 1032
@@ -36,19 +36,25 @@ def _arrays(file: BinaryIO) -> list[StoredArray]:
     channels, samples = attributes.channelCount or 1, nd2.components_per_channel
     frame = (channels, attributes.heightPx, attributes.widthPx or 0, samples)
     check_count(math.prod(loops.values()), "planes")
+    if attributes.compressionType == "lossy":
+        raise FileError("The ND2 file has lossy compression. Export it as OME-TIFF.")
     packing = _MOST_COMPRESSION if attributes.compressionType == "lossless" else 1
-    if math.prod(frame) * nd2.dtype.itemsize > length * packing:
+    least = math.prod(frame) * nd2.dtype.itemsize // packing
+    if least > length:
         raise ValueError("some of its pixel data is missing")
+
+    def is_stored(number: int) -> bool:
+        return bool(nd2._rdr._frame_offsets.get(number, length + 1) + least <= length)
 
     def read(level: int, index: Index) -> NDArray[Any]:
         values = np.empty([along.stop - along.start for along in index], nd2.dtype)
         for place in np.ndindex(*values.shape[: len(loops)]):
             within = [along.start + n for along, n in zip(index, place, strict=False)]
             number = int(np.ravel_multi_index(within, tuple(loops.values()))) if loops else 0
-            # nd2 would give zeros for a frame that was never taken.
-            if number >= attributes.sequenceCount:
-                raise ValueError("some of its frames are missing")
             pixels = nd2.read_frame(number).reshape(frame)
+            # nd2 gives zeros for a frame that was never taken, or that lies beyond the end.
+            if not pixels.any() and not is_stored(number):
+                raise ValueError("some of its frames are missing")
             # Colour cameras' frames are stored as blue, green and red.
             values[place] = (pixels[..., ::-1] if samples == 3 else pixels)[index[len(loops) :]]
         return values

@@ -9,23 +9,19 @@ import zarr
 from numpy.typing import NDArray
 from zarr.abc.store import ByteRequest, OffsetByteRequest, RangeByteRequest, SuffixByteRequest
 from zarr.core.buffer import Buffer, BufferPrototype, default_buffer_prototype
-from zarr.storage import MemoryStore
+from zarr.storage import MemoryStore, StorePath
 
 from chaincut.io.decoders.axes import array_marks
 from chaincut.io.decoders.raster import Raster
 from chaincut.io.decoders.request import Request
 from chaincut.io.decoders.selection import ImageInfo
 from chaincut.io.decoders.stored import Index, StoredArray, check_chunks, read_raster
+from chaincut.io.decoders.zarr_codecs import bounded
 from chaincut.io.decoders.zarr_files import ZarrFiles
 from chaincut.io.limits import BYTES_PER_PIXEL, MAX_JSON_DEPTH, FileError, LimitError, check_count
 from chaincut.io.picture import in_micrometres
 from chaincut.io.text import parse_json
 
-# A file may name any codec that is installed, and among those is one that unpickles.
-_CODECS = {
-    *("bytes", "transpose", "sharding_indexed", "crc32c", "shuffle", "delta"),
-    *("blosc", "gzip", "zlib", "zstd", "lz4", "bz2", "lzma"),
-}
 _MOST_METADATA = 1 << 24
 _MOST_LEVELS = 32
 _DEEPEST_GROUP = 4
@@ -88,14 +84,12 @@ def _arrays(files: ZarrFiles, max_pixels: int) -> list[StoredArray]:
 
 def _groups(files: ZarrFiles, path: str, depth: int) -> Iterator[tuple[str, dict[str, Any]]]:
     """This group and those that it lists, each with its attributes."""
-    attributes = _json(files, path + "zarr.json").get("attributes") or _json(
-        files, path + ".zattrs"
-    )
+    node = _json(files, path + "zarr.json")
+    attributes = node.get("attributes") or _json(files, path + ".zattrs")
     attributes = attributes.get("ome", attributes)
     yield path, attributes
-    listed = attributes.get("plate", {}).get("wells") or attributes.get("well", {}).get(
-        "images", []
-    )
+    plate, well = attributes.get("plate", {}), attributes.get("well", {})
+    listed = plate.get("wells") or well.get("images", [])
     children = [entry["path"] for entry in listed] + list(attributes.get("labels", []))
     if "multiscales" in attributes:
         children.append("labels")
@@ -136,10 +130,8 @@ def _stored(
         marks = marks.replace("C", "S")
 
     def read(level: int, index: Index) -> NDArray[Any]:
-        _check_codecs(levels[level])
-        store = _Store(files, max(max_pixels * BYTES_PER_PIXEL, _MOST_METADATA))
-        version = levels[level]["zarr_format"]
-        array = zarr.open_array(store, path=paths[level], mode="r", zarr_format=version)
+        store = StorePath(_Store(files, max(max_pixels * BYTES_PER_PIXEL, _MOST_METADATA)))
+        array = zarr.Array.from_dict(store / paths[level], bounded(levels[level], dtype.itemsize))
         check_chunks(array.chunks, index, array.dtype.itemsize, max_pixels)
         if array.shards:
             check_count(np.prod(np.divide(array.shards, array.chunks)).astype(int), "chunks")
@@ -171,19 +163,6 @@ def _inside(path: str) -> str:
 def _array_metadata(files: ZarrFiles, path: str) -> dict[str, Any]:
     node = _json(files, path + "zarr.json")
     return node if node.get("node_type") == "array" else _json(files, path + ".zarray")
-
-
-def _check_codecs(metadata: dict[str, Any]) -> None:
-    stated = [metadata.get("compressor"), *(metadata.get("filters") or [])]
-    for codec in filter(
-        None, stated + metadata.get("codecs", []) + metadata.get("index_codecs", [])
-    ):
-        settings = {} if isinstance(codec, str) else codec.get("configuration", {})
-        entries = [{"name": codec}] if isinstance(codec, str) else [codec, settings]
-        for name in (entry[key] for entry in entries for key in ("id", "name") if key in entry):
-            if str(name).removeprefix("numcodecs.") not in _CODECS:
-                raise FileError(f"The OME-Zarr is packed with {name!r:.40}, which is not read.")
-        _check_codecs(settings)
 
 
 def _json(files: ZarrFiles, key: str) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from chaincut.io.classes import CLASS_TABLE_KEY
 from chaincut.io.decoders.raster import Model, Raster, is_fourth_band, split_alpha, with_resolution
 from chaincut.io.decoders.request import Request
 from chaincut.io.decoders.selection import ImageInfo
-from chaincut.io.limits import check_size
+from chaincut.io.limits import FileError, check_size
 from chaincut.io.picture import RGB_NAMES
 
 _PLUGINS = {
@@ -48,6 +48,10 @@ def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Decode one frame of the file."""
     name = request.format
+    if name == "JPEG 2000" and not request.as_released and _is_old_nd2(file):
+        raise FileError(
+            "The file is Nikon's ND2 of the old, JPEG 2000 kind. Export it as OME-TIFF."
+        )
     image = _open(file, name)
     check_size((image.height, image.width), request.max_pixels)
     file.seek(0)
@@ -87,6 +91,12 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         class_table=image.info.get(CLASS_TABLE_KEY),
         notes=(*raster.notes, note) if frames > 1 and selection.time is None else raster.notes,
     )
+
+
+def _is_old_nd2(file: BinaryIO) -> bool:
+    """Such a file starts as JPEG 2000 does, and would open as one channel of one frame."""
+    file.seek(max(file.seek(0, 2) - 40, 0))
+    return file.read().startswith(b"LABORATORY IMAGING ND BOX MAP")
 
 
 def _open(file: BinaryIO, name: str) -> ImageFile.ImageFile:

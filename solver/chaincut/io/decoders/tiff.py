@@ -40,7 +40,7 @@ class _Image(NamedTuple):
 def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
     """Each series, or each of its stage positions."""
     with _opened(file, request) as (_, images):
-        return [image.array.info for image in images]
+        return [_upright(image.array.info, image.series) for image in images]
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
@@ -75,7 +75,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             raster,
             channel_names=names,
             icc_profile=page.iccprofile or series.keyframe.iccprofile,
-            orientation=int(series.keyframe.tags.valueof("Orientation", 1)),
+            orientation=_orientation(series),
             lossy=page.compression in JPEG_CODECS,
             class_table=(tiff.imagej_metadata or {}).get(CLASS_TABLE_KEY),
             notes=(*notes, *raster.notes),
@@ -122,6 +122,16 @@ def _open(file: BinaryIO, ome_xml: str | None = None, paged: bool = False) -> Ti
     if paged:
         flags["is_shaped"] = False
     return TiffFile(file, omexml=ome_xml, **flags)
+
+
+def _orientation(series: TiffPageSeries) -> int:
+    return int(series.keyframe.tags.valueof("Orientation", 1))
+
+
+def _upright(info: ImageInfo, series: TiffPageSeries) -> ImageInfo:
+    if _orientation(series) not in (5, 6, 7, 8):
+        return info
+    return replace(info, levels=tuple((*shape[:-2], *shape[:-3:-1]) for shape in info.levels))
 
 
 def _is_camera_raw(first: TiffPage) -> bool:

@@ -14,7 +14,6 @@ from chaincut.io.limits import check_count
 from chaincut.io.picture import MICROMETRES, PixelSize, numbered_names, spell_unit
 
 _DESCRIPTION = 270
-_OME_SIDES = {"Y": "height", "X": "width"}
 _PER_INCH: dict[int, float] = {
     RESUNIT.INCH: 1,
     RESUNIT.CENTIMETER: 2.54,
@@ -74,7 +73,8 @@ def description_of(
     series: TiffPageSeries, number: int, described: list[ElementTree.Element]
 ) -> ElementTree.Element | None:
     """The `Pixels` of a series. tifffile leaves out the images whose planes are in other files."""
-    sizes = {f"Size{axis}": str(series.sizes.get(name)) for axis, name in _OME_SIDES.items()}
+    lengths = dict(zip(series.axes, series.shape, strict=True))
+    sizes = {f"Size{axis}": str(lengths.get(axis, 1)) for axis in "YX"}
     fitting = (pixels for pixels in described[number:] if sizes.items() <= pixels.attrib.items())
     return next(fitting, described[0] if described and number == 0 else None)
 
