@@ -129,14 +129,15 @@ def _pixels(tile: _Tile, czi: Container, max_pixels: int) -> NDArray[Any]:
     entry, _, dtype, samples, compression = tile.block
     kind, count = np.dtype((dtype, (samples,) if samples > 1 else ())), math.prod(tile.stored)
     check_size((count // tile.stored[-1], tile.stored[-1]), max(max_pixels, _LARGEST_TILE))
-    data, size = czi.content(entry), count * kind.itemsize
+    data: bytes | bytearray = czi.content(entry)
+    size = count * kind.itemsize
     if compression in (_JPEG, _JPEG_XR):
         decoder = imagecodecs.jpeg8_decode if compression == _JPEG else imagecodecs.jpegxr_decode
         # Given its output, a decoder refuses a stream that claims another size.
         pixels = decoder(data, out=np.empty(tile.stored[-2:], kind))
         return pixels.reshape(*tile.stored, -1)[..., :3]
     if compression == _LZW:
-        check_lzw(data)
+        check_lzw(bytes(data))
         data = imagecodecs.lzw_decode(data, out=size)
     elif compression == _ZSTD:
         data = imagecodecs.zstd_decode(data, out=size)

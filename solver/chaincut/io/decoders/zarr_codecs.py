@@ -76,7 +76,7 @@ def bounded(metadata: dict[str, Any], itemsize: int) -> dict[str, Any]:
 def _chain(codecs: list[Any]) -> list[dict[str, Any]]:
     chain = []
     for stated in codecs:
-        codec = {"name": stated} if isinstance(stated, str) else stated
+        codec: dict[str, Any] = {"name": stated} if isinstance(stated, str) else stated
         name, settings = codec["name"].removeprefix("numcodecs."), codec.get("configuration", {})
         if name == "sharding_indexed":
             inner = {key: _chain(settings[key]) for key in ("codecs", "index_codecs")}
