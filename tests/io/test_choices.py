@@ -108,6 +108,14 @@ def test_a_small_picture_in_front_is_not_the_main_one(ome):
     assert (first.shape, first.pixel_size) == ((32, 40), None)
 
 
+def test_a_preview_in_front_is_told_by_its_mark_whatever_its_size():
+    file = BytesIO()
+    with tifffile.TiffWriter(file) as tiff:
+        tiff.write(SCAN[::2, ::2], subfiletype=1, metadata=None)
+        tiff.write(SCAN, metadata=None)
+    assert np.array_equal(read_image(file.getvalue()).pixels, SCAN)
+
+
 def test_any_frame_of_an_animation(photo, save):
     data = save(photo, save_all=True, append_images=[Image.fromarray(photo[::-1])])
     assert list_images(data)[0].time_points == 2

@@ -23,7 +23,7 @@ def test_a_new_reader_opens_pictures_and_masks(monkeypatch):
     picture = read_image(b"STRP\1\0\2")
     assert (picture.format, picture.pixels.tolist()) == ("Strip", [[1, 0, 2]])
     assert read_mask(b"STRP\1\0\2", picture).labels.tolist() == [[1, 0, 2]]
-    with pytest.raises(ValueError, match="Expected .*, Strip or "):
+    with pytest.raises(ValueError, match=r"Expected .*, Strip or "):
         read_image(b"something else")
 
 

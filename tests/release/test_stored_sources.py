@@ -26,7 +26,7 @@ def tiff(*images, **options):
 def with_larger_image(source):
     """A TIFF of which the release opened this picture, and today's reader opens another."""
     pixels = read_image(source).pixels
-    return tiff(pixels, pixels.repeat(5, axis=0))
+    return tiff(pixels, pixels.repeat(6, axis=0))
 
 
 def test_padding_hidden_colours_and_raw_mosaics_stay_as_stored():
@@ -67,7 +67,7 @@ def test_a_stored_project_keeps_its_image_and_a_new_one_gets_the_main_image(star
             assert np.array_equal(writer.labels(http, project), stored_labels("done"))
         new = writer.create(http, "new.tif", source)
         for project in (new, copy(new)):
-            assert http.get(f"/projects/{project}").json()["height"] == 5 * done["height"]
+            assert http.get(f"/projects/{project}").json()["height"] == 6 * done["height"]
 
         changed = BytesIO()
         with (

@@ -161,8 +161,9 @@ def _stored(file: BinaryIO, series: TiffPageSeries, number: int, request: Reques
         return read_series(file, levels[level], index, request.max_pixels)
 
     is_small = series.keyframe.is_reduced and not (series.name and series.kind != "lsm")
+    has_others = len(series.keyframe.parent.series) > 1 and not request.as_released
     return StoredArray(
-        name="Thumbnail" if is_small and number else series.name or f"Image {number}",
+        name="Thumbnail" if is_small and has_others else series.name or f"Image {number}",
         marks=_marks(series, request),
         shapes=tuple(level.shape for level in levels),
         dtype=series.dtype,
