@@ -24,7 +24,13 @@ from chaincut_server.projects.store import Contents
 from chaincut_server.projects.tiles import plane
 from chaincut_server.refusals import Refusal, refusing_bad_input
 from chaincut_server.web.routing import Context, api_router, while_connected
-from chaincut_server.web.uploads import AXES, read_scribbles, upload_bytes, upload_name
+from chaincut_server.web.uploads import (
+    AXES,
+    anonymous_name,
+    read_scribbles,
+    upload_bytes,
+    upload_name,
+)
 
 router = api_router("projects")
 
@@ -78,7 +84,8 @@ async def create_project(
         if archived:
             check_channels(archived.document.display, image)
             return await workspace.create(archived, image, queue)
-        filename = upload_name(file)
+        # Only their names tell a set's pictures apart in its exports.
+        filename = upload_name(file) if set else anonymous_name(upload_name(file), image)
         document = Document(
             name=stem_of(filename)[:255],
             filename=filename,

@@ -43,7 +43,14 @@ from chaincut_server.web.routing import (
     numbers,
     while_connected,
 )
-from chaincut_server.web.uploads import AXES, read_model, read_scribbles, upload_bytes, upload_name
+from chaincut_server.web.uploads import (
+    AXES,
+    anonymous_name,
+    read_model,
+    read_scribbles,
+    upload_bytes,
+    upload_name,
+)
 
 router = api_router("segment")
 
@@ -128,21 +135,21 @@ async def segment(
         export = (
             find_export(form.format, formats_for(image)) if form.format else label_export(image)
         )
-        inputs = await queue.run(partial(read, image))
+        inputs, shown = await queue.run(partial(read, image)), anonymous_name(name, image)
         await workspace.scheduler.compiled.wait()
         async with workspace.budget.reserve(inputs.needed_bytes):
             result = await _solve(inputs, form.polish, queue)
             labels, mask = np.asarray(result.labels, Label), inputs.mask
             segmentation = partial(
                 Segmentation,
-                *(inputs.solve_settings.image, labels, mask.classes, name),
+                *(inputs.solve_settings.image, labels, mask.classes, shown),
                 partial(probabilities_of, labels, result),
                 scribbles=None if form.refine else mask.labels,
                 background=form.background,
             )
             write = partial(export.write, keep_background=form.keep_background)
             content = await queue.run(lambda: write(segmentation(numbers(form.classes))))
-        answer = download(content, export.media_type, export.filename(name))
+        answer = download(content, export.media_type, export.filename(shown))
         if form.polish:
             answer.headers["Chaincut-Certificate"] = Certificate.of(result).model_dump_json()
         return answer

@@ -22,6 +22,13 @@ def upload_name(files: Sequence[UploadFile]) -> str:
     return f"{stem[:250] or 'slices'}.zip"
 
 
+def anonymous_name(name: str, image: Picture | Volume) -> str:
+    """What to call an upload of this name. DICOM files are often named after the patient."""
+    if not (image.acquisition and image.acquisition.name):
+        return name
+    return image.acquisition.name[:250] + (".zip" if name.lower().endswith(".zip") else ".dcm")
+
+
 def upload_bytes(files: Sequence[UploadFile]) -> bytes:
     """The content of an upload. Several files are the slices of a volume, and become one zip."""
     contents = {}
