@@ -53,8 +53,8 @@ class Options:
     features: str = option_field(
         title="Features",
         help="Basic ones know colour, texture and nearness. Deep ones also know what objects look "
-        "like, so that a click or a box is often enough; they need `chaincut download`, and serve "
-        "objects in pictures.",
+        "like, so that a click is often enough, and strokes carry over to other pictures; they "
+        "need `chaincut download`, and serve objects and materials in pictures.",
         kind=str,
         default="basic",
         choices={"basic": "Basic", "deep": "Deep"},

@@ -182,7 +182,7 @@ def test_strips_have_the_features_of_the_whole(monkeypatch):
     ("change", "message"),
     [
         ({"format": "other"}, "not a Chaincut model"),
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"classes": [{"id": 2, "name": None, "color": None}]}, 'shape of "examples"'),
         ({"classes": [{"id": 300}]}, "class ids"),
         ({"classes": 3}, "damaged"),
@@ -190,7 +190,7 @@ def test_strips_have_the_features_of_the_whole(monkeypatch):
         ({"offsets": [float("nan")] * 14}, 'number in "offsets"'),
         ({"scale": 3}, "scale"),
         ({"dimensions": 3}, "damaged"),
-        ({"regression": {}}, "'relevance' is missing"),
+        ({"linear": {}}, "'relevance' is missing"),
         ({"options": {"speed": 1}}, "options"),
         ({"options": {"smoothing": -1}}, "smoothing must be"),
     ],

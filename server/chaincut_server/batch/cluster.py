@@ -9,8 +9,9 @@ from concurrent.futures import CancelledError
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from chaincut.segmentation.features.pretrained.weights import Weights
 from chaincut_server.batch.job import Job, Outcome, Task, failure
-from chaincut_server.batch.messages import say
+from chaincut_server.batch.messages import counted, say
 
 # Enough that no worker waits for the next image, and few enough that memory stays level.
 _TASKS_PER_THREAD = 4
@@ -36,21 +37,55 @@ def run_on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Generator[O
         try:
             # As a task the model is sent once, and unlike scattered data it outlives any worker.
             shared = client.submit(bytes, pickle.dumps(job), pure=False)
-            suspects = []
-            for task, outcome in _run(client, shared, tasks):
+            workers, suspects = _Workers(client, job.settings.weights), []
+            for task, outcome in _run(client, workers, shared, tasks):
                 if outcome is None:
                     suspects.append(task)
                 else:
                     yield outcome
             # The scheduler blames a death on all the images that the worker had waiting.
             for suspect in suspects:
-                for task, outcome in _run(client, shared, [suspect]):
+                for task, outcome in _run(client, workers, shared, [suspect]):
                     yield outcome or failure(task, _DEADLY)
         except (CancelledError, ClosedClientError, OSError) as error:
             raise ValueError(f"lost the scheduler at {address}. Run again to resume.") from error
 
 
-def _run(client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome | None]]:
+class _Workers:
+    """The cluster's workers, each of which is asked once whether it has the weights."""
+
+    def __init__(self, client: Any, weights: tuple[Weights, ...]) -> None:
+        self._client, self._weights = client, weights
+        self._asked: set[str] = set()
+
+    def count_threads(self) -> int:
+        """Raises a ValueError if a worker that has joined since the last count lacks weights."""
+        threads: dict[str, int] = self._client.nthreads()
+        if self._weights and (new := sorted(threads.keys() - self._asked)):
+            question = pickle.dumps(self._weights)
+            answers = self._client.run(_find_lack, question, workers=new, on_error="ignore")
+            self._asked |= answers.keys()
+            if lacking := sorted(address for address, lack in answers.items() if lack):
+                raise ValueError(
+                    f"{counted(len(lacking), 'worker')} of {len(threads):,} cannot run this batch: "
+                    f"{', '.join(lacking)}. There, {answers[lacking[0]]}"
+                )
+        return sum(threads.values())
+
+
+def _find_lack(weights: bytes) -> str | None:
+    """On a worker: why it cannot use these weights, if so."""
+    try:
+        for each in pickle.loads(weights):
+            each.read()
+    except ValueError as error:
+        return str(error)
+    return None
+
+
+def _run(
+    client: Any, workers: _Workers, job: Any, tasks: Sequence[Task]
+) -> Iterator[tuple[Task, Outcome | None]]:
     """Each task with its outcome, or with None if the scheduler has given up on it."""
     from distributed import KilledWorker
 
@@ -60,10 +95,11 @@ def _run(client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[Task, O
     threads, counted_at = None, -float("inf")
     while waiting or running:
         if time.monotonic() - counted_at > _RECOUNT_SECONDS:
-            before, threads, counted_at = threads, sum(client.nthreads().values()), time.monotonic()
+            before, threads, counted_at = threads, workers.count_threads(), time.monotonic()
             if threads == 0 and before != 0:
                 say("the cluster has no workers; waiting for one")
-        while waiting and len(running) < _TASKS_PER_THREAD * (threads or 1):
+        # Nothing waits on an empty cluster, or its first worker would start before it was asked.
+        while waiting and len(running) < _TASKS_PER_THREAD * (threads or 0):
             future = client.submit(_segment, job, pickle.dumps(waiting[0]), pure=False)
             running[future] = waiting.popleft()
             future.add_done_callback(finished.put)

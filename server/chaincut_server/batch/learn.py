@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import chaincut
+from chaincut.segmentation.features.pretrained.weights import needed_weights
 from chaincut_server.batch.inputs import Item, find_items
 from chaincut_server.batch.messages import counted, say
 from chaincut_server.batch.settings import BatchSettings
@@ -16,6 +17,8 @@ from chaincut_server.inputs.spacing import spacing_of
 
 def learn(arguments: Namespace) -> None:
     settings = BatchSettings.from_arguments(arguments)
+    for weights in needed_weights("materials", settings.options.get("features", "basic")):
+        weights.check()
     items = find_items(arguments.images, arguments.scribbles, slices=arguments.slices)
     places = (place for item in items for place in item.places() if place.is_local)
     check_output(arguments.output, (Path(place.path) for place in places))

@@ -22,6 +22,8 @@ def run_batch(arguments: Namespace) -> int:
         raise ValueError("give a --box, a --model, or a folder of --scribbles")
     model = None if arguments.model is None else Place.parse(arguments.model)
     settings = BatchSettings.from_arguments(arguments, None if model is None else model.read())
+    if arguments.scheduler is None:
+        settings.check_weights()
     output = Place.parse(arguments.output)
     if output.system.isfile(output.path):
         raise ValueError(f"{arguments.output} is a file; name a folder for the outputs")

@@ -26,6 +26,8 @@ def segment_files(arguments: Namespace) -> None:
         inputs.append(Path(arguments.model))
         model = inputs[-1].read_bytes()
     settings = BatchSettings.from_arguments(arguments, model)
+    for weights in settings.weights:
+        weights.check()
     exports = {}
     for output in arguments.output:
         check_output(output, inputs)

@@ -27,7 +27,7 @@ from chaincut.io.exports import ALL_FORMATS
 from chaincut.io.slices import Sources
 from chaincut.labels import Label
 from chaincut.options import OPTIONS, Options
-from chaincut.segmentation.features.pretrained.weights import SAM
+from chaincut.segmentation.features.pretrained.weights import Weights, needed_weights
 from chaincut_server.inputs.class_list import ClassList
 from chaincut_server.inputs.marks import Unpainted
 from chaincut_server.inputs.model_files import classes_of, parse_model
@@ -70,8 +70,7 @@ class BatchSettings:
         """Read and check the flags, so that a mistake comes out before the slow part."""
         given = vars(arguments)
         options = {name: given[name] for name in OPTIONS if name in given}
-        if Options(**options).features == "deep":
-            SAM.check()
+        Options(**options)
         if model is not None:
             with _naming(arguments.model):
                 parse_model(model)
@@ -85,6 +84,19 @@ class BatchSettings:
             max_pixels=arguments.max_pixels,
             unpainted=Unpainted(given.get("background"), tuple(given.get("box", ()))),
         )
+
+    @property
+    def weights(self) -> tuple[Weights, ...]:
+        """The pretrained weights that whoever segments with these settings needs."""
+        if self.model is not None:
+            return needed_weights("materials", parse_model(self.model).features)
+        options = Options(**self.options)
+        return needed_weights(options.mode, options.features)
+
+    def check_weights(self) -> None:
+        """Raise a ValueError that says what to do, if this machine lacks any of the `weights`."""
+        for weights in self.weights:
+            weights.read()
 
     def load(self, image: Named, scribbles: Named | None, previous: Named | None = None) -> Loaded:
         with _naming(image.name):

@@ -58,8 +58,8 @@ def add_learn(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, required=True, metavar="FILE", help="The model to write"
     )
     _add_reading(parser)
-    # A model always finds materials, with basic features.
-    _add_options(parser, without=("mode", "features"))
+    # A model always finds materials.
+    _add_options(parser, without=("mode",))
 
 
 def add_batch(parser: ArgumentParser) -> None:

@@ -1,6 +1,6 @@
 """Segments as Chaincut 0.1 did, for the pictures that were marked done with it.
 
-That release stored their strokes but not their labels, which must not change with a new combiner.
+That release stored their strokes but not their labels, which must not change with new data terms.
 """
 
 import json
@@ -11,7 +11,9 @@ import numpy as np
 from chaincut.segmentation.segmenter import Segmenter
 from chaincut.segmentation.unaries.combiner import Inputs, Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS
+from chaincut.segmentation.unaries.materials import Materials
 from chaincut.segmentation.unaries.objects import Objects
+from chaincut.segmentation.unaries.picture_materials import PictureMaterials
 from chaincut.segmentation.unaries.protocol import DataTerm
 from chaincut.segmentation.unaries.table import MakeDataTerm
 
@@ -22,7 +24,11 @@ class FirstReleaseSegmenter(Segmenter):
     """For scribbles alone, with basic features."""
 
     def _term(self, make: MakeDataTerm) -> DataTerm:
-        return super()._term(_FirstObjects if make is Objects else make)
+        then: dict[MakeDataTerm, MakeDataTerm] = {
+            Objects: _FirstObjects,
+            PictureMaterials: Materials.of,
+        }
+        return super()._term(then.get(make, make))
 
 
 class _FirstObjects(Objects):

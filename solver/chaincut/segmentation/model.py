@@ -5,6 +5,7 @@ import re
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,17 +15,19 @@ from numpy.typing import ArrayLike
 from chaincut.options import Options
 from chaincut.segmentation import model_file
 from chaincut.segmentation.features.axes import CUBES, check_grid, implied_spacing
+from chaincut.segmentation.features.pretrained.weights import DINO
 from chaincut.segmentation.keywords import OptionKeywords, with_options
-from chaincut.segmentation.unaries.classifier import Example, PixelClassifier, train
+from chaincut.segmentation.unaries.classifier import Example, train
 from chaincut.segmentation.unaries.marks import check_marks
+from chaincut.segmentation.unaries.picture_classifier import PictureClassifier, train_on_pictures
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """A materials classifier with its settings. Pass it to `segment` as `model`.
 
-    Make one with `learn`, `load` or `from_json`. It reads every picture with the window and at the
-    pixel size of the first that it learnt from, so it suits pictures taken in the same way.
+    Make one with `learn`, `load` or `from_json`. It reads every picture at the pixel size of the
+    first that it learnt from, and matches a picture's exposure to those that it saw.
 
     Attributes
     ----------
@@ -34,7 +37,7 @@ class Model:
         The settings that apply unless the call gives others.
     """
 
-    _classifier: PixelClassifier = field(repr=False)
+    _classifier: model_file.Classifier = field(repr=False)
     names: dict[int, str]
     colors: dict[int, str]
     options: dict[str, Any]
@@ -58,6 +61,12 @@ class Model:
         """2 if it is for pictures, and 3 if for volumes."""
         return self._classifier.reading.axes
 
+    @property
+    def features(self) -> str:
+        """Which it was learnt with, and so is applied with: "basic" or "deep"."""
+        classifier = self._classifier
+        return "deep" if isinstance(classifier, PictureClassifier) and classifier.basis else "basic"
+
     @classmethod
     @with_options
     def learn(
@@ -71,8 +80,9 @@ class Model:
     ) -> "Model":
         """Learn from ``(image, scribbles)`` or ``(volume, scribbles, spacing)``, one at a time.
 
-        An id means the same class in all of them. `channel_axis` and the options are those of
-        `segment`; the mode is always materials.
+        An id means the same class in all of them. The scribbles may be strokes or whole results.
+        `channel_axis` and the options are those of `segment`; the mode is always materials. With
+        ``features="deep"``, a model of pictures also knows them by DINOv2's features.
 
         Examples
         --------
@@ -86,7 +96,7 @@ class Model:
         1
         """
         checked = Options.from_keywords(dict(options))
-        classifier = train(_check_examples(examples, channel_axis))
+        classifier = _train(_check_examples(examples, channel_axis), checked.features)
         settings = {name: getattr(checked, name) for name in options if name != "features"} | {
             "mode": "materials"
         }
@@ -99,19 +109,15 @@ class Model:
         """Raise a ValueError that says why, if the model cannot be applied to this image."""
         spacing = CUBES if spacing is None and self.dimensions == 3 else spacing
         self._classifier.reading.adapt(check_grid(image, spacing, channel_axis)[0])
+        if self.features == "deep":
+            DINO.check()
 
     def without(self, classes: Iterable[int]) -> "Model":
         """A model that never gives these classes."""
-        classifier, kept = self._classifier, ~np.isin(self.classes, list(classes))
-        if not kept.any():
+        kept = np.flatnonzero(~np.isin(self.classes, list(classes))).tolist()
+        if not kept:
             raise ValueError("a model must keep at least one of its classes")
-        classifier = classifier._replace(
-            classes=tuple(np.compress(kept, self.classes).tolist()),
-            examples=classifier.examples.compress(kept, axis=1),
-            regression=classifier.regression._replace(
-                coefficients=classifier.regression.coefficients[kept]
-            ),
-        )
+        classifier = self._classifier.among(kept)
         names, colors = _only(self.names, classifier), _only(self.colors, classifier)
         return replace(self, _classifier=classifier, names=names, colors=colors)
 
@@ -139,7 +145,14 @@ class Model:
         return cls.from_json(Path(path).read_bytes())
 
 
-def _only(by_class: Mapping[int, str] | None, classifier: PixelClassifier) -> dict[int, str]:
+def _train(examples: Iterator[Example], features: str) -> model_file.Classifier:
+    first = list(islice(examples, 1))
+    if first and first[0][0].ndim == 4:
+        return train(chain(first, examples))
+    return train_on_pictures(chain(first, examples), is_deep=features == "deep")
+
+
+def _only(by_class: Mapping[int, str] | None, classifier: model_file.Classifier) -> dict[int, str]:
     return {
         label: by_class[label] for label in classifier.classes if by_class and label in by_class
     }

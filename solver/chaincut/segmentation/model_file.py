@@ -1,5 +1,9 @@
-"""The model file: versioned JSON that holds only numbers and text. See docs/library.md."""
+"""The model file: versioned JSON that holds only numbers and text. See docs/library.md.
 
+Version 2 holds a `PictureClassifier`. Version 1 holds a `PixelClassifier`, as volumes still have.
+"""
+
+import base64
 import json
 from typing import Any
 
@@ -10,13 +14,24 @@ from chaincut.compiled.lanes import WIDTH
 from chaincut.labels import MAX_LABEL
 from chaincut.options import OPTIONS
 from chaincut.segmentation.features.colour import MOST_PLANES, Calibration
+from chaincut.segmentation.features.context import COMPONENTS, Basis
 from chaincut.segmentation.features.filter_bank import feature_tiers
+from chaincut.segmentation.features.light import BINS
+from chaincut.segmentation.features.pretrained.dino import CHANNELS
 from chaincut.segmentation.unaries.classifier import PixelClassifier, Reading
+from chaincut.segmentation.unaries.experts import Experts, Scales
+from chaincut.segmentation.unaries.picture_classifier import (
+    SAMPLED,
+    PictureClassifier,
+    PictureReading,
+)
 from chaincut.segmentation.unaries.regression import Regression
 
-FORMAT, VERSION = "chaincut-model", 1
+FORMAT, VERSION = "chaincut-model", 2
 
-Contents = tuple[PixelClassifier, dict[int, str], dict[int, str], dict[str, Any]]
+Classifier = PixelClassifier | PictureClassifier
+
+Contents = tuple[Classifier, dict[int, str], dict[int, str], dict[str, Any]]
 """The classifier, the classes' names and colours, and the options."""
 
 # Far above anything learnt, and small enough that products of two fit float32.
@@ -26,7 +41,7 @@ _MOST_CENTRES = 2_048
 
 
 def write(
-    classifier: PixelClassifier,
+    classifier: Classifier,
     names: dict[int, str],
     colors: dict[int, str],
     options: dict[str, Any],
@@ -35,7 +50,7 @@ def write(
     reading = classifier.reading
     stored = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if isinstance(classifier, PictureClassifier) else 1,
         "classes": [
             {"id": c, "name": names.get(c), "color": colors.get(c)} for c in classifier.classes
         ],
@@ -44,12 +59,37 @@ def write(
         "scale": reading.scale,
         "white": reading.white,
         "calibration": reading.calibration._asdict(),
-        **{name: getattr(classifier, name) for name in ("offsets", "gains", "examples")},
-        "regression": {
-            name: getattr(classifier.regression, name) for name in Regression._fields[2:]
-        },
     }
+    if isinstance(classifier, PictureClassifier):
+        stored |= _picture_parts(classifier)
+    else:
+        stored |= {name: getattr(classifier, name) for name in ("offsets", "gains", "examples")}
+        stored["regression"] = {
+            name: getattr(classifier.regression, name) for name in Regression._fields[2:]
+        }
     return json.dumps(stored, separators=(",", ":"), default=_listed) + "\n"
+
+
+def _picture_parts(classifier: PictureClassifier) -> dict[str, Any]:
+    basis, experts = classifier.basis, classifier.experts
+    return {
+        "histograms": classifier.histograms,
+        "basis": basis and basis._asdict() | {"directions": _packed(basis.directions)},
+        "offsets": classifier.scales.offsets,
+        "gains": classifier.scales.gains,
+        "examples": _packed(classifier.examples),
+        "sample": _packed(classifier.sample),
+        "linear": experts.linear._asdict(),
+        "context": experts.context,
+        "flexible": experts.flexible._asdict(),
+        "say": experts.say,
+    }
+
+
+def _packed(array: NDArray[Any]) -> dict[str, Any]:
+    """A large array, whose values have half precision already."""
+    text = base64.b64encode(array.astype("<f2").tobytes()).decode()
+    return {"shape": array.shape, "float16": text}
 
 
 def _listed(array: NDArray[Any]) -> Any:
@@ -64,10 +104,10 @@ def read(text: str | bytes) -> Contents:
         raise ValueError(f"this is not a Chaincut model: it is not JSON ({error})") from error
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise ValueError(f'this is not a Chaincut model: its "format" is not "{FORMAT}"')
-    if stored.get("version") != VERSION:
+    if stored.get("version") not in (1, VERSION):
         raise ValueError(
             f"this model file has version {stored.get('version')!r}, and this Chaincut reads "
-            f"version {VERSION}: a newer Chaincut may open it"
+            f"versions up to {VERSION}: a newer Chaincut may open it"
         )
     try:
         return _read_contents(stored)
@@ -88,24 +128,70 @@ def _read_contents(stored: dict[str, Any]) -> Contents:
         for key in ("name", "color")
     )
     reading = _read_reading(stored)
+    read = _read_version_1 if stored["version"] == 1 else _read_version_2
+    return read(stored, reading, classes), names, colors, options
+
+
+def _read_version_1(
+    stored: dict[str, Any], reading: Reading, classes: tuple[int, ...]
+) -> Classifier:
     features = feature_tiers(len(reading.calibration.mixing), reading.axes)[-1]
     offsets, gains = (_array(stored, name, features) for name in ("offsets", "gains"))
-    examples = _array(stored, "examples", features, len(classes), None)
-    _require(examples.shape[2] % WIDTH == 0 and examples[0].size <= _MOST_EXAMPLES, '"examples"')
-    relevance = _array(stored["regression"], "relevance", None)
+    examples = _read_examples(stored, features, len(classes), WIDTH)
+    used = len(_array(stored["regression"], "relevance", None))
+    parts = {**stored["regression"], "offsets": offsets[:used], "gains": gains[:used]}
+    regression = _read_regression(parts, "regression", features, len(classes))
+    return PixelClassifier(reading, classes, offsets, gains, examples, regression)
+
+
+def _read_version_2(
+    stored: dict[str, Any], reading: Reading, classes: tuple[int, ...]
+) -> Classifier:
+    _require(reading.axes == 2, '"dimensions"')
+    tiers, basis = feature_tiers(len(reading.calibration.mixing), 2), None
+    if stored["basis"] is not None:
+        mean, scales = (_array(stored["basis"], name, CHANNELS) for name in ("mean", "scales"))
+        basis = Basis(mean, scales, _array(stored["basis"], "directions", CHANNELS, COMPONENTS))
+    own, more = tiers[-1], COMPONENTS if basis else 1
+    histograms = _array(stored, "histograms", None, BINS, dtype=np.float64)
+    is_shares = (histograms >= 0).all() and (np.abs(histograms.sum(axis=1) - 1) < 0.1).all()
+    _require(is_shares and len(histograms) <= _MOST_CENTRES, '"histograms"')
+    offsets, gains = (_array(stored, name, own) for name in ("offsets", "gains"))
+    examples = _read_examples(stored, own + more, len(classes), 2 * WIDTH)
+    linear, flexible = (
+        _read_regression(stored[name], name, own, len(classes)) for name in ("linear", "flexible")
+    )
+    _require(len(linear.gains) == own, '"linear"')
+    _require(0 <= stored["say"] <= 1, '"say"')
+    context = _array(stored, "context", len(classes), more)
+    return PictureClassifier(
+        PictureReading(*reading),
+        histograms,
+        basis,
+        classes,
+        Scales(offsets, gains, tiers),
+        examples,
+        _array(stored, "sample", own + more, SAMPLED),
+        Experts(linear, context, flexible, float(stored["say"])),
+    )
+
+
+def _read_examples(stored: dict[str, Any], features: int, classes: int, step: int) -> NDArray[Any]:
+    examples = _array(stored, "examples", features, classes, None)
+    _require(examples.shape[2] % step == 0 and examples[0].size <= _MOST_EXAMPLES, '"examples"')
+    return examples
+
+
+def _read_regression(parts: dict[str, Any], name: str, features: int, classes: int) -> Regression:
+    relevance = _array(parts, "relevance", None)
     used = len(relevance)
-    centres = _array(stored["regression"], "centres", None, used)
-    _require(used <= features and len(centres) <= _MOST_CENTRES, '"regression"')
-    coefficients = _array(
-        stored["regression"], "coefficients", len(classes), used + len(centres) + 1
-    )
-    regression = Regression(offsets[:used], gains[:used], relevance, centres, coefficients)
-    return (
-        PixelClassifier(reading, classes, offsets, gains, examples, regression),
-        names,
-        colors,
-        options,
-    )
+    _require(used <= features and len(parts["centres"]) <= _MOST_CENTRES, f'"{name}"')
+    offsets, gains = (_array(parts, key, used) for key in ("offsets", "gains"))
+    centres = np.zeros((0, used), np.float32)
+    if parts["centres"] != []:
+        centres = _array(parts, "centres", None, used)
+    coefficients = _array(parts, "coefficients", classes, used + len(centres) + 1)
+    return Regression(offsets, gains, relevance, centres, coefficients)
 
 
 def _read_reading(stored: dict[str, Any]) -> Reading:
@@ -127,7 +213,11 @@ def _array(
     stored: dict[str, Any], name: str, *shape: int | None, dtype: DTypeLike = np.float32
 ) -> NDArray[Any]:
     """An array of finite numbers, of a shape in which None stands for any length."""
-    array = np.array(stored[name], np.float64)
+    values = stored[name]
+    if isinstance(values, dict):
+        content = base64.b64decode(values["float16"], validate=True)
+        values = np.frombuffer(content, "<f2").reshape(values["shape"])
+    array = np.array(values, np.float64)
     fits = array.ndim == len(shape) and array.size > 0
     _require(
         fits and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True)),

@@ -96,8 +96,13 @@ def build_pyramid(
     calibration: Calibration | None = None,
 ) -> list[Level]:
     """Levels from full resolution to one below the working size."""
-    levels = [Level(1, image.shape[:-1], colour_planes(image, calibration), spacing)]
-    while len(levels) < 2 or levels[-2].area > WORKING_SIZES[len(spacing)]:
+    return levels_from(Level(1, image.shape[:-1], colour_planes(image, calibration), spacing))
+
+
+def levels_from(finest: Level) -> list[Level]:
+    """That level, and the coarser ones down to one below the working size."""
+    levels = [finest]
+    while len(levels) < 2 or levels[-2].area > WORKING_SIZES[len(finest.shape)]:
         levels.append(levels[-1].halved())
     return levels
 

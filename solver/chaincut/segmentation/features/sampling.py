@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+Places = NDArray[np.intp]
+"""Flat indices into a padded level."""
+
 
 def draw_evenly(items: NDArray[Any], count: int) -> NDArray[Any]:
     """So many items, spread evenly over the last axis and repeated if need be."""

@@ -1,4 +1,4 @@
-"""The pixel classifier behind materials and saved models, and its training."""
+"""The pixel classifier for volumes and for model files of version 1, and its training."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -41,7 +41,7 @@ class Reading(NamedTuple):
             raise ValueError(
                 f"the model is for {kinds[self.axes]}, not for {kinds[image.ndim - 1]}"
             )
-        image = _match_channels(image, len(low))
+        image = match_channels(image, len(low))
         factor = white_of(image) / self.white
         if factor == 1:
             return image, self.calibration
@@ -82,13 +82,22 @@ class PixelClassifier(NamedTuple):
     """(features, classes, count)"""
     regression: Regression
 
+    def among(self, kept: list[int]) -> "PixelClassifier":
+        """For the classes at these indices alone."""
+        return self._replace(
+            classes=tuple(self.classes[index] for index in kept),
+            examples=self.examples.take(kept, axis=1),
+            regression=self.regression._replace(coefficients=self.regression.coefficients[kept]),
+        )
+
 
 def white_of(image: NDArray[Any]) -> float:
     """See `Reading.white`."""
     return float(np.iinfo(image.dtype).max) if image.dtype.kind in "iu" else 1.0
 
 
-def _match_channels(image: NDArray[Any], wanted: int) -> NDArray[Any]:
+def match_channels(image: NDArray[Any], wanted: int) -> NDArray[Any]:
+    """The image with so many channels, if that only repeats or drops copies of its grey."""
     channels = image.shape[-1]
     if (channels, wanted) == (1, 3):
         return np.broadcast_to(image, (*image.shape[:-1], wanted))

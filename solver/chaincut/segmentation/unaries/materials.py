@@ -1,11 +1,11 @@
-"""The data term for materials: everything that looks like the strokes, wherever it is.
+"""The data term for materials in volumes, and in pictures as release 0.1 had it.
 
 A softmax regression on each pixel's features, and on their nearness to some painted examples, is
 fitted to the paint.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -13,9 +13,10 @@ import numpy as np
 from chaincut.compiled.jit import Floats, aligned
 from chaincut.segmentation.features.filter_bank import FilterBank
 from chaincut.segmentation.features.pyramid import Level, Pyramid
-from chaincut.segmentation.features.sampling import draw_evenly
+from chaincut.segmentation.features.sampling import Places, draw_evenly
 from chaincut.segmentation.unaries.classifier import affordable, examples_per_class, learn
 from chaincut.segmentation.unaries.hints import hints
+from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.paint import painted_places
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.regression import Regression, standardise
@@ -23,6 +24,25 @@ from chaincut.segmentation.unaries.regression import Regression, standardise
 _WEIGHT = 1.0
 _SIFTINGS, _LIKE_BACKGROUND = 2, math.log(0.25)
 _VOXELS_BETWEEN_FRAMES = 2_000_000
+
+
+def marked_places(
+    marks: Marks, level: Level, seeds: Floats, classify: Callable[[list[Places], Places], Floats]
+) -> list[Places]:
+    """Where to learn each class.
+
+    A background that needs no paint is first learnt from all over the picture, and then again
+    from the places that do not look like another class. `classify` learns from places for each
+    class, and gives the log probabilities at others.
+    """
+    places = painted_places(hints(marks, level, seeds, everywhere=True))
+    for _ in range(_SIFTINGS if marks.background else 0):
+        index = marks.classes.index(marks.background)
+        guesses = draw_evenly(places[index], examples_per_class(2))
+        logs = classify(places, guesses)
+        is_kept = (logs[index] > _LIKE_BACKGROUND) | (seeds[index].ravel()[guesses] > 0)
+        places[index] = guesses[is_kept] if is_kept.any() else guesses
+    return places
 
 
 class Materials:
@@ -43,26 +63,18 @@ class Materials:
         return self.features.nbytes
 
     def regression(self, query: Query, seeds: Floats) -> Regression:
-        """What the marks teach.
+        """What the marks teach."""
+        bank, standard = self.features, standardise(self.features.sample)
 
-        A background that needs no paint is first learnt from all over the picture, and then again
-        from the places that do not look like another class.
-        """
-        marks, standard = query.marks, standardise(self.features.sample)
-        places = painted_places(hints(marks, self.level, seeds, everywhere=True))
-
-        def fitted(tiers: tuple[int, ...]) -> Regression:
+        def fitted(places: list[Places], tiers: tuple[int, ...]) -> Regression:
             drawn = [draw_evenly(own, examples_per_class(len(seeds))) for own in places]
-            return learn(self.features.at(np.array(drawn)), tiers, *standard)
+            return learn(bank.at(np.array(drawn)), tiers, *standard)
 
-        for _ in range(_SIFTINGS if marks.background else 0):
-            index = marks.classes.index(marks.background)
-            guesses = draw_evenly(places[index], examples_per_class(2))
+        def classify(places: list[Places], asked: Places) -> Floats:
             # More features than colour would tell the rim of a thing from the stroke in its middle.
-            logs = fitted(self.features.tiers[:1]).predict(self.features.at(guesses))
-            is_kept = (logs[index] > _LIKE_BACKGROUND) | (seeds[index].ravel()[guesses] > 0)
-            places[index] = guesses[is_kept] if is_kept.any() else guesses
-        return fitted(self.features.tiers)
+            return fitted(places, bank.tiers[:1]).predict(bank.at(asked))
+
+        return fitted(marked_places(query.marks, self.level, seeds, classify), bank.tiers)
 
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """A preview of the picture or of the visible slice, then the final costs."""

@@ -7,6 +7,7 @@ from chaincut.compiled.jit import Floats
 from chaincut.segmentation.features.pyramid import Level
 from chaincut.segmentation.unaries.classifier import PixelClassifier
 from chaincut.segmentation.unaries.marks import Marks
+from chaincut.segmentation.unaries.picture_classifier import PictureClassifier
 
 
 class Query(NamedTuple):
@@ -15,7 +16,7 @@ class Query(NamedTuple):
     marks: Marks
     visible: int | None = None
     """The slice of a volume that previews should show."""
-    classifier: PixelClassifier | None = None
+    classifier: PixelClassifier | PictureClassifier | None = None
     """That of a saved model."""
     candidate: int = 0
     """Which of the objects that the newest marks could mean, from the likeliest on."""

@@ -70,7 +70,28 @@ def fit(raw: Floats, offsets: Floats, gains: Floats) -> tuple[Regression, float]
     )
     design = aligned(classes * count // WIDTH, terms, WIDTH)
     _design(regression, raw.reshape(features, -1), design)
+    _solve(design, _RIDGE, regression.coefficients)
+    found = regression.predict(raw).argmax(axis=0)
+    return regression, float((found == np.arange(classes)[:, np.newaxis]).mean())
 
+
+def fit_linear(
+    raw: Floats, offsets: Floats, gains: Floats, relevance: Floats, ridge: float
+) -> Regression:
+    """As `fit`, without centres. The less relevant a feature, the more the ridge holds it."""
+    features, classes, count = raw.shape
+    centres, coefficients = (
+        np.zeros(shape, np.float32) for shape in ((0, features), (classes, features + 1))
+    )
+    regression = Regression(offsets, gains, relevance, centres, coefficients)
+    design = aligned(classes * count // WIDTH, features + 1, WIDTH)
+    _design(regression, np.ascontiguousarray(raw).reshape(features, -1), design)
+    _solve(design, ridge, coefficients)
+    return regression
+
+
+def _solve(design: Floats, ridge: float, coefficients: Floats) -> None:
+    classes, terms = coefficients.shape
     # Centred terms keep the intercept from dominating the step size.
     means = design.mean(axis=(0, 2))
     means[-1] = 0
@@ -78,10 +99,8 @@ def fit(raw: Floats, offsets: Floats, gains: Floats) -> tuple[Regression, float]
     # The loss curves less the more classes share the examples.
     rate = 2 * classes / float(np.square(design).sum(axis=1).mean())
     work = (np.zeros((2, classes, terms), np.float32), aligned(classes * (terms + 1), WIDTH))
-    _descend(design, rate, regression.coefficients, *work)
-    regression.coefficients[:, -1] -= (regression.coefficients * means).sum(axis=1)
-    found = regression.predict(raw).argmax(axis=0)
-    return regression, float((found == np.arange(classes)[:, np.newaxis]).mean())
+    _descend(design, rate, ridge, coefficients, *work)
+    coefficients[:, -1] -= (coefficients * means).sum(axis=1)
 
 
 @inline
@@ -123,6 +142,7 @@ def _design(regression: Regression, features: Floats, design: Floats) -> None:
 def _descend(
     design: Floats,
     rate: float,
+    ridge: float,
     coefficients: Floats,
     state: Floats,
     scratch: Floats,
@@ -143,7 +163,7 @@ def _descend(
         for label in range(classes):
             for term in range(terms):
                 slope = total(load(slopes, (label * terms + term,))) / (len(design) * WIDTH)
-                new = ahead[label, term] - rate * (slope + _RIDGE * ahead[label, term])
+                new = ahead[label, term] - rate * (slope + ridge * ahead[label, term])
                 ahead[label, term] = new + step / (step + 3) * (new - coefficients[label, term])
                 coefficients[label, term] = new
 

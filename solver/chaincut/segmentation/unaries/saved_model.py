@@ -1,4 +1,4 @@
-"""The data term of a saved model: materials as other pictures taught them, and any paint."""
+"""The data term of a model of version 1: materials as other images taught them, and any paint."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from chaincut.compiled.jit import Floats
 from chaincut.compiled.lanes import WIDTH
-from chaincut.segmentation.features.pyramid import Pyramid
-from chaincut.segmentation.features.sampling import draw_evenly
+from chaincut.segmentation.features.pyramid import Level, Pyramid
+from chaincut.segmentation.features.sampling import Places, draw_evenly
 from chaincut.segmentation.unaries.classifier import PixelClassifier, Reading, learn
 from chaincut.segmentation.unaries.hints import hints
 from chaincut.segmentation.unaries.materials import Materials
@@ -15,7 +15,22 @@ from chaincut.segmentation.unaries.paint import painted_places
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.regression import Regression
 
-_CONSISTENT = 0.9
+CONSISTENT = 0.9
+"""Paint of which a refitted model gets less than this share right holds exceptions."""
+
+
+def correcting_places(query: Query, level: Level, seeds: Floats) -> dict[int, Places]:
+    """By class, where the marks beside a model show it."""
+    marks = query.marks
+    assert query.classifier is not None
+    # What the model knows needs no hints, but for a box.
+    boxed = marks.boxed
+    is_hinted = [label in boxed or label not in query.classifier.classes for label in marks.classes]
+    if any(is_hinted) and not marks.is_plain:
+        hinted, seeds = hints(marks, level, seeds), seeds.copy()
+        seeds[is_hinted] = hinted[is_hinted]
+    found = zip(marks.classes, painted_places(seeds), strict=True)
+    return {label: places for label, places in found if len(places)}
 
 
 class SavedModel:
@@ -32,7 +47,7 @@ class SavedModel:
 
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """Those of materials, with the query's classifier."""
-        assert query.classifier is not None
+        assert isinstance(query.classifier, PixelClassifier)
         reading = query.classifier.reading
         if self._materials is None or self._materials.reading is not reading:
             self._materials = _TaughtMaterials(reading, self._pyramid)
@@ -53,19 +68,12 @@ class _TaughtMaterials(Materials):
     def regression(self, query: Query, seeds: Floats) -> Regression:
         """The stored one, or a new one that also learns from the paint."""
         paint, classifier = query.marks.paint, query.classifier
-        assert classifier is not None
-        if len(paint.rows) == 0 and not query.marks.boxes and paint.classes == classifier.classes:
+        assert isinstance(classifier, PixelClassifier)
+        if len(paint.rows) == 0 and not query.marks.boxed and paint.classes == classifier.classes:
             return classifier.regression
-        # What the model knows needs no hints, but for a box.
-        boxed = {box.label for box in query.marks.boxes}
-        is_hinted = [label in boxed or label not in classifier.classes for label in paint.classes]
-        if any(is_hinted) and not query.marks.is_plain:
-            hinted, seeds = hints(query.marks, self.level, seeds), seeds.copy()
-            seeds[is_hinted] = hinted[is_hinted]
         fresh = {
             label: self.features.at(draw_evenly(places, classifier.examples.shape[2]))
-            for label, places in zip(paint.classes, painted_places(seeds), strict=True)
-            if len(places)
+            for label, places in correcting_places(query, self.level, seeds).items()
         }
         regression = self._refit(classifier, paint.classes, fresh)
         # Paint that looks just like another class's examples is an exception, and is only pinned.
@@ -73,7 +81,7 @@ class _TaughtMaterials(Materials):
         is_refitted = False
         for label in fresh.keys() & classifier.classes:
             is_told = regression.predict(fresh[label]).argmax(axis=0) == paint.classes.index(label)
-            if is_told.mean() < _CONSISTENT:
+            if is_told.mean() < CONSISTENT:
                 fresh[label], is_refitted = fresh[label][:, is_told], True
         return self._refit(classifier, paint.classes, fresh) if is_refitted else regression
 

@@ -27,6 +27,12 @@ def log_mix(cues: Floats, says: Floats) -> Floats:
     return logs
 
 
+def log_softmax(logits: Floats) -> Floats:
+    """Turn (classes, ...) logits of whole sets of lanes into log probabilities, in place."""
+    share(_log_softmax, logits.reshape(len(logits), -1), size=logits.size)
+    return logits
+
+
 @inline
 def normalise(logits: Floats, start: int) -> None:
     """Turn sixteen pixels of (classes, pixels) logits into log probabilities."""
@@ -66,3 +72,11 @@ def _log_mix(queue: Queue, cues: Floats, says: Floats, logs: Floats) -> None:
                     logit += says[cue] * load(cues, (cue, label, start))
                 store(logs, (label, start), logit)
             normalise(logs, start)
+
+
+@kernel
+def _log_softmax(queue: Queue, logits: Floats) -> None:
+    pixels = logits.shape[1]
+    for piece in claims(queue, -(-pixels // WIDTH**2)):
+        for start in range(piece * WIDTH**2, min((piece + 1) * WIDTH**2, pixels), WIDTH):
+            normalise(logits, start)

@@ -85,6 +85,13 @@ DINO = Weights(
 WEIGHTS = (SAM, DINO)
 
 
+def needed_weights(mode: str, features: str) -> tuple[Weights, ...]:
+    """Those that a solve needs. A saved model's mode is materials, with its own features."""
+    if features != "deep":
+        return ()
+    return (DINO,) if mode == "materials" else (SAM,)
+
+
 def weights_folder() -> Path:
     """CHAINCUT_WEIGHTS, or else a folder in the user's cache."""
     named = os.environ.get("CHAINCUT_WEIGHTS", "").strip()
