@@ -189,6 +189,9 @@ def test_slices_of_the_release_are_not_displaced_by_files_beside_them(save, tmp_
     slices = {f"s{n}.png": save(page.astype(np.uint16)) for n, page in enumerate(BODY)}
     stray = {"scan.dcm": encoded(series(phantom())[0]), "mask.nrrd": b"NRRD0004\n"}
     assert np.array_equal(read_image(written(slices | stray, tmp_path)).pixels, BODY)
+    # The release passed over any number of DICOM files.
+    archive = pack_slices(slices | shuffled(series(phantom() + 1000)))
+    assert np.array_equal(read_as_released(archive).pixels, BODY)
 
 
 def test_a_stored_nifti_volume_keeps_its_unit(save_nifti):
