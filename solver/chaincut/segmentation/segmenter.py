@@ -10,7 +10,7 @@ from chaincut.options import Option, Options
 from chaincut.results import Doubt, Frame, Progress, Result, Sample
 from chaincut.segmentation.features.axes import CUBES, check_grid, implied_spacing
 from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
-from chaincut.segmentation.features.pretrained.weights import SAM
+from chaincut.segmentation.features.pretrained.weights import SAM, needed_weights
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.keywords import Keywords, with_options
 from chaincut.segmentation.model import Model
@@ -275,8 +275,9 @@ class Segmenter:
             )
         marks = check_marks(shape, scribbles, **given, known=model.classes if model else ())
         classifier, checked = model._classifier if model else None, Options.from_keywords(options)
-        if checked.features == "deep":
-            SAM.check()
+        term = ("materials", model.features) if model else (checked.mode, checked.features)
+        for weights in needed_weights(*term):
+            weights.check()
         query = Query(marks, visible and int(visible), classifier, int(candidate or 0))
         return _Request(query, checked)
 
