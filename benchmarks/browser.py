@@ -40,7 +40,7 @@ def chromium() -> Iterator[Browser]:
 def locate(page: Page, x: float, y: float) -> tuple[float, float]:
     """Where a point of the picture is in the window."""
     zoom, left, top = page.eval_on_selector(
-        "#shapes", "(ink) => ['a', 'e', 'f'].map((entry) => ink.getScreenCTM()[entry])"
+        ".shapes", "(ink) => ['a', 'e', 'f'].map((entry) => ink.getScreenCTM()[entry])"
     )
     return left + x * zoom, top + y * zoom
 

@@ -28,7 +28,8 @@
  *
  * @typedef {{ id: number, name: string, color: string }
  *   & Record<"visible" | "locked" | "background", boolean>} Class
- * @typedef {{ brightness: number, contrast: number, channels: number[] | null }} Display
+ * @typedef {{ brightness: number, contrast: number, channels: number[] | null,
+ *   window: [black: number, white: number] | null }} Display
  * @typedef {{ name: string, classes: number[] }} Model
  * @typedef {{ id: string, name: string, modified: string }} Named
  * @typedef {Named & { width: number, height: number, depth: number | null }} Summary

@@ -5,6 +5,7 @@ import { showEditor } from "./editor/editor.js";
 import { showHome } from "./home/home.js";
 import { find, instantiate, onClick } from "./shell/elements.js";
 import { applyTheme } from "./shell/theme.js";
+import { readRoute } from "./volume/scan.js";
 
 const RETRY_DELAY = 2000;
 const screen = find(document, "#screen", HTMLElement);
@@ -20,12 +21,14 @@ async function route() {
     if (id) {
       const [server, project] = await Promise.all([describeServer(), getProject(id)]);
       const set = project.set ? await getSet(project.set) : null;
-      if (!signal.aborted) showEditor(screen, server, project, set, signal);
+      const facts = project.depth ? await readRoute(id, "volume", signal) : null;
+      if (!signal.aborted) showEditor(screen, server, project, set, facts, signal);
     } else {
       const [server, ...lists] = await Promise.all([describeServer(), listProjects(), listSets()]);
       if (!signal.aborted) showHome(screen, server, lists.flat(), signal);
     }
   } catch (error) {
+    if (error === signal.reason) return;
     if (!(error instanceof Refusal)) throw error;
     if (!signal.aborted) showFailure(error, signal);
   }

@@ -13,6 +13,9 @@ const SHARP_CELL = 2;
 
 /** @param {Editor} editor */
 export function sendDrafts({ tools, session, frames, viewport, signal }) {
+  // A structure is found in 3-D or not at all, and a draft would hold up its own stroke.
+  const isFlat = () =>
+    !session.project.depth || !tools.background || session.project.options.mode !== "objects";
   let timer = 0;
   let last = { at: 0, solve: 0 };
 
@@ -29,7 +32,8 @@ export function sendDrafts({ tools, session, frames, viewport, signal }) {
   }
 
   function schedule() {
-    if (tools.shape && !timer) timer = setTimeout(consider, SHORTEST_WAIT);
+    if (tools.shape && !tools.shape.axis && isFlat() && !timer)
+      timer = setTimeout(consider, SHORTEST_WAIT);
   }
 
   tools.addEventListener("move", schedule);

@@ -1,6 +1,10 @@
 /** The editor: wires pointer → tools → session → server → frames → renderer, and the panels. */
 
-/** @import { Owner, PictureSet, Project, Server } from "../api.js" */
+/**
+ * @import { Owner, PictureSet, Project, Server } from "../api.js"
+ * @import { Facts } from "../volume/scan.js"
+ * @import { Gesture } from "./pointers.js"
+ */
 
 import { showClasses } from "../panels/classes.js";
 import { showComparison } from "../panels/comparison.js";
@@ -21,23 +25,25 @@ import { showStatus } from "../panels/status.js";
 import { showToolbar } from "../panels/toolbar.js";
 import { showViewSettings } from "../panels/view.js";
 import { showWeights } from "../panels/weights.js";
-import { Renderer } from "../render/renderer.js";
 import { find, instantiate } from "../shell/elements.js";
 import { navigate } from "../shell/files.js";
 import { attempt, complain, dismissComplaints, sentence } from "../shell/toasts.js";
-import { Frames } from "../stream/frames.js";
+import { readHeader } from "../stream/messages.js";
 import { Session } from "../stream/session.js";
+import { Scan } from "../volume/scan.js";
+import { showVolume } from "../volume/volume.js";
+import { windowOf } from "../volume/window.js";
 import { sendDrafts } from "./drafts.js";
 import { previewClicks } from "./hover.js";
 import { showInk } from "./ink.js";
 import { listenToKeyboardPen } from "./keyboard-pen.js";
 import { carryOver } from "./members.js";
-import { Pointers } from "./pointers.js";
+import { Pane } from "./pane.js";
+import { listenToPointers } from "./pointers.js";
 import { listenToShortcuts } from "./shortcuts.js";
 import { followSlices, Slices } from "./slices.js";
 import { Tools } from "./tools.js";
 import { ViewSettings } from "./view.js";
-import { Viewport } from "./viewport.js";
 
 /** Milliseconds. While the pen is down, the time in each frame belongs to the ink. */
 const PANEL_DELAY = 250;
@@ -46,57 +52,62 @@ const PANEL_DELAY = 250;
 export class Editor extends EventTarget {
   root = instantiate("editor");
   view = new ViewSettings();
+  /** @type {Gesture[]} A tool that does not paint adds itself here. */
+  gestures = [];
 
   /**
    * @param {Server} server
    * @param {Project} project
    * @param {PictureSet | null} set That it belongs to.
+   * @param {Facts | null} facts If it is a volume.
    * @param {AbortSignal} signal Aborted when the person leaves the project.
    */
-  constructor(server, project, set, signal) {
+  constructor(server, project, set, facts, signal) {
     super();
     this.server = server;
     this.set = set;
     this.signal = signal;
     /** Where to go once the project is deleted. Its own address then says that it is gone. */
     this.successor = project.id;
-    this.surface = find(this.root, "#surface", HTMLElement);
     this.sidebar = find(this.root, "#sidebar", HTMLElement);
-    this.viewport = new Viewport(project);
+    this.scan = facts && new Scan(facts);
     this.slices = new Slices(project);
-    /** @type {Renderer} */
-    this.renderer = new Renderer(this.surface, project, (n) => this.session.acknowledge(n), signal);
-    /** @type {Frames} */
-    this.frames = new Frames(this.renderer);
+    /** @type {Pane[]} By axis. */
+    this.panes = (facts ? [0, 1, 2] : [0]).map(
+      (axis) => new Pane(axis, project, this, (n) => this.session.acknowledge(n)),
+    );
+    // The first pane's, which shows the picture or the file's own slices, and gets every frame.
+    this.viewport = this.panes[0].viewport;
+    this.renderer = this.panes[0].renderer;
+    this.frames = this.panes[0].frames;
     /** @type {Session} */
     this.session = new Session(
       project,
       {
-        opened: () => this.frames.reset(),
-        patched: (patch) => this.frames.receive(patch),
+        opened: () => {
+          for (const { frames } of this.panes) frames.reset();
+        },
+        patched: (patch) => {
+          const header = readHeader(patch);
+          this.panes[header.axis].frames.receive(patch, header);
+        },
         refused: (detail) => complain(sentence(detail)),
-        stepped: (slice) => this.slices.go(slice),
+        stepped: (region) => this.slices.reveal(region),
         gone: () => navigate(this.successor),
       },
       signal,
     );
-    this.tools = new Tools(this.session, this.viewport, this.slices, server);
+    this.tools = new Tools(this.session, this.panes[0], server);
+  }
+
+  /** That of the pane in use, to give the focus to. */
+  get surface() {
+    return this.tools.pane.surface;
   }
 
   /** @returns {Owner} What a model belongs to. */
   get owner() {
     return this.set ? ["sets", this.set.id] : ["projects", this.session.project.id];
-  }
-
-  /** The owner's. A picture that is done keeps an older one for itself. */
-  get model() {
-    const { done, model } = this.session.project;
-    return this.set && done ? this.set.model : model;
-  }
-
-  set model(model) {
-    if (this.set) this.set.model = model;
-    this.dispatchEvent(new Event("change"));
   }
 
   /** The classes with paint or a box, on any slice. */
@@ -114,6 +125,17 @@ export class Editor extends EventTarget {
   get suitsDeepFeatures() {
     const { depth, model, options } = this.session.project;
     return !depth && !model && options.mode === "objects";
+  }
+
+  /** @param {number} factor A volume's views all close in on the crosshair. */
+  zoomBy(factor) {
+    for (const { viewport, crosshair } of this.panes) {
+      viewport.zoomBy(factor, this.scan ? viewport.toStage(crosshair) : undefined);
+    }
+  }
+
+  fit() {
+    for (const { viewport } of this.panes) viewport.fit();
   }
 
   /** @param {boolean} shown */
@@ -179,23 +201,28 @@ let previous;
  * @param {Server} server
  * @param {Project} project
  * @param {PictureSet | null} set
+ * @param {Facts | null} facts
  * @param {AbortSignal} signal
  */
-export function showEditor(screen, server, project, set, signal) {
-  const editor = new Editor(server, project, set, signal);
+export function showEditor(screen, server, project, set, facts, signal) {
+  const editor = new Editor(server, project, set, facts, signal);
   const neighbour = previous?.root.isConnected && previous.set?.id === project.set && previous;
   const restore = neighbour && carryOver(neighbour, editor);
   previous = editor;
   screen.replaceChildren(editor.root);
-  feedRenderer(editor);
+  for (const pane of editor.panes.toSorted((a, b) => a.orientation.place - b.orientation.place)) {
+    find(editor.root, "#panes", HTMLElement).append(pane.element);
+    feedRenderer(editor, pane);
+    listenToKeyboardPen(editor, pane);
+    showInk(editor, pane);
+  }
   followSlices(editor);
-  new Pointers(editor.surface, editor.viewport, editor.tools, editor.slices);
+  listenToPointers(editor);
   sendDrafts(editor);
   previewClicks(editor);
-  listenToKeyboardPen(editor);
   listenToShortcuts(editor);
   for (const show of [
-    showInk,
+    showVolume,
     showHeader,
     showImports,
     showExports,
@@ -219,16 +246,21 @@ export function showEditor(screen, server, project, set, signal) {
     show(editor);
   }
   if (restore) restore();
-  trackStageSize(editor);
+  for (const pane of editor.panes) pane.trackSize(signal);
 }
 
-/** @param {Editor} editor */
-function feedRenderer({ session, viewport, renderer, frames, view }) {
+/**
+ * @param {Editor} editor
+ * @param {Pane} pane
+ */
+function feedRenderer({ session, view, scan }, pane) {
+  const { renderer, frames } = pane;
   const update = () => {
-    const { classes, display, revision } = session.project;
+    const { classes, display, revision, spacing } = session.project;
     const { overlay, opacity, outlines, strokes, doubt, hint } = view;
     frames.expect(revision, session.resultPending);
-    renderer.setDisplay(display);
+    pane.setSpacing(spacing);
+    renderer.setDisplay({ ...display, window: scan && windowOf(display, scan.facts) });
     renderer.setLook({
       classes: overlay ? classes : [],
       doubt: overlay && doubt,
@@ -240,33 +272,5 @@ function feedRenderer({ session, viewport, renderer, frames, view }) {
   };
   session.addEventListener("change", update);
   view.addEventListener("change", update);
-  viewport.addEventListener("change", () => renderer.send({ type: "view", view: viewport.view }));
   update();
-}
-
-/**
- * Keep one pixel of each canvas on one pixel of the device.
- * @param {Editor} editor
- */
-function trackStageSize({ surface, viewport, signal }) {
-  const measure = () => {
-    const box = surface.getBoundingClientRect();
-    const ratio = devicePixelRatio;
-    const [width, height] = [box.width, box.height].map((side) => Math.ceil(side * ratio) || 1);
-    for (const { style } of surface.querySelectorAll("canvas")) {
-      style.width = `${width / ratio}px`;
-      style.height = `${height / ratio}px`;
-    }
-    viewport.resize({ width, height, ratio });
-  };
-  // Moving the window to another monitor changes the ratio but no size.
-  const followRatio = () => {
-    measure();
-    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
-    query.addEventListener("change", followRatio, { once: true, signal });
-  };
-  const observer = new ResizeObserver(measure);
-  observer.observe(surface);
-  signal.addEventListener("abort", () => observer.disconnect());
-  followRatio();
 }

@@ -3,6 +3,7 @@
 /**
  * @import { Brush, Edit, Shape } from "../stream/messages.js"
  * @import { Editor } from "./editor.js"
+ * @import { Pane } from "./pane.js"
  * @import { ImagePoint } from "./viewport.js"
  */
 
@@ -12,7 +13,6 @@ import { clamp } from "./viewport.js";
 const ERASER_COLOR = "#ffffff";
 /** CSS pixels. */
 const SMALLEST_HINT = 14;
-const CORNER_SIZE = 8;
 /** The points in each path of a stroke. Only the last grows, so only its corner is painted again. */
 const PIECE = 8;
 
@@ -20,23 +20,27 @@ const PIECE = 8;
 const isShape = (edit) => "points" in edit;
 /** @type {(point: ImagePoint) => ImagePoint} */
 const pixelCentre = ([x, y]) => [Math.floor(x) + 0.5, Math.floor(y) + 0.5];
+/** @type {(point: ImagePoint) => string} A stroke that does not scale needs a length to show. */
+const dot = (point) => `M${point}h0.001`;
 
-/** @param {Editor} editor */
-export function showInk(editor) {
-  const { root, session, viewport, tools, renderer, frames, view, slices } = editor;
-  const group = find(root, "#shapes", SVGGElement);
-  const corners = find(root, "#corners", SVGPathElement);
-  const cursor = find(root, "#cursor", HTMLElement);
-  const hint = find(root, "#hint", HTMLElement);
-  const surface = find(root, "#surface", HTMLElement);
+/**
+ * @param {Editor} editor
+ * @param {Pane} pane
+ */
+export function showInk(editor, pane) {
+  const { session, tools, view, slices } = editor;
+  const { surface, viewport, renderer, frames, axis } = pane;
+  const group = find(surface, ".shapes", SVGGElement);
+  const corners = find(surface, ".corners", SVGPathElement);
+  const cursor = find(surface, ".cursor", HTMLElement);
+  const hint = find(surface, ".hint", HTMLElement);
   /** @type {Map<string, { element: SVGGElement, finished?: boolean, dryAt?: number }>} */
   const marks = new Map();
 
   function drawShapes() {
-    const { left, top } = viewport.toStage([0, 0]);
-    setAttributes(group, { transform: `translate(${left} ${top}) scale(${viewport.zoom})` });
+    setAttributes(group, { transform: String(viewport.matrix) });
     const shapes = [...session.unsaved.filter(isShape), ...(tools.shape ? [tools.shape] : [])];
-    const wet = shapes.filter(({ slice }) => slice === slices.current);
+    const wet = shapes.filter((shape) => shape.slice === pane.slice && (shape.axis ?? 0) === axis);
     for (const shape of wet) drawShape(shape);
     for (const [id, mark] of marks) {
       if (wet.some((shape) => shape.id === id)) continue;
@@ -46,11 +50,9 @@ export function showInk(editor) {
       mark.element.remove();
       marks.delete(id);
     }
-    const placed = tools.tool === "polygon" ? (tools.shape?.points ?? []) : [];
-    setAttributes(corners, {
-      d: placed.map((point) => `M${point}h0`).join(""),
-      "stroke-width": CORNER_SIZE / viewport.zoom,
-    });
+    const placed =
+      tools.tool === "polygon" && tools.pane === pane ? (tools.shape?.points ?? []) : [];
+    setAttributes(corners, { d: placed.map(dot).join("") });
   }
 
   /** @param {Shape & { id: string }} shape */
@@ -58,20 +60,23 @@ export function showInk(editor) {
     const mark = marks.get(shape.id) ?? { element: createSvg("g", {}) };
     if (!marks.has(shape.id)) corners.before(mark.element);
     marks.set(shape.id, mark);
+    // In CSS pixels, since a brush is round on the screen whatever the shape of the pixels.
+    if (shape.type === "brush") {
+      setAttributes(mark.element, { "stroke-width": shape.size * viewport.zoom });
+    }
     if (mark.finished) return;
     mark.finished = shape !== tools.shape;
     const reaching = !mark.finished && tools.tool === "polygon" ? tools.cursor : null;
     setAttributes(mark.element, {
       class: shape.type,
       color: session.project.classes.find(({ id }) => id === shape.class)?.color ?? ERASER_COLOR,
-      ...(shape.type === "brush" && { "stroke-width": shape.size }),
     });
     const paths = mark.element.children;
     const pieces = shape.type === "brush" ? Math.ceil(shape.points.length / PIECE) : 1;
     for (let piece = Math.max(paths.length - 1, 0); piece < pieces; piece++) {
       const path = paths[piece] ?? mark.element.appendChild(createSvg("path", {}));
       const d =
-        shape.type === "brush" ? trail(shape, piece) : outline(shape, reaching, session.project);
+        shape.type === "brush" ? trail(shape, piece) : outline(shape, reaching, viewport.picture);
       setAttributes(path, { d });
     }
   }
@@ -79,18 +84,18 @@ export function showInk(editor) {
   function drawCursor() {
     const round = tools.tool === "brush" || tools.tool === "eraser";
     surface.classList.toggle("panning", tools.panning);
-    cursor.toggleAttribute("hidden", !tools.cursor || tools.panning);
-    if (!tools.cursor) return;
-    const single = round && tools.size < 2;
+    cursor.toggleAttribute("hidden", !tools.cursor || tools.panning || tools.pane !== pane);
+    if (!tools.cursor || tools.pane !== pane) return;
+    const single = round && tools.diameter < 2 && viewport.aspect === 1;
     cursor.classList.toggle("square", single);
     const entry = tools.removing ? tools.background : tools.activeClass;
     cursor.style.color = (tools.tool !== "eraser" && entry?.color) || ERASER_COLOR;
-    const diameter = round ? tools.size * viewport.zoom : 0;
+    const diameter = round ? tools.diameter * viewport.zoom : 0;
     place(cursor, single ? pixelCentre(tools.cursor) : tools.cursor, diameter);
   }
 
   function drawHint() {
-    const due = view.hint && frames.current?.final && !tools.shape;
+    const due = view.hint && !axis && frames.current?.final && !tools.shape;
     const spot = due && frames.hint?.slice === slices.current ? frames.hint : null;
     hint.toggleAttribute("hidden", !spot);
     if (spot)
@@ -124,7 +129,7 @@ export function showInk(editor) {
  */
 function trail({ points, size }, piece) {
   const part = points.slice(Math.max(piece * PIECE - 1, 0), (piece + 1) * PIECE);
-  return `M${(size < 2 ? part.map(pixelCentre) : part).join(" ")}h0`;
+  return `M${(size < 2 ? part.map(pixelCentre) : part).join(" ")}h0.001`;
 }
 
 /**

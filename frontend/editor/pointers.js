@@ -1,9 +1,13 @@
 /** Decides what each mouse, pen and finger on the stage is doing: painting, moving it, or resting. */
 
 /**
- * @import { StagePoint, Viewport } from "./viewport.js"
- * @import { Slices } from "./slices.js"
- * @import { Tools } from "./tools.js"
+ * @import { Editor } from "./editor.js"
+ * @import { Pane } from "./pane.js"
+ * @import { StagePoint } from "./viewport.js"
+ *
+ * @typedef {(press: PointerEvent, pane: Pane, at: StagePoint) => Drag | undefined} Gesture
+ *   Takes a press in place of the painting tools, if it gives a drag.
+ * @typedef {(at: StagePoint) => void} Drag Called for the press, and for each move after it.
  */
 
 /** A contact wider than this many CSS pixels is a palm. */
@@ -18,26 +22,37 @@ const SCROLL_PAUSE = 150;
 /** The CSS pixels of a swipe that turn one slice. A notch of a wheel has more, and turns one too. */
 const SLICE_SCROLL = 32;
 
-export class Pointers {
-  /** @type {{ id: number, type: string, at: StagePoint } | null} */
+/** @param {Editor} editor */
+export function listenToPointers(editor) {
+  const pen = { seenAt: Number.NEGATIVE_INFINITY };
+  for (const pane of editor.panes) new Pointers(pane, editor, pen);
+}
+
+class Pointers {
+  /** @type {{ id: number, type: string, at: StagePoint, drag?: Drag } | null} */
   #painter = null;
   /** @type {Map<number, StagePoint>} */
   #movers = new Map();
   /** Once a pen has been used, fingers only move the picture, as on paper. */
-  #penSeenAt = Number.NEGATIVE_INFINITY;
+  #pen;
   #scroll = { at: Number.NEGATIVE_INFINITY, sideways: false, owed: 0 };
+  #pane;
+  #gestures;
   #surface;
   #viewport;
   #tools;
   #slices;
 
   /**
-   * @param {HTMLElement} surface
-   * @param {Viewport} viewport
-   * @param {Tools} tools
-   * @param {Slices} slices
+   * @param {Pane} pane
+   * @param {Editor} editor
+   * @param {{ seenAt: number }} pen In any pane.
    */
-  constructor(surface, viewport, tools, slices) {
+  constructor(pane, { tools, slices, gestures }, pen) {
+    const { surface, viewport } = pane;
+    this.#pane = pane;
+    this.#gestures = gestures;
+    this.#pen = pen;
     this.#surface = surface;
     this.#viewport = viewport;
     this.#tools = tools;
@@ -46,7 +61,7 @@ export class Pointers {
     surface.addEventListener("pointermove", (event) => this.#move(event));
     surface.addEventListener("pointerup", (event) => this.#up(event));
     surface.addEventListener("pointercancel", (event) => this.#up(event));
-    surface.addEventListener("pointerleave", () => tools.hover(null));
+    surface.addEventListener("pointerleave", () => tools.pane === pane && tools.hover(null));
     surface.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     surface.addEventListener("contextmenu", (event) => event.preventDefault());
   }
@@ -56,8 +71,10 @@ export class Pointers {
     const { pointerId: id, pointerType: type } = event;
     const at = this.#locate(event);
     if (type === "touch" && this.#isPalm(event)) return;
+    if (type === "touch" && this.#isBusyElsewhere && this.#tools.tool !== "polygon") return;
+    this.#tools.enter(this.#pane);
     if (type === "pen") {
-      this.#penSeenAt = event.timeStamp;
+      this.#pen.seenAt = event.timeStamp;
       this.#movers.clear();
     }
     if (this.#painter) {
@@ -74,20 +91,41 @@ export class Pointers {
       this.#tools.panning ||
       this.#movers.size > 0 ||
       (event.button !== 0 && !erasing && !right) ||
-      (type === "touch" && Number.isFinite(this.#penSeenAt));
+      (type === "touch" && Number.isFinite(this.#pen.seenAt));
     if (moves) {
       this.#movers.set(id, at);
     } else {
-      this.#painter = { id, type, at };
-      this.#tools.press(this.#viewport.toImage(at), { erasing, removing: right || event.altKey });
+      const drag = erasing || right ? undefined : this.#gestureFor(event, at);
+      const removing = right || event.altKey;
+      this.#painter = { id, type, at, drag };
+      if (drag) drag(at);
+      else this.#tools.press(this.#viewport.toImage(at), { erasing, removing });
     }
     this.#surface.classList.toggle("moving", moves);
+  }
+
+  get #isBusyElsewhere() {
+    return Boolean(this.#tools.shape) && this.#tools.pane !== this.#pane;
+  }
+
+  /**
+   * @param {PointerEvent} press
+   * @param {StagePoint} at
+   */
+  #gestureFor(press, at) {
+    for (const gesture of this.#tools.shape ? [] : this.#gestures) {
+      const drag = gesture(press, this.#pane, at);
+      if (drag) return drag;
+    }
+    return undefined;
   }
 
   /** @param {PointerEvent} event */
   #move(event) {
     const at = this.#locate(event);
-    if (event.pointerType === "pen") this.#penSeenAt = event.timeStamp;
+    if (event.pointerType === "pen") this.#pen.seenAt = event.timeStamp;
+    if (this.#isBusyElsewhere) return;
+    if (event.pointerType !== "touch") this.#tools.enter(this.#pane);
     this.#tools.holdAlt(event.altKey);
     if (this.#movers.has(event.pointerId)) {
       this.#moveView(event.pointerId, at);
@@ -98,6 +136,7 @@ export class Pointers {
         return;
       }
       this.#painter.at = at;
+      this.#painter.drag?.(at);
       // Browsers offer coalesced events only to pages from loopback or over TLS.
       const samples = event.getCoalescedEvents?.() ?? [];
       const path = samples.length ? samples.map((sample) => this.#locate(sample)) : [at];
@@ -119,6 +158,8 @@ export class Pointers {
   /** @param {WheelEvent} event */
   #wheel(event) {
     event.preventDefault();
+    if (this.#isBusyElsewhere) return;
+    this.#tools.enter(this.#pane);
     const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : WHEEL_LINE;
     const at = this.#locate(event);
     // A pinch on a touchpad arrives as small wheel steps with Ctrl held.
@@ -144,7 +185,7 @@ export class Pointers {
   #turnSlices(distance) {
     this.#scroll.owed += distance;
     if (Math.abs(this.#scroll.owed) < SLICE_SCROLL) return;
-    if (!this.#tools.shape) this.#slices.step(Math.sign(this.#scroll.owed));
+    if (!this.#tools.shape) this.#slices.step(Math.sign(this.#scroll.owed), this.#pane.axis);
     this.#scroll.owed = 0;
   }
 
@@ -162,7 +203,7 @@ export class Pointers {
 
   /** @param {PointerEvent} touch */
   #isPalm(touch) {
-    const penIsNear = touch.timeStamp - this.#penSeenAt < PEN_NEARBY;
+    const penIsNear = touch.timeStamp - this.#pen.seenAt < PEN_NEARBY;
     return penIsNear || Math.max(touch.width, touch.height) > PALM_SIZE;
   }
 

@@ -4,6 +4,7 @@
 
 import { ask } from "../shell/dialogs.js";
 import { find, takesText } from "../shell/elements.js";
+import { enlarge } from "../volume/views.js";
 import { placeInSet, toggleDone, visitMember } from "./members.js";
 import { nextPainted } from "./slices.js";
 
@@ -12,10 +13,12 @@ const SIZE_STEP = 1.25;
 
 /** @param {Editor} editor */
 export function listenToShortcuts(editor) {
-  const { session, tools, viewport, view, slices, surface, signal } = editor;
+  const { session, tools, view, slices, panes, signal } = editor;
   /** @param {1 | -1} direction */
   const turn = (direction) =>
-    slices.depth ? slices.step(direction) : visitMember(editor, placeInSet(editor) + direction);
+    slices.depth
+      ? slices.step(direction, tools.pane.axis)
+      : visitMember(editor, placeInSet(editor) + direction);
   /** @type {Record<string, () => void>} */
   const actions = {
     b: () => tools.choose("brush"),
@@ -24,6 +27,9 @@ export function listenToShortcuts(editor) {
     p: () => tools.choose("polygon"),
     x: () => tools.choose("box"),
     m: () => tools.choose("pan"),
+    t: () => tools.choose("crosshair"),
+    w: () => tools.choose("window"),
+    f: () => enlarge(editor),
     c: () => tools.nextCandidate(),
     k: () => find(editor.root, "#cut-out", HTMLElement).click(),
     "[": () => tools.resize(Math.min(tools.size / SIZE_STEP, tools.size - 1)),
@@ -33,10 +39,10 @@ export function listenToShortcuts(editor) {
     s: () => view.toggle("strokes"),
     u: () => view.toggle("doubt"),
     n: () => view.toggle("hint"),
-    "+": () => viewport.zoomBy(ZOOM_STEP),
-    "=": () => viewport.zoomBy(ZOOM_STEP),
-    "-": () => viewport.zoomBy(1 / ZOOM_STEP),
-    0: () => viewport.fit(),
+    "+": () => editor.zoomBy(ZOOM_STEP),
+    "=": () => editor.zoomBy(ZOOM_STEP),
+    "-": () => editor.zoomBy(1 / ZOOM_STEP),
+    0: () => editor.fit(),
     ",": () => turn(-1),
     ".": () => turn(1),
     "<": () => slices.go(nextPainted(editor, -1)),
@@ -55,7 +61,8 @@ export function listenToShortcuts(editor) {
   /** Someone who reached a control with Tab means Space, Enter and the page keys for that control. */
   let tabbing = false;
   /** @param {KeyboardEvent} event */
-  const meantForStage = ({ target }) => !tabbing || target === surface || target === document.body;
+  const meantForStage = ({ target }) =>
+    !tabbing || target === document.body || panes.some(({ surface }) => surface === target);
 
   /** @param {KeyboardEvent} event */
   function actionFor(event) {
@@ -108,7 +115,7 @@ export function listenToShortcuts(editor) {
   addEventListener("blur", () => tools.holdSpace(false), { signal });
   addEventListener("blur", () => tools.holdAlt(false), { signal });
   addEventListener("pointerdown", usePointer, { signal });
-  surface.addEventListener("pointermove", usePointer);
+  for (const { surface } of panes) surface.addEventListener("pointermove", usePointer);
 }
 
 /**

@@ -4,9 +4,9 @@
  * @import { Server } from "../api.js"
  * @import { Shape } from "../stream/messages.js"
  * @import { Session } from "../stream/session.js"
- * @import { Slices } from "./slices.js"
- * @import { ImagePoint, Viewport } from "./viewport.js"
- * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan"} Tool
+ * @import { Pane } from "./pane.js"
+ * @import { ImagePoint } from "./viewport.js"
+ * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan" | "crosshair" | "window"} Tool
  */
 
 import { announce, dismissComplaints } from "../shell/toasts.js";
@@ -16,15 +16,19 @@ import { clamp } from "./viewport.js";
 /** CSS pixels: how near a click must be to a polygon's first or last corner to close it. */
 const CLOSING_REACH = 8;
 
-/** @type {(a: ImagePoint, b: ImagePoint) => number} */
-const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+/** The rest move the view, or are gestures of the editor's. */
+const PAINTING = ["brush", "eraser", "lasso", "polygon", "box"];
+
 /** @type {(point: ImagePoint) => ImagePoint} Hundredths of a pixel keep the messages short. */
 const rounded = ([x, y]) => [Math.floor(x * 100) / 100, Math.floor(y * 100) / 100];
 
 /** @type {(shape: Shape) => boolean} */
 const isBox = ({ type }) => type === "box" || type === "select";
 
-/** Fires "change" when a choice changes, and "move" when the cursor or the shape in hand does. */
+/**
+ * Fires "change" when a choice changes, "move" when the cursor or the shape in hand does, and
+ * "painted" when a shape has been sent.
+ */
 export class Tools extends EventTarget {
   /** @type {Tool} */
   tool = "brush";
@@ -32,6 +36,8 @@ export class Tools extends EventTarget {
   cursor = null;
   /** @type {Shape & { id: string } | null} Being drawn. */
   shape = null;
+  /** @type {Shape | undefined} The last that was sent. */
+  painted;
   #spaceHeld = false;
   #altHeld = false;
   #chosenClass = 0;
@@ -39,26 +45,28 @@ export class Tools extends EventTarget {
   #objectClass = 0;
   #outsideClass = 0;
   #session;
-  #viewport;
-  #slices;
   #mostPoints;
 
   /**
    * @param {Session} session
-   * @param {Viewport} viewport
-   * @param {Slices} slices
+   * @param {Pane} pane
    * @param {Server} server
    */
-  constructor(session, viewport, slices, server) {
+  constructor(session, pane, server) {
     super();
     this.#session = session;
-    this.#viewport = viewport;
-    this.#slices = slices;
+    /** The one that the cursor and the shape are in. */
+    this.pane = pane;
     this.#mostPoints = server.limits.max_stroke_points;
-    const { width, height } = session.project;
-    /** The brush's diameter, in pixels of the picture. */
-    this.size = Math.max(Math.round(Math.sqrt(width * height) / 45), 1);
+    const { width, height, depth } = session.project;
+    /** The brush's diameter, in pixels of the picture or of the file's own slices. */
+    this.size = Math.max(Math.round(Math.sqrt(width * height) / (depth ? 80 : 45)), 1);
     this.largestSize = clamp(this.size * 16, 64, 2000);
+  }
+
+  /** The brush's diameter, in widths of the pane's pixels. */
+  get diameter() {
+    return this.size / this.pane.pixelWidth;
   }
 
   get panning() {
@@ -94,7 +102,7 @@ export class Tools extends EventTarget {
 
   /** @param {Tools} other Those of another picture, with the same classes. */
   adopt(other) {
-    this.tool = other.tool;
+    if (this.offers(other.tool)) this.tool = other.tool;
     // A new picture has nothing to remove yet.
     this.#chosenClass = other.removing ? other.#objectClass : other.#chosenClass;
     this.#objectClass = other.#objectClass;
@@ -104,7 +112,27 @@ export class Tools extends EventTarget {
   }
 
   /** @param {Tool} tool */
+  offers(tool) {
+    const { depth } = this.#session.project;
+    if (tool === "box") return !(depth && this.background);
+    return Boolean(depth) || (tool !== "crosshair" && tool !== "window");
+  }
+
+  /**
+   * Turn to another pane. A shape that was begun in the last is finished there.
+   * @param {Pane} pane
+   */
+  enter(pane) {
+    if (pane === this.pane) return;
+    this.finish();
+    this.pane = pane;
+    this.cursor = null;
+    this.#changed();
+  }
+
+  /** @param {Tool} tool */
   choose(tool) {
+    if (!this.offers(tool)) return;
     this.cancel();
     this.tool = tool;
     this.#changed();
@@ -114,8 +142,8 @@ export class Tools extends EventTarget {
   chooseClass(id) {
     this.#chosenClass = id;
     if (id !== this.background?.id) this.#objectClass = id;
-    const classless = ["eraser", "pan", ...(this.background ? [] : ["box"])];
-    if (classless.includes(this.tool)) this.choose("brush");
+    const classless = ["eraser", ...(this.background ? [] : ["box"])];
+    if (classless.includes(this.tool) || !PAINTING.includes(this.tool)) this.choose("brush");
     if (this.tool === "polygon" && this.shape) {
       this.shape.class = this.#usable("activeClass") ?? this.shape.class;
     }
@@ -182,8 +210,7 @@ export class Tools extends EventTarget {
       const last = shape.points.length - 1;
       if (isBox(shape)) shape.points[1] = point;
       else if (this.#placingCorners) shape.points[last] = point;
-      else if (distance(shape.points[last], point) * this.#viewport.zoom >= 0.5)
-        this.#extend(point);
+      else if (this.pane.viewport.distance(shape.points[last], point) >= 0.5) this.#extend(point);
     }
     this.#moved();
   }
@@ -203,7 +230,11 @@ export class Tools extends EventTarget {
     const shape = this.shape;
     if (!shape) return;
     this.shape = null;
-    if (this.#isComplete(shape)) this.#session.edit(shape, shape.id);
+    if (this.#isComplete(shape)) {
+      this.#session.edit(shape, shape.id);
+      this.painted = shape;
+      this.dispatchEvent(new Event("painted"));
+    }
     this.#moved();
   }
 
@@ -241,14 +272,15 @@ export class Tools extends EventTarget {
    * @param {boolean} removing
    */
   #begin(point, tool, removing) {
-    if (tool === "pan") return;
+    if (!PAINTING.includes(tool)) return;
     const outside = this.background ? removing : tool === "box";
     const paint = tool === "eraser" ? 0 : this.#usable(outside ? "outsideClass" : "activeClass");
     if (paint === undefined) return;
     dismissComplaints();
-    const start = { id: newId(), class: paint, slice: this.#slices.current, points: [point] };
+    const { slice, axis, viewport } = this.pane;
+    const start = { id: newId(), class: paint, slice, axis, points: [point] };
     if (tool === "brush" || tool === "eraser")
-      this.shape = { ...start, type: "brush", size: this.size };
+      this.shape = { ...start, type: "brush", size: this.diameter, aspect: viewport.aspect };
     else if (tool === "box") this.shape = { ...start, type: this.background ? "select" : "box" };
     else this.shape = { ...start, type: "polygon" };
   }
@@ -289,7 +321,7 @@ export class Tools extends EventTarget {
    */
   #closes(corners, point) {
     const ends = [corners[0], corners[corners.length - 1]];
-    const near = ends.some((end) => distance(end, point) * this.#viewport.zoom < CLOSING_REACH);
+    const near = ends.some((end) => this.pane.viewport.distance(end, point) < CLOSING_REACH);
     return near && corners.length >= 3;
   }
 
@@ -298,7 +330,8 @@ export class Tools extends EventTarget {
     const { type, points } = shape;
     if (!isBox(shape)) return points.length >= (type === "polygon" ? 3 : 1);
     const [from, to = from] = points;
-    return Math.min(Math.abs(from[0] - to[0]), Math.abs(from[1] - to[1])) * this.#viewport.zoom > 3;
+    const { viewport } = this.pane;
+    return [from, to].every((corner) => viewport.distance(corner, [from[0], to[1]]) > 3);
   }
 
   #changed() {

@@ -10,6 +10,7 @@ export class ViewSettings extends EventTarget {
   strokes = true;
   doubt = false;
   hint = false;
+  crosshair = true;
 
   constructor() {
     super();
@@ -20,8 +21,8 @@ export class ViewSettings extends EventTarget {
   set(changes) {
     // Whoever adjusts the overlay wants to see it.
     Object.assign(this, { overlay: true }, changes);
-    const { opacity, outlines, hint } = this;
-    remember("view.1", { opacity, outlines, hint });
+    const { opacity, outlines, hint, crosshair } = this;
+    remember("view.1", { opacity, outlines, hint, crosshair });
     this.dispatchEvent(new Event("change"));
   }
 
@@ -31,4 +32,4 @@ export class ViewSettings extends EventTarget {
   }
 }
 
-/** @typedef {"overlay" | "outlines" | "strokes" | "doubt" | "hint"} Switch */
+/** @typedef {"overlay" | "outlines" | "strokes" | "doubt" | "hint" | "crosshair"} Switch */

@@ -2,7 +2,7 @@
 
 /** @import { Editor } from "../editor/editor.js" */
 
-import { find, setText } from "../shell/elements.js";
+import { create, find } from "../shell/elements.js";
 
 /** @param {Editor} editor */
 export function showSpacing(editor) {
@@ -12,13 +12,17 @@ export function showSpacing(editor) {
   group.hidden = false;
   // The page names the sides in the order of its dimensions, and the server starts with the depth.
   const sides = [...group.querySelectorAll("input")].reverse();
+  const units = find(group, "select", HTMLSelectElement);
   group.addEventListener("change", () => {
     if (!sides.every((side) => side.reportValidity())) return;
     const spacing = sides.every(({ value }) => value) ? sides.map((s) => s.valueAsNumber) : null;
-    session.edit({ type: "spacing", spacing });
+    session.edit({ type: "spacing", spacing, ...(spacing && { unit: units.value }) });
   });
   const refresh = editor.follow([session], () => {
-    setText(find(group, "span", HTMLElement), `Voxel, ${session.project.unit}`);
+    const unit = String(session.project.unit);
+    const isListed = [...units.options].some(({ value }) => value === unit);
+    if (!isListed) units.append(create("option", {}, unit));
+    units.value = unit;
     for (const [axis, side] of sides.entries()) {
       if (side !== document.activeElement) side.value = String(session.project.spacing?.[axis]);
     }

@@ -66,8 +66,9 @@ function advice({ session, paintedClasses, tools, frames }) {
   if (tools.background) {
     const unmarked = state === "settled" && !model && painted.every(({ background }) => background);
     if (state !== "empty" && !unmarked) return undefined;
-    const detail = "Or drag a box around it (X).";
-    return { state: unmarked ? "one-class" : state, title: "Click the object", detail };
+    const title = depth ? "Paint a stroke in the structure" : "Click the object";
+    const detail = depth ? "The wheel turns the slices." : "Or drag a box around it (X).";
+    return { state: unmarked ? "one-class" : state, title, detail };
   }
   if (state === "empty") {
     const title = depth ? "Paint on any slice" : "Paint on the picture";
@@ -91,6 +92,7 @@ function advice({ session, paintedClasses, tools, frames }) {
  * @returns {Status}
  */
 function progress({ session, frames, view, tools }) {
+  const mark = session.project.depth ? "A stroke adds; with Alt it" : "Click adds, Alt-click";
   const { current, replayed, shown } = frames;
   const { state } = session.status;
   const coarse = shown && shown.scale > 1 ? `at 1/${shown.scale} resolution` : "";
@@ -129,7 +131,7 @@ function progress({ session, frames, view, tools }) {
     current.certificate?.summary,
     session.status.detail.includes("weights") && "Stored result. To go on, download the weights.",
     view.hint && frames.hint === null && "No doubtful region is left.",
-    adding && matchMedia("(hover: hover)").matches && "Click adds, Alt-click removes.",
+    adding && matchMedia("(hover: hover)").matches && `${mark} removes.`,
   ];
   const title = current.certificate ? "Polished" : "Settled";
   return { state, title, detail: notes.find(Boolean) || "" };

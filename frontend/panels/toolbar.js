@@ -18,7 +18,9 @@ export function showToolbar(editor) {
   const chip = find(root, "#active-class", HTMLElement);
 
   for (const button of buttons) {
-    button.addEventListener("click", () => tools.choose(/** @type {Tool} */ (button.value)));
+    const tool = /** @type {Tool} */ (button.value);
+    button.hidden = !tools.offers(tool);
+    button.addEventListener("click", () => tools.choose(tool));
   }
   // Each step of the slider is a size, and they lie closer at the fine end.
   const sizes = [1];
@@ -60,10 +62,10 @@ export function showToolbar(editor) {
     outside.value = String(tools.outsideClass?.id);
   });
 
-  onClick(root, "#zoom-in", () => viewport.zoomBy(ZOOM_STEP));
-  onClick(root, "#zoom-out", () => viewport.zoomBy(1 / ZOOM_STEP));
-  onClick(root, "#fit", () => viewport.fit());
-  const zoom = onClick(root, "#zoom", () => viewport.actualSize());
+  onClick(root, "#zoom-in", () => editor.zoomBy(ZOOM_STEP));
+  onClick(root, "#zoom-out", () => editor.zoomBy(1 / ZOOM_STEP));
+  onClick(root, "#fit", () => editor.fit());
+  const zoom = onClick(root, "#zoom", () => editor.zoomBy(viewport.toActualSize));
   editor.follow([viewport], () =>
     setText(zoom, `${Math.max(Math.round(viewport.zoom * 100), 1)}%`),
   );

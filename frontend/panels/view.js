@@ -4,7 +4,14 @@
 
 import { find, onClick, setText } from "../shell/elements.js";
 
-const SWITCHES = /** @type {const} */ (["overlay", "outlines", "strokes", "doubt", "hint"]);
+const SWITCHES = /** @type {const} */ ([
+  "overlay",
+  "outlines",
+  "strokes",
+  "doubt",
+  "hint",
+  "crosshair",
+]);
 
 /** @param {Editor} editor */
 export function showViewSettings(editor) {
@@ -27,8 +34,9 @@ export function showViewSettings(editor) {
 
   function goToHint() {
     if (!frames.hint) return;
-    slices.go(frames.hint.slice);
-    viewport.reveal([frames.hint.x, frames.hint.y]);
+    const { slice, x, y } = frames.hint;
+    slices.goTo([slice ?? 0, y, x].map(Math.floor));
+    viewport.reveal([x, y]);
   }
   onClick(root, "#go-to-hint", goToHint);
 

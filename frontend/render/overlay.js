@@ -83,7 +83,7 @@ export class Overlay {
     }
     const pixels = new Int32Array(this.#image.data.buffer);
     const columns = sampled(area.left - view.x, area.width, view.scale, size.width);
-    const rows = sampled(area.top - view.y, area.height, view.scale, size.height);
+    const rows = sampled(area.top - view.y, area.height, view.scaleY, size.height);
     const colors = tabulate(look, Boolean(look.doubt && layers.doubt));
     const labels = sampler(layers.labels, columns);
     const paint = sampler(look.strokes ? layers.scribbles : undefined, columns);

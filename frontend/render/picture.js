@@ -24,11 +24,11 @@ const keyOf = ({ slice, step, column, row }) => `${slice}/${step}/${column}/${ro
  * @param {View} view
  * @param {{ width: number, height: number }} size
  */
-export function coveredArea({ x, y, scale, width, height }, size) {
+export function coveredArea({ x, y, scale, scaleY, width, height }, size) {
   const left = Math.max(x, 0);
   const top = Math.max(y, 0);
   const right = Math.min(x + Math.max(Math.round(size.width * scale), 1), width);
-  const bottom = Math.min(y + Math.max(Math.round(size.height * scale), 1), height);
+  const bottom = Math.min(y + Math.max(Math.round(size.height * scaleY), 1), height);
   return { left, top, width: Math.max(right - left, 0), height: Math.max(bottom - top, 0) };
 }
 
@@ -47,7 +47,7 @@ export class Picture {
   #zoom = { scale: 0, timer: 0 };
 
   /**
-   * @param {string} url
+   * @param {string} url With the start of a query.
    * @param {{ width: number, height: number }} size
    * @param {() => void} onArrival
    */
@@ -72,7 +72,7 @@ export class Picture {
     context.clip();
     context.fillStyle = "#80808040";
     context.fill();
-    context.imageSmoothingEnabled = view.scale < BLOCKY_SCALE;
+    context.imageSmoothingEnabled = Math.min(view.scale, view.scaleY) < BLOCKY_SCALE;
     for (const place of places) this.#drawPlace(context, view, place);
     context.restore();
   }
@@ -111,11 +111,12 @@ export class Picture {
    * @param {ReturnType<typeof coveredArea>} area
    * @param {View} view
    */
-  #placesIn({ left, top, width, height }, { x, y, scale }) {
-    const step = Math.min(2 ** Math.max(Math.floor(-Math.log2(scale)), 0), this.#coarsest);
-    const side = TILE * step * scale;
+  #placesIn({ left, top, width, height }, { x, y, scale, scaleY }) {
+    const halvings = Math.floor(-Math.log2(Math.max(scale, scaleY)));
+    const step = Math.min(2 ** Math.max(halvings, 0), this.#coarsest);
+    const [side, tall] = [TILE * step * scale, TILE * step * scaleY];
     const places = [];
-    for (let row = Math.floor((top - y) / side); row * side < top + height - y; row++) {
+    for (let row = Math.floor((top - y) / tall); row * tall < top + height - y; row++) {
       for (let column = Math.floor((left - x) / side); column * side < left + width - x; column++) {
         const inside =
           column * TILE * step < this.size.width && row * TILE * step < this.size.height;
@@ -131,8 +132,8 @@ export class Picture {
    * @param {View} view
    * @param {Place} place
    */
-  #drawPlace(context, { x, y, scale }, { slice, step, column, row }) {
-    const side = TILE * step * scale;
+  #drawPlace(context, { x, y, scale, scaleY }, { slice, step, column, row }) {
+    const [side, tall] = [TILE * step * scale, TILE * step * scaleY];
     for (let up = 1; up * step <= this.#coarsest; up *= 2) {
       const key = keyOf({
         slice,
@@ -146,7 +147,7 @@ export class Picture {
       this.#tiles.set(key, tile);
       const part = TILE / up;
       const source = /** @type {const} */ ([(column % up) * part, (row % up) * part, part, part]);
-      context.drawImage(tile.bitmap, ...source, x + column * side, y + row * side, side, side);
+      context.drawImage(tile.bitmap, ...source, x + column * side, y + row * tall, side, tall);
       return;
     }
   }
@@ -166,7 +167,7 @@ export class Picture {
     const region = `x=${place.column * side}&y=${place.row * side}&width=${side}&height=${side}`;
     const slice = place.slice === null ? "" : `&slice=${place.slice}`;
     try {
-      const response = await fetch(`${this.#url}?${region}${slice}&scale=${place.step}&${query}`);
+      const response = await fetch(`${this.#url}&${region}${slice}&scale=${place.step}&${query}`);
       const bitmap = await createImageBitmap(await response.blob());
       this.#tiles.get(key)?.bitmap.close();
       this.#tiles.delete(key);

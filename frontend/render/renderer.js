@@ -1,7 +1,7 @@
 /** The page's side of the drawing worker. */
 
 /**
- * @import { Display, Project } from "../api.js"
+ * @import { Display } from "../api.js"
  * @import { View } from "../editor/viewport.js"
  * @import { Header, Slice } from "../stream/messages.js"
  * @import { Look } from "./overlay.js"
@@ -43,18 +43,18 @@ export class Renderer extends EventTarget {
 
   /**
    * @param {HTMLElement} stage Holds two canvases: the picture's and the overlay's.
-   * @param {Project} project
+   * @param {{ id: string, axis: number, size: { width: number, height: number } }} plane
    * @param {(sequence: number) => void} onApplied
    * @param {AbortSignal} signal
    */
-  constructor(stage, { id, width, height }, onApplied, signal) {
+  constructor(stage, { id, axis, size }, onApplied, signal) {
     super();
     this.#stage = stage;
     const canvases = [...stage.querySelectorAll("canvas")].map((canvas) =>
       canvas.transferControlToOffscreen(),
     );
-    const url = address("projects", id, "picture").href;
-    this.send({ type: "start", canvases, url, size: { width, height } }, canvases);
+    const url = `${address("projects", id, "picture")}?axis=${axis}`;
+    this.send({ type: "start", canvases, url, size }, canvases);
     this.#worker.onmessage = (/** @type {MessageEvent<Report>} */ { data }) => {
       if (data.type === "applied") return onApplied(data.sequence);
       this.drawing = data;
@@ -83,9 +83,11 @@ export class Renderer extends EventTarget {
   }
 
   /** @param {Display} display */
-  setDisplay({ brightness, contrast, channels }) {
-    const query = `brightness=${brightness}&contrast=${contrast}`;
-    this.#sendIfNew({ type: "display", query: channels ? `${query}&channels=${channels}` : query });
+  setDisplay({ brightness, contrast, channels, window }) {
+    const [black, white] = window ?? [];
+    const given = Object.entries({ brightness, contrast, channels, black, white });
+    const fields = given.flatMap(([name, value]) => (value == null ? [] : [[name, `${value}`]]));
+    this.#sendIfNew({ type: "display", query: String(new URLSearchParams(fields)) });
   }
 
   /** @param {Order} order */

@@ -2,10 +2,8 @@
 
 /**
  * @import { Renderer } from "../render/renderer.js"
- * @import { Frame, Hint, Hover } from "./messages.js"
+ * @import { Frame, Header, Hint, Hover } from "./messages.js"
  */
-
-import { readHeader } from "./messages.js";
 
 /** A longer solve is thinned out, to bound the memory that its replay takes. */
 const MOST_FRAMES = 600;
@@ -55,9 +53,11 @@ export class Frames extends EventTarget {
     this.#renderer.send({ type: "reset" });
   }
 
-  /** @param {ArrayBuffer} patch */
-  receive(patch) {
-    const header = readHeader(patch);
+  /**
+   * @param {ArrayBuffer} patch
+   * @param {Header} header
+   */
+  receive(patch, header) {
     this.#renderer.send({ type: "patch", header, patch }, [patch]);
     if (header.layer === "doubt") this.hint = header.hint;
     if (header.layer === "hover") this.hover = header;

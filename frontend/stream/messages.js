@@ -5,8 +5,9 @@
  * @import { ImagePoint } from "../editor/viewport.js"
  *
  * @typedef {number | null} Slice Counted from 0. A picture has none.
- * @typedef {{ class: number, slice: Slice, points: ImagePoint[] }} Paint
- * @typedef {Paint & { type: "brush", size: number }} Brush
+ * @typedef {[start: number[], stop: number[]]} Region A box of voxels.
+ * @typedef {{ class: number, slice: Slice, axis?: number, points: ImagePoint[] }} Paint
+ * @typedef {Paint & { type: "brush", size: number, aspect?: number }} Brush
  * @typedef {Brush | Paint & { type: "polygon" | "box" | "select" }} Shape
  * @typedef {Shape
  *   | { type: "clear", class?: number }
@@ -15,19 +16,19 @@
  *   | { type: "class", class: number, name?: string, color?: string, visible?: boolean }
  *   | { type: "options", options: Project["options"] }
  *   | { type: "display", display: Display }
- *   | { type: "spacing", spacing: number[] | null }
+ *   | { type: "spacing", spacing: number[] | null, unit?: string }
  *   | { type: "done", done: boolean }
  *   | { type: "undo" | "redo" | "candidate" }} Change
  * @typedef {Change & { id: string }} Edit
  *
  * @typedef {"compiling" | "preparing" | "solving" | "polishing" | "settled" | "stopped" | "empty" | "failed"} State
  * @typedef {{ type: "project", project: Project }
- *   | { type: "saved", id: string, slice: Slice }
+ *   | { type: "saved", id: string, region: Region | null }
  *   | { type: "error", id: string | null, error: string, detail: string }
  *   | { type: "status", state: State, detail: string }} Reply
  *
  * @typedef {Record<"sequence" | "revision" | "scale" | "width" | "height" | "tiles" | "runs", number>
- *   & { slice: Slice }} Extent
+ *   & { slice: Slice, axis: number }} Extent
  * @typedef {{ summary: string, changed: number }} Certificate
  * @typedef {Extent & {
  *   layer: "labels", solve: number, iteration: number, gap: number | null,

@@ -2,7 +2,7 @@
 
 /**
  * @import { Project } from "../api.js"
- * @import { Brush, Change, Edit, Reply, Slice, State } from "./messages.js"
+ * @import { Brush, Change, Edit, Region, Reply, Slice, State } from "./messages.js"
  */
 
 import { Connection } from "./connection.js";
@@ -17,7 +17,7 @@ const RESEND_DELAY = 1500;
  * @property {() => void} opened A new socket, on which every raster starts from zero.
  * @property {(patch: ArrayBuffer) => void} patched
  * @property {(detail: string) => void} refused
- * @property {(slice: number) => void} stepped An undo or a redo has repainted this slice.
+ * @property {(region: Region) => void} stepped An undo or a redo has repainted this part of a volume.
  * @property {() => void} gone
  */
 
@@ -33,8 +33,8 @@ export class Session extends EventTarget {
   #sent = "";
   #draft = { id: "", points: 0 };
   #watching = false;
-  /** @type {Slice} */
-  #slice = null;
+  /** @type {Map<number, Slice>} By axis. */
+  #slices = new Map();
   #saved;
   #outbox;
   #connection;
@@ -122,10 +122,13 @@ export class Session extends EventTarget {
     this.#watching = doubt;
   }
 
-  /** @param {Slice} slice The one to be sent from now on. */
-  view(slice) {
-    this.#slice = slice;
-    if (slice !== null) this.#connection.send({ type: "view", slice });
+  /**
+   * @param {number} axis
+   * @param {Slice} slice The one across it to be sent from now on.
+   */
+  view(axis, slice) {
+    this.#slices.set(axis, slice);
+    if (slice !== null) this.#connection.send({ type: "view", slice, axis });
   }
 
   /**
@@ -146,7 +149,7 @@ export class Session extends EventTarget {
     this.link = "open";
     this.obstacle = this.#sent = this.#draft.id = "";
     this.#listener.opened();
-    this.view(this.#slice);
+    for (const [axis, slice] of this.#slices) this.view(axis, slice);
     if (this.#watching) this.#connection.send({ type: "watch", doubt: true });
     this.#advance();
   }
@@ -175,10 +178,10 @@ export class Session extends EventTarget {
   }
 
   /** @param {Reply & { type: "saved" }} reply */
-  #accepted({ id, slice }) {
+  #accepted({ id, region }) {
     const type = this.unsaved.find((edit) => edit.id === id)?.type;
     this.#answered(id);
-    if (slice !== null && (type === "undo" || type === "redo")) this.#listener.stepped(slice);
+    if (region && (type === "undo" || type === "redo")) this.#listener.stepped(region);
   }
 
   /** @param {Reply & { type: "error" }} reply */
@@ -240,7 +243,11 @@ function foresee(project, edit) {
     case "display":
       return { ...project, display: edit.display };
     case "spacing":
-      return { ...project, spacing: edit.spacing ?? project.spacing };
+      return {
+        ...project,
+        spacing: edit.spacing ?? project.spacing,
+        unit: edit.unit ?? project.unit,
+      };
     case "done":
       return { ...project, done: edit.done };
     case "class":

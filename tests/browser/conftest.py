@@ -25,7 +25,7 @@ AT_REST = """async ([states, patience]) => {
         await new Promise(requestAnimationFrame);
         if (states.includes(read("#status")?.dataset.state)
             && read("#saving").textContent === "Saved"
-            && read("#surface").ariaBusy === "false") return;
+            && !read(".surface:not([aria-busy=false])")) return;
     }
     throw new Error(`Expected ${states}, but the page says: ${read("#status")?.innerText}`);
 }"""
@@ -139,16 +139,19 @@ class Person:
 
     def placement(self):
         """Where the picture's corner is in the window, and the zoom."""
-        left, top, zoom = self.page.evaluate("""async () => {
-            await new Promise(requestAnimationFrame);
-            const { a, e, f } = document.querySelector("#shapes").getScreenCTM();
-            return [e, f, a];
-        }""")
+        (zoom, _, left), (_, _, top) = self._to_window()
         return left, top, zoom
 
+    def _to_window(self):
+        return self.page.evaluate("""async () => {
+            await new Promise(requestAnimationFrame);
+            const { a, b, c, d, e, f } = document.querySelector("#surface .shapes").getScreenCTM();
+            return [[a, c, e], [b, d, f]];
+        }""")
+
     def locate(self, points):
-        left, top, zoom = self.placement()
-        return [(left + (x + 0.5) * zoom, top + (y + 0.5) * zoom) for x, y in points]
+        matrix = np.array(self._to_window())
+        return [tuple((matrix @ (x + 0.5, y + 0.5, 1)).tolist()) for x, y in points]
 
     def drag(self, points, lift=True):
         first, *rest = self.locate(points)
@@ -192,7 +195,7 @@ class Person:
 
     def screen(self):
         """The window's device pixels, as RGB."""
-        expect(self.page.locator("#surface")).to_have_attribute("aria-busy", "false")
+        expect(self.page.locator(".surface:not([aria-busy=false])")).to_have_count(0)
         self.placement()
         return np.asarray(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")).astype(int)
 

@@ -131,7 +131,7 @@ def test_the_cursor_shows_the_size_that_the_brush_paints(painter):
     painter.press("]", "]", "]", "]", "[")
     painter.drag([(100, 60)])
     width = painter.scribbles()[60].astype(bool).sum()
-    shown = painter.page.locator("#cursor").bounding_box()["width"] / painter.placement()[2]
+    shown = painter.page.locator(".cursor").bounding_box()["width"] / painter.placement()[2]
     assert width > 4
     assert shown == pytest.approx(width, abs=1.1)
 

@@ -155,7 +155,7 @@ def test_uncertainty_and_the_hint_point_at_what_no_stroke_explains(person):
     person.paint(1, [(30, 10), (30, 110)])
     person.paint(2, [(170, 10), (170, 110)])
     person.press("u", "n")
-    hint = person.page.locator("#hint")
+    hint = person.page.locator("#surface .hint")
     expect(hint).to_be_visible()
     box = hint.bounding_box()
     (start, _), (end, _) = person.locate([(60, 0), (140, 0)])

@@ -52,7 +52,7 @@ def test_the_wheel_keys_and_slider_turn_slices_and_a_reload_stays_there(reader, 
 
     def expect_picture(number):
         expect_slice(reader, number)
-        assert (reader.sees((30, 30))[0, 0] > 200) == stack.ball[number - 1, 30, 30]
+        assert (reader.sees((30, 28))[0, 0] > 200) == stack.ball[number - 1, 28, 30]
 
     page.mouse.move(*reader.locate([(60, 30)])[0])
     page.mouse.wheel(0, 120)
@@ -114,16 +114,18 @@ def test_the_hint_takes_the_person_to_its_slice(person):
     volume = np.full((9, 60, 80), 20, np.uint8)
     volume[:, :, 40:] = 236
     volume[6:, :, 20:60] = 128
-    person.go_home()
-    person.pick("Open a picture", {f"z{k + 8}.png": plane for k, plane in enumerate(volume)})
-    person.answer("The slices of one volume")
-    person.wait("empty")
+    file = io.BytesIO()
+    tifffile.imwrite(file, volume, imagej=True, metadata={"axes": "ZYX"})
+    person.open_as_released(file.getvalue())
     turn_to(person, 1)
     person.paint(1, [(10, 10), (10, 50)])
     person.paint(2, [(70, 10), (70, 50)])
     person.wait("settled")
     person.press("n")
-    hint, slider = person.page.locator("#hint"), person.page.get_by_label("Slice", exact=True)
+    hint, slider = (
+        person.page.locator("#surface .hint"),
+        person.page.get_by_label("Slice", exact=True),
+    )
     expect(hint).to_be_visible()
     hinted = int(slider.input_value())
     assert hinted >= 7

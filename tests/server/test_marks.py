@@ -237,5 +237,5 @@ def test_what_does_not_apply_is_refused_with_the_cause(user, start, project, sta
 
     volume = user.create(stack.tiff, "a.tif", background=2, features="deep")
     state = user.state(volume)
-    assert (state["classes"][1]["background"], state["options"]["features"]) == (False, "basic")
+    assert (state["classes"][1]["background"], state["options"]["features"]) == (True, "basic")
     user.http.delete(f"/projects/{volume}")

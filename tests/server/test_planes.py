@@ -10,6 +10,8 @@ import pytest
 import tifffile
 from scipy.spatial.distance import pdist
 
+from tests import phantom
+
 
 @pytest.fixture
 def volume(user, stack):
@@ -85,3 +87,35 @@ def test_a_scan_tells_how_it_lies_and_its_values(user, project):
     assert user.http.get(f"{path}?slice=1&row=2&column=3").json() == [values[1, 2, 3]]
     assert "outside" in user.http.get(f"{path}?slice=4&row=2&column=3").text
     assert "not a volume" in user.http.get(f"/projects/{project}/volume").text
+
+
+def test_every_order_and_direction_of_a_files_axes_is_told_truly(user):
+    met = set()
+    for orientation in phantom.ORIENTATIONS:
+        path = f"/projects/{user.create(phantom.nifti(orientation), 'phantom.nii')}"
+        directions = user.http.get(f"{path}/volume").json()["directions"]
+        met.add(directions)
+        for axis in (0, 2):
+            shown = user.image(f"{path}/picture", axis=axis, slice=0, black=0, white=255)[..., 0]
+            steps = list(
+                np.meshgrid(*((np.arange(n) + 0.5) / n for n in shown.shape), indexing="ij")
+            )
+            steps.insert(axis, 0)
+            along = dict(zip(directions, steps, strict=True))
+            shares = (along[to] if to in along else 1 - along[away] for away, to in phantom.SIDES)
+            assert np.array_equal(shown, phantom.shade(*shares)), orientation
+        user.http.delete(path)
+    assert met == {"SPL", "IPL", "AIL", "PIL", "LIP", "RIP"}
+
+
+def test_a_volume_with_a_background_needs_one_stroke_and_keeps_each_result(user, stack):
+    project = user.create(stack.tiff, "ball.ome.tif", background=2)
+    path = f"/projects/{project}"
+    assert user.http.get(f"{path}/measurements").json() == []
+    user.paint(project, stack.strokes[0])
+    (before,) = user.http.get(f"{path}/measurements").json()
+    assert before["voxels"] == pytest.approx((stack.truth == 1).sum(), rel=0.15)
+    user.paint(project, {"class": 2, "size": 9, "points": [[55, 6]], "slice": 35, "axis": 1})
+    assert user.http.get(f"{path}/measurements").json()[0]["voxels"] < before["voxels"]
+    user.edit(project, "undo")
+    assert user.http.get(f"{path}/measurements").json() == [before]

@@ -205,10 +205,6 @@ class Document(Shared):
         return self.model_step == ModelStep(position=self.position, is_undone=not undo)
 
     @property
-    def background(self) -> int | None:
-        return super().background if self.depth is None else None
-
-    @property
     def shape(self) -> tuple[int, ...]:
         plane = self.height, self.width
         return plane if self.depth is None else (self.depth, *plane)

@@ -43,7 +43,8 @@ def structures(labels: Labels, background: int | None) -> Iterator[Structure]:
     """Every class that occurs, but for the background."""
     from scipy import ndimage
 
-    selected = _box_around_others(labels, background or 0)
+    # The result of no marks has no background either.
+    selected = _box_around_others(labels, (background or 0) if labels.flat[0] else 0)
     if selected.is_empty:
         return
     part = labels[selected.slices]
