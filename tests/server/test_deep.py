@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from skimage import data
 
+import chaincut
 from chaincut.segmentation.features.pretrained.weights import DINO, SAM
 from tests.server.test_marks import MARKS, dab, labels, watch
 
@@ -42,6 +43,41 @@ def test_hasty_marks_candidates_and_a_copy_on_a_server_without_weights(
     assert np.array_equal(labels(elsewhere, copy), labels(user, project))
     elsewhere.http.get(f"/projects/{copy}/exports/cutout").raise_for_status()
     user.http.delete(f"/projects/{project}")
+
+
+def test_deep_materials_and_models_give_the_librarys_labels_and_need_the_weights(
+    weights, user, images, start_server, visit
+):
+    pixels, paint = data.coffee()[::4, ::4], np.zeros((100, 150), np.uint8)
+    paint[30:34, 60:85], paint[90:94, 5:30], paint[5:9, 120:145] = 1, 2, 2
+    set_id = user.http.post("/sets", json={"name": "cups", "features": "deep"}).json()["id"]
+    painted, other = (
+        user.create(images.encode(each), set=set_id) for each in (pixels, pixels[:, ::-1])
+    )
+    user.edit(painted, "options", options={"mode": "materials"})
+    user.http.post(f"/projects/{painted}/scribbles", files={"file": images.encode(paint)})
+    deep, basic = (
+        chaincut.segment(pixels, paint, mode="materials", features=features).labels
+        for features in ("deep", "basic")
+    )
+    assert np.mean(labels(user, painted) == deep) > 0.995 > np.mean(basic == deep)
+
+    user.http.post(f"/sets/{set_id}/learning").raise_for_status()
+    file = user.http.get(f"/sets/{set_id}/model").content
+    model = chaincut.Model.from_json(file)
+    assert model.features == "deep"
+    expected = chaincut.segment(pixels[:, ::-1], model=model).labels
+    assert np.mean(labels(user, other) == expected) > 0.995
+    files = {"image": images.encode(pixels[:, ::-1]), "model": file}
+    assert np.array_equal(images.decode(user.http.post("/segment", files=files).content), expected)
+    user.http.delete(f"/sets/{set_id}")
+
+    elsewhere = visit(start_server())
+    assert "chaincut download" in elsewhere.http.post("/segment", files=files).json()["detail"]
+    project = elsewhere.create(files["image"])
+    answer = elsewhere.http.post(f"/projects/{project}/model", files={"file": file})
+    assert "chaincut download" in answer.json()["detail"]
+    assert elsewhere.state(project)["model"] is None
 
 
 def test_a_project_waits_for_a_download_that_starts_only_on_request(

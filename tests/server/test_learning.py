@@ -162,13 +162,14 @@ def test_a_correction_improves_the_others_but_not_those_done(user, gather, mode)
     assert np.array_equal(labels(user, done), kept)
 
 
-def test_each_picture_gets_a_preview_and_an_uncertainty(user, gather):
+def test_each_picture_gets_a_preview_and_the_stranger_a_flag(user, gather):
     stranger = np.random.default_rng(0).integers(0, 256, (64, 96, 3), np.uint8)
     discs = gather(picture({24: RED}), picture({60: RED}), stranger)
     assert user.http.get(f"/projects/{discs.members[1]}/preview").status_code == 404
     user.edit(discs.members[0], **dab(1, 24, 32))
     discs.learn().raise_for_status()
     marked, alike, strange = discs.rest()["members"]
+    assert [each["unlike"] for each in (marked, alike, strange)] == [False, False, True]
     assert marked["uncertainty"] is None
     assert 0 <= alike["uncertainty"] < strange["uncertainty"] < 1
     for project in discs.members:
