@@ -84,13 +84,15 @@ def show_set(page: Page, url: str, folder: Path) -> None:
     page.set_input_files("[webkitdirectory]", tissue)
     page.get_by_role("button", name="Open", exact=True).click()
     wait_for(page, "empty")
+    page.get_by_role("radio", name="Materials").check()
     paint(page, "1", [(15, 20), (40, 60), (30, 110)])
     paint(page, "2", [(270, 215), (300, 232)])
-    page.get_by_role("button", name="Apply my strokes").click()
+    page.get_by_role("button", name="Label the rest").click()
     page.get_by_role("button", name="Stop using").wait_for()
     page.keyboard.press("d")
     page.get_by_role("heading", name="field 2").wait_for()
     wait_for(page)
+    page.locator("#set-progress:not([data-state=working])").wait_for()
     page.locator(".toast").wait_for(state="detached")
 
 
