@@ -57,11 +57,11 @@ export function membersOf({ set, session, paintedClasses }) {
 }
 
 /**
- * A model can be sure of a picture that it knows nothing about, so those go before the uncertain.
+ * A model can be sure of a picture that it knows nothing about, so there its doubt counts twice.
  * @param {Member} member
  */
 function urgency({ failure, unlike, uncertainty }) {
-  return (failure || unlike ? 2 : 0) + (uncertainty ?? -0.5);
+  return failure ? 3 : (unlike ? 2 : 1) * (uncertainty ?? -1);
 }
 
 /** @param {Editor} editor */
