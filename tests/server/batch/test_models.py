@@ -87,3 +87,32 @@ def test_mistakes_are_named(folder, command, truths, line, cause):
     assert status == 1
     assert re.search(cause, messages)
     assert folder.files(".") == before
+
+
+@pytest.mark.slow
+def test_a_deep_model_is_learnt_and_applied(folder, command, truths, weights):
+    assert command("learn images --scribbles scribbles --features deep -o deep.json")[0] == 0
+    assert chaincut.Model.load("deep.json").features == "deep"
+    assert command("batch images --model deep.json -o out")[0] == 0
+    assert folder.agrees("out/c-labels.png", truths[2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "line",
+    [
+        "learn images --scribbles scribbles --features deep -o other.json",
+        "segment images/c.png --model deep.json -o c.png",
+        "batch images --model deep.json -o out",
+    ],
+)
+def test_without_the_weights_a_deep_command_does_not_start(
+    folder, command, truths, weights, monkeypatch, line
+):
+    command("learn images --scribbles scribbles --features deep -o deep.json")
+    before = folder.files(".")
+    monkeypatch.setenv("CHAINCUT_WEIGHTS", "nowhere")
+    status, messages = command(line)
+    assert status == 1
+    assert re.search("DINOv2.*chaincut download", messages)
+    assert folder.files(".") == before

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import signal
 import socket
 from pathlib import Path
 
 import pytest
+from distributed import Client
 
 BATCH = "batch images --scribbles scribbles --format labels --format probabilities -o"
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
@@ -18,6 +20,18 @@ def expected(folder, command):
     folder.add(*(f"{k}.png" for k in range(8)))
     assert command(f"{BATCH} expected")[0] == 0
     return folder.files("expected")
+
+
+@pytest.fixture
+def cluster(start, wait_until):
+    """The address of a scheduler, and what starts a worker for it."""
+    card = Path("scheduler.json")
+    with Path("cluster.log").open("w") as log:
+        start(f"distributed.cli.dask_scheduler {LOOPBACK} --port 0 --scheduler-file {card}", log)
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        line = f"distributed.cli.dask_worker {address} {LOOPBACK} --no-nanny --nthreads 1"
+        yield address, lambda: start(f"{line} --local-directory .", log)
 
 
 @pytest.mark.slow
@@ -60,15 +74,10 @@ def test_an_interrupted_run_resumes(folder, expected, command, start, trap):
 
 @pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(
-    folder, expected, start, trap, wait_until
+    folder, expected, start, cluster, trap, wait_until
 ):
-    held, card = trap("images/5.png"), Path("scheduler.json")
-    with Path("cluster.log").open("w") as log:
-        start(f"distributed.cli.dask_scheduler {LOOPBACK} --port 0 --scheduler-file {card}", log)
-        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        line = f"distributed.cli.dask_worker {address} {LOOPBACK} --no-nanny --nthreads 1"
-        workers = [start(f"{line} --local-directory .", log).pid for _ in range(2)]
+    held, (address, add_worker) = trap("images/5.png"), cluster
+    workers = [add_worker().pid for _ in range(2)]
     batch = start(f"chaincut_server {BATCH} out --scheduler {address}")
     victim = held.catch(batch, workers)
     wait_until(lambda: any(Path("out").glob("*.png")))
@@ -78,6 +87,30 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_outputs(
     messages = batch.communicate(timeout=240)[1]
     assert batch.returncode == 0, messages
     assert folder.files("out") == expected
+
+
+@pytest.mark.slow
+def test_a_deep_batch_needs_the_weights_on_every_worker_and_not_here(
+    folder, command, weights, cluster, monkeypatch, wait_until
+):
+    folder.add("a.png", "b.png")
+    command("learn images --scribbles scribbles --features deep -o deep.json")
+    command("batch images --model deep.json -o expected")
+    address, add_worker = cluster
+    add_worker()
+    monkeypatch.setenv("CHAINCUT_WEIGHTS", "nowhere")
+    lacking = add_worker()
+    batch = f"batch images --model deep.json -o out --scheduler {address}"
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=240)
+        status, messages = command(batch)
+        assert status == 1
+        assert re.search("1 worker of 2 cannot .*tcp://127.*DINOv2.*chaincut download", messages)
+        assert folder.files("out") == {}
+        lacking.kill()
+        wait_until(lambda: len(client.nthreads()) == 1)
+    assert command(batch)[0] == 0
+    assert folder.files("out") == folder.files("expected")
 
 
 def test_a_scheduler_that_does_not_answer_is_named(folder, start, monkeypatch):

@@ -148,7 +148,8 @@ def draw_from_strokes(places: Places, level: Level, count: int) -> Places:
     painted[rows, columns] = True
     strokes = ndimage.label(painted, np.ones((3, 3)))[0][rows, columns]
     says = np.cumsum(np.bincount(strokes)[strokes] ** (_STROKE_POWER - 1.0))
-    return places.take(np.searchsorted(says, middles(count) * says[-1]))
+    drawn: Places = places[np.searchsorted(says, middles(count) * says[-1])]
+    return drawn
 
 
 def half_count(classes: int) -> int:
