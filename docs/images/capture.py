@@ -6,6 +6,7 @@ It needs the weights.
 import io
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tifffile
@@ -58,19 +59,23 @@ def show_volume(page: Page, url: str, folder: Path) -> None:
         wobble = 40 * ndimage.gaussian_filter(random.normal(size=cells.shape), (2, 6, 6))
         cells = np.maximum(cells, distance + wobble < radius)
     volume = 50 + 110 * ndimage.gaussian_filter(cells, 1) + random.normal(0, 14, cells.shape)
-    metadata = {"axes": "ZYX", "spacing": 2}
+    sizes: dict[str, Any] = {
+        "resolution": (4, 4),
+        "metadata": {"axes": "ZYX", "spacing": 0.5, "unit": "um"},
+    }
     path = folder / "cells.tif"
-    tifffile.imwrite(path, volume.clip(0, 255).astype(np.uint8), imagej=True, metadata=metadata)
+    tifffile.imwrite(path, volume.clip(0, 255).astype(np.uint8), imagej=True, **sizes)
     page.goto(url)
     page.set_input_files("input[type=file]", path)
     wait_for(page, "empty")
-    page.get_by_role("radio", name="Materials").check()
-    for keys, inside in ("," * 9, [(50, 55), (72, 66)]), ("." * 15, [(195, 130), (220, 142)]):
-        page.keyboard.type(keys)
-        paint(page, "1", inside)
-        paint(page, "2", [(20, 108), (130, 112), (160, 92), (265, 90)])
-    page.keyboard.type("," * 7)
+    page.keyboard.type("," * 6)
+    paint(page, "1", [(45, 55), (78, 66)])
+    page.get_by_role("button", name="Add class").click()
+    page.keyboard.type("Neighbour\n")
+    page.keyboard.type("." * 3)
+    paint(page, "3", [(175, 40), (205, 50)])
     wait_for(page)
+    page.wait_for_function("() => !document.querySelector('[aria-busy=true]')")
 
 
 def show_set(page: Page, url: str, folder: Path) -> None:

@@ -10,6 +10,7 @@ from fastapi import Query, Request, Response
 from pydantic import Field
 
 from chaincut.io import Volume
+from chaincut_server.live.collector import release_freed_memory
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects import edits
 from chaincut_server.projects.project import Project
@@ -107,6 +108,8 @@ async def _of_structures(
                 volume, ground = _volume_of(session.project), session.project.document.background
         queue = workspace.scheduler.queue(labels.shape)
         async with queue.jobs:
+            if queue is workspace.scheduler.large:
+                await queue.run(release_freed_memory)
             return await queue.run(lambda: work(volume, list(structures(labels, ground))))
 
 
