@@ -17,7 +17,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from chaincut.segmentation.features.pretrained.weights import SAM
+from chaincut.segmentation.features.pretrained.weights import WEIGHTS
 
 REPOSITORY = Path(__file__).parents[1]
 
@@ -212,6 +212,7 @@ def hub():
 def weights():
     """The pretrained weights, which `make test` downloads. Tests that need them skip without."""
     try:
-        SAM.read()
+        for each in WEIGHTS:
+            each.read()
     except ValueError as error:
         pytest.skip(str(error))

@@ -15,7 +15,8 @@ BINS = 160
 
 _BLOCKS, _SAMPLES_IN_BLOCK = 24, 5
 _DISTANCES = (1, 2, 4, 8)
-_ROUNDS = 10
+_ROUNDS, _PARTS = 12, 8
+_NOISE = 0.005
 # Ratios of lightness mean little in what is darker than this share of the brightest.
 _DARK = 0.05
 # Less shading than this is not worth a copy of the picture.
@@ -27,7 +28,8 @@ _GAIN_STEP = 0.02
 _LOG_GAINS = np.arange(-105, 106) * _GAIN_STEP
 _QUANTILES = 500
 _STRIP_ROWS = 256
-_OFFSET_COST = 0.01
+# An offset lines up unrelated histograms too easily, so it must do far better than a gain alone.
+_OFFSET_COST = 0.25
 
 
 class Shading(NamedTuple):
@@ -36,15 +38,22 @@ class Shading(NamedTuple):
     coefficients: Doubles
     """Of y, x, y², xy and x², with both from -1 to 1."""
 
-    def on(self, rows: Doubles, columns: Doubles) -> Floats:
-        """The light where these rows and columns cross, each given from 0 to 1. About 1."""
+    power: float = 1.0
+    """How far contrast follows the light: 1 under a lamp, and 0 behind a glare that only adds."""
+    usual: float = 0.0
+    """The lightness of most of the picture."""
+
+    def on(self, rows: Doubles, columns: Doubles) -> tuple[Floats, Floats]:
+        """The gain and the glare where these rows and columns cross, each given from 0 to 1.
+
+        Lightness is ``gain * (even lightness + glare)``.
+        """
         y, x = (np.asarray(2 * line.clip(0, 1) - 1, np.float32) for line in (rows, columns))
         a, b, c, d, e = self.coefficients.tolist()
         logs = np.multiply.outer(d * y, x)
         logs += (a * y + c * (y * y - 1 / 3))[:, np.newaxis]
         logs += b * x + e * (x * x - 1 / 3)
-        light: Floats = np.exp(logs, out=logs)
-        return light
+        return np.exp(self.power * logs), self.usual * (np.exp((1 - self.power) * logs) - 1)
 
 
 class Exposure(NamedTuple):
@@ -73,7 +82,8 @@ class Light(NamedTuple):
         shading, exposure = Shading(np.zeros(5)), Exposure()
         if (window.low > -0.25 * window.span).all():
             shading = estimate_shading(lightness)
-            lightness /= shading.on(*[middles(len(lightness))] * 2)
+            gain, glare = shading.on(*[middles(len(lightness))] * 2)
+            lightness = lightness / gain - glare
             exposure = exposure if known is None else estimate_exposure(lightness, known)
         usual = (lightness - exposure.offset) / exposure.gain
         return cls(shading, exposure, _histograms(usual.reshape(1, -1))[0].round(5))
@@ -81,9 +91,9 @@ class Light(NamedTuple):
     def levels(self, image: NDArray[Any], window: Calibration) -> list[Level]:
         """The picture's pyramid, as under even light and the usual exposure."""
         planes, (gain, offset) = colour_planes(image, window), self.exposure
-        black, lift = (
+        black, white = (
             (window.mixing * (values / window.span)).sum(axis=1).astype(np.float32)[:, None, None]
-            for values in (-window.low, offset / gain * _white(window))
+            for values in (-window.low, _white(window))
         )
         rows, columns = (
             (np.arange(padded).clip(max=length - 1) + 0.5) / length
@@ -93,8 +103,9 @@ class Light(NamedTuple):
         for top in range(0, len(rows) if is_shaded or (gain, offset) != (1, 0) else 0, _STRIP_ROWS):
             strip, own = planes[:, top : top + _STRIP_ROWS], rows[top : top + _STRIP_ROWS]
             strip -= black
-            strip /= gain * self.shading.on(own, columns) if is_shaded else gain
-            strip += black - lift
+            shade, glare = self.shading.on(own, columns) if is_shaded else (1.0, 0.0)
+            strip /= gain * shade
+            strip += black - white * ((glare + offset) / gain)
         return levels_from(Level(1, image.shape[:2], planes))
 
 
@@ -145,33 +156,46 @@ def estimate_shading(lightness: Doubles) -> Shading:
     changes, terms = first[0] - second[0], first[1:6] - second[1:6]
     darker = np.minimum(first[6], second[6]) ** 4
     trust = darker / (darker + _DARK**4)
-    weights = trust
-    for _ in range(_ROUNDS):
+    # The first rounds find the least absolute errors of near pairs, which few boundaries part.
+    is_near = np.abs(terms[:2]).max(axis=0) < 5 / _BLOCKS
+    weights = trust * is_near
+    for count in range(_ROUNDS):
         weighted = terms * weights
-        normal = np.einsum("ip,jp->ij", weighted, terms) + 0.05 * np.eye(5)
-        coefficients = _solve_concave(normal, np.einsum("ip,p->i", weighted, changes))
+        normal = np.einsum("ip,jp->ij", weighted, terms) + 0.005 * np.eye(5)
+        coefficients = np.linalg.solve(normal, np.einsum("ip,p->i", weighted, changes))
         errors = changes - np.einsum("i,ip->p", coefficients, terms)
-        usual = np.quantile(np.abs(errors), 0.4) + 0.005
-        weights = trust / (1 + (errors / (2 * usual)) ** 2) ** 2
-    is_even = np.abs(coefficients).max() < _EVEN
-    return Shading(np.zeros(5) if is_even else coefficients.clip(-2, 2).round(4))
+        if count < _ROUNDS // 2:
+            weights = trust * is_near / (1 + np.abs(errors) / _NOISE)
+        else:
+            usual = float(np.quantile(np.abs(errors), 0.4)) + _NOISE
+            weights = trust / (1 + (errors / (2 * usual)) ** 2) ** 2
+    if np.abs(coefficients).max() < _EVEN:
+        return Shading(np.zeros(5))
+    shading = Shading(coefficients.clip(-2, 2).round(4))
+    light = shading.on(middles(_BLOCKS), middles(_BLOCKS))[0]
+    usual = round(float(np.median(medians / light) * white), 4)
+    return shading._replace(power=_estimate_power(blocks / white, np.log(light)), usual=usual)
 
 
-def _solve_concave(normal: Doubles, right: Doubles) -> Doubles:
-    """Lamps and lenses darken a picture's corners. If these are brighter, that is its content."""
-    yy, xy, xx = np.linalg.solve(normal, right)[2:]
-    values, axes = np.linalg.eigh([[yy, xy / 2], [xy / 2, xx]])
-    curved = ((axes * np.minimum(values, 0)) @ axes.T).ravel()[[0, 1, 3]] * (1, 2, 1)
-    slopes = np.linalg.solve(normal[:2, :2], right[:2] - normal[:2, 2:] @ curved)
-    return np.concatenate([slopes, curved])
+def _estimate_power(blocks: Doubles, logs: Floats) -> float:
+    """From how the strongest contrasts differ between dim and bright parts. In doubt it is 1."""
+    contrasts, order = np.ptp(blocks, axis=(1, 3)).ravel(), logs.argsort(axis=None, kind="stable")
+    parts = order.reshape(_PARTS, -1)
+    strongest = np.log(np.quantile(contrasts[parts], 0.9, axis=1) + 0.01)
+    light = logs.ravel()[parts].mean(axis=1)
+    light, strongest = light - light.mean(), strongest - strongest.mean()
+    spread = np.square(light).sum() + 1e-9
+    slope = (light * strongest).sum() / spread
+    error = np.sqrt(np.square(strongest - slope * light).sum() / ((_PARTS - 2) * spread))
+    return round(float(np.clip(slope + 2 * error + 0.15, 0, 1)), 2)
 
 
 def estimate_exposure(lightness: Doubles, known: Doubles) -> Exposure:
     """A picture's exposure, beside those with the (pictures, BINS) histograms.
 
     Of the exposures that line its histogram up with one of theirs, this is one that leaves it few
-    values that they lack, and is near the usual. So a picture of one material is not taken for
-    another.
+    values that they lack, and is near the usual. So an empty picture is not stretched into
+    what it lacks.
     """
     ordered = np.sort(lightness, axis=None)
     quantiles = ordered[(middles(_QUANTILES) * len(ordered)).astype(int)]

@@ -1,8 +1,8 @@
 """Two classifiers of a picture's pixels, whose logits are added.
 
 A linear one with a strong ridge carries over to other pictures best. A flexible one has a say as
-far as it explains the paint better. Every choice is a ramp and not a switch, so that one more
-stroke moves the result by little.
+far as it explains the paint better. That is a ramp and not a switch, so that one more stroke moves
+the result by little.
 
 A pixel's features are those of the filter bank, and then those of its context.
 """
@@ -12,14 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from chaincut.compiled.jit import Floats
-from chaincut.segmentation.unaries.regression import Regression, fit, fit_linear
+from chaincut.segmentation.unaries.classifier import learn
+from chaincut.segmentation.unaries.regression import Regression, fit_linear
+from chaincut.segmentation.unaries.rims import with_rims
 from chaincut.segmentation.unaries.softmax import log_softmax
 
 _RIDGE = 0.025
 _SHARPNESS = 2.0
-_DEEP_RELEVANCE, _CENTRALITY_RELEVANCE = 1.5, 0.2
-# The next tier of the filter bank fades in as the last one gets this much of the paint wrong.
-_TOO_WRONG = (0.002, 0.02)
+# The relevance of the context, and one in how many examples lies at a rim. Rims leave texture
+# little say, and without deep features that leaves holes in engraved or speckled things.
+_BASIC, _DEEP = (0.6, 21), (1.5, 3)
 # The flexible classifier takes over as it gets this much less of the paint wrong. It learns the
 # paint by heart, so its errors count several times.
 _BETTER, _FLATTERY = (0.01, 0.15), 3.0
@@ -70,43 +72,39 @@ class Experts(NamedTuple):
 
 
 def fit_experts(painted: Floats, scales: Scales) -> Experts:
-    """Fit to (features, classes, 16 n) examples, with no wider features than they need.
+    """Fit to (features, classes, 16 n) examples.
 
-    Wide features would learn that strokes keep to the middle of things, and blur the boundaries.
+    The flexible one sees narrow features only. With wide ones it would know each stroke by heart.
     """
-    offsets, gains, tiers = scales
-    gates = np.ones(len(gains), np.float32)
-    for count in tiers[:2]:
-        flexible, accuracy = fit(painted[:count], offsets[:count], (gains * gates)[:count])
-        gates[count:] *= np.interp(1 - accuracy, _TOO_WRONG, (0, 1))
-        if not gates[count:].any():
-            break
-    experts = Experts(*_fit_linear(painted, offsets, gains * gates), flexible, 0.0)
-    is_right = np.arange(painted.shape[1]) == experts.predict(painted).argmax(axis=0).T
-    lead = (1 - is_right.mean()) - _FLATTERY * (1 - accuracy)
-    return experts._replace(say=round(float(np.interp(lead, _BETTER, (0, 1))), 3))
+    flexible = learn(painted, scales.tiers[:2], scales.offsets, scales.gains)
+    experts = Experts(*_fit_linear(painted, scales), flexible, 0.0)
+    labels = np.arange(painted.shape[1])[:, np.newaxis]
+    linear_errors, flexible_errors = (
+        np.mean(part.predict(painted).argmax(axis=0) != labels) for part in (experts, flexible)
+    )
+    say = np.interp(linear_errors - _FLATTERY * flexible_errors, _BETTER, (0, 1))
+    return experts._replace(say=round(float(say), 3))
 
 
-def widen(experts: Experts, examples: Floats, sample: Floats) -> Experts:
+def widen(experts: Experts, examples: Floats, sample: Floats, scales: Scales) -> Experts:
     """Fit the linear one again to more examples, and favour what is common in a `sample`."""
-    linear, context = _fit_linear(examples, experts.linear.offsets, experts.linear.gains)
+    linear, context = _fit_linear(examples, scales)
     experts = experts._replace(linear=linear, context=context)
     common = np.exp(experts.predict(sample)).mean(axis=1)
     linear.coefficients[:, -1] += _PRIOR * np.log(common + _RAREST)
     return experts
 
 
-def _fit_linear(examples: Floats, offsets: Floats, gains: Floats) -> tuple[Regression, Floats]:
-    """The filter bank has as much say in all, however many of its features are in use."""
-    own, more = len(gains), len(examples) - len(gains)
-    spread = np.square((examples[:own].T - offsets) * gains).clip(max=1).mean(axis=(0, 1))
-    weight = 1 / np.sqrt(max(spread.sum() / max(spread.max(), 1e-6), 1))
-    extra = _CENTRALITY_RELEVANCE * (gains[-1] > 0) if more == 1 else _DEEP_RELEVANCE
-    relevance = np.repeat([weight, extra], [own, more]).astype(np.float32)
+def _fit_linear(examples: Floats, scales: Scales) -> tuple[Regression, Floats]:
+    """The part for the filter bank, and the weights of the context."""
+    offsets, gains, (planes, _, own) = scales
+    more = len(examples) - own
+    extra, every = _BASIC if more == 1 else _DEEP
+    relevance = np.repeat([own**-0.5, extra], [own, more]).astype(np.float32)
     standard = np.pad(offsets, (0, more)), np.pad(gains, (0, more), constant_values=1)
-    whole = fit_linear(examples, *standard, relevance, _RIDGE / examples.shape[1])
+    ridge = _RIDGE / examples.shape[1]
+    whole = fit_linear(with_rims(examples, planes, every), *standard, relevance, ridge)
     coefficients = np.ascontiguousarray(np.delete(whole.coefficients, np.s_[own:-1], axis=1))
-    linear = Regression(
-        offsets, gains, relevance[:own], np.zeros((0, own), np.float32), coefficients
-    )
+    centres = np.zeros((0, own), np.float32)
+    linear = Regression(offsets, gains, relevance[:own], centres, coefficients)
     return linear, whole.coefficients[:, own:-1] * relevance[own:]

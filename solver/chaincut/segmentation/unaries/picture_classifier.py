@@ -38,6 +38,7 @@ _FIRST_PICTURES = 12
 _LATTICE_SIDE, _LATTICE_BLUR, _SURE = 48, 0.6, 0.85
 _FARTHEST_EXPOSURE = 30.0
 _STROKE_POWER = 0.5
+_DISTRUST = 2.0
 
 
 class PictureReading(Reading):
@@ -188,7 +189,7 @@ def teach(
     # A step that is no multiple of a lattice's side keeps off its columns.
     sample = pixels[:, np.arange(SAMPLED) * 1_000_003 % pixels.shape[1]]
     examples, sample = (_halved_precision(part) for part in (examples, sample))
-    return widen(experts, examples, sample), examples, sample
+    return widen(experts, examples, sample, scales), examples, sample
 
 
 def _halved_precision(values: Floats) -> Floats:
@@ -212,11 +213,25 @@ def train_on_pictures(examples: Iterable[Example], *, is_deep: bool) -> PictureC
     classes, count = tuple(sorted(seen)), half_count(len(seen))
     painted = np.stack([draw_evenly(np.hstack(seen[label]), count) for label in classes], axis=1)
     scales = scales_of(lattices, len(reader.reading.calibration.mixing))
+    scales = _steadied(scales, list(seen.values()))
     experts, kept, sample = teach(painted, lattices, scales)
     histograms = np.array(reader.histograms)
     return PictureClassifier(
         reader.reading, histograms, reader.basis, classes, scales, kept, sample, experts
     )
+
+
+def _steadied(scales: Scales, classes: list[list[Floats]]) -> Scales:
+    """With less gain for a feature in which a class differs from one picture to the next."""
+    own = len(scales.gains)
+    drifts = [
+        np.var([found[:own].mean(axis=1) * scales.gains for found in pictures], axis=0, ddof=1)
+        for pictures in classes
+        if len(pictures) > 1
+    ]
+    if not drifts:
+        return scales
+    return scales._replace(gains=scales.gains / np.sqrt(1 + _DISTRUST * np.mean(drifts, axis=0)))
 
 
 class _Taken(NamedTuple):

@@ -29,7 +29,7 @@ from chaincut.segmentation.unaries.picture_classifier import (
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
 from chaincut.segmentation.unaries.saved_model import CONSISTENT, correcting_places
 
-_WEIGHT = 1.0
+_WEIGHT = 1.5
 
 
 class PictureMaterials:
@@ -156,4 +156,4 @@ def _refit(
         examples.append(np.hstack([draw_evenly(*part) for part in parts]))
     stacked = np.stack(examples, axis=1)
     experts = fit_experts(stacked[..., : 4 * count], classifier.scales)
-    return widen(experts, stacked, classifier.sample)
+    return widen(experts, stacked, classifier.sample, classifier.scales)
