@@ -16,7 +16,7 @@ from chaincut.segmentation.unaries.picture_classifier import PictureClassifier, 
 _COMPARED = 512
 # A picture is unlike the known ones if its pixels lie this many times further from theirs than
 # those do from each other, or if their basis keeps less than this share of its deep features.
-_FAR, _UNEXPLAINED = 2.5, 0.25
+_FAR, _UNEXPLAINED = 3.5, 0.39
 
 
 class Assessment(NamedTuple):
