@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from chaincut.io import AmbiguousError, LimitError
+from chaincut.io import AmbiguousError, LimitError, TooLargeError
 from chaincut_server.settings import Settings, flag
 
 
@@ -63,6 +63,17 @@ class TooLarge(Refusal):
     status, code = 413, "too_large"
 
 
+class TooLargeWhole(TooLarge):
+    """An image of which a smaller level or a region can be opened."""
+
+    def __init__(self, error: TooLargeError) -> None:
+        super().__init__(str(error))
+        self._levels = [list(map(int, shape)) for shape in error.levels]
+
+    def describe(self) -> dict[str, object]:
+        return {**super().describe(), "levels": self._levels}
+
+
 class TooManyGuesses(Refusal):
     status, code = 429, "too_many_guesses"
 
@@ -114,6 +125,8 @@ def refusing_bad_input() -> Iterator[None]:
     """Turn the library's errors, whose messages are fit to show, into refusals."""
     try:
         yield
+    except TooLargeError as error:
+        raise TooLargeWhole(error) from error
     except LimitError as error:
         raise TooLarge(str(error)) from error
     except AmbiguousError as error:

@@ -70,6 +70,7 @@ class Settings:
 
     max_upload_bytes: int = _setting(1_000_000_000, "Bytes in one upload")
     max_pixels: int = _setting(MAX_PIXELS, "Pixels in a picture, or voxels in a volume")
+    max_decode_seconds: int = _setting(300, "Seconds to decode one upload")
     max_pixel_classes: int = _setting(1_000_000_000, "Pixels times classes")
     max_archive_bytes: int = _setting(2_000_000_000, "Unpacked bytes in a project file")
     max_json_depth: int = _setting(MAX_JSON_DEPTH, "Nesting of JSON")

@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-from chaincut.io import LimitError, Picture, Volume, read_image
-from chaincut.io.reading import read_as_released
+from chaincut.io import LimitError, Picture, Volume
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.labeller import Labeller
@@ -84,18 +84,16 @@ class Workspace:
 
     async def with_image(
         self,
-        source: Callable[[], bytes],
+        source: bytes | Path,
         job: Callable[[Picture | Volume, WorkQueue], Awaitable[T]],
-        axes: str | None = None,
-        *,
-        as_released: bool = False,
+        **reading: Any,
     ) -> T:
         """Decode an uploaded picture or volume and run `job`, in the queue for its size."""
         limit, small, large = self.settings.max_pixels, self.scheduler.small, self.scheduler.large
 
         def decode(max_pixels: int) -> Picture | Volume:
-            read = read_as_released if as_released else read_image
-            return read(source(), axes=axes, max_pixels=max_pixels)
+            seconds = self.settings.max_decode_seconds
+            return self.store.decoders.read_image(source, seconds, max_pixels=max_pixels, **reading)
 
         with refusing_bad_input():
             if limit > SMALL_PIXELS:
@@ -146,6 +144,7 @@ class Workspace:
         for session in self._sessions.values():
             session.close(Busy("The server is stopping."))
         self.scheduler.close()
+        self.store.decoders.close()
 
     async def _open(self, project_id: str) -> Session:
         def load() -> Project:

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
+from chaincut.io.decoders import open_source
 from chaincut.io.text import parse_json
 from chaincut_server.projects import edits
 from chaincut_server.projects.boxes import boxes_after
@@ -35,6 +36,7 @@ _SINCE_VERSION_2: Any = {
     "document": {
         "classes": {"__all__": {"background"}},
         "display": {"window"},
+        "selection": True,
         **dict.fromkeys(("epoch", "origin", "first_release", "as_released", *SET_FIELDS), True),
     },
     "steps": {
@@ -63,7 +65,8 @@ def write_archive(contents: Contents) -> bytes:
         archive.writestr("project.json", manifest.model_dump_json(exclude=apart))
         restyled = {n: step.restyled for n, step in enumerate(manifest.steps) if step.restyled}
         archive.writestr("restyled.json", _RESTYLINGS.dump_json(restyled))
-        archive.writestr("picture", contents.source)
+        with open_source(contents.source) as source:
+            archive.writestr("picture", source.read())
         if not contents.document.as_released:
             archive.writestr("reading", b"2")
         if contents.model:
@@ -98,6 +101,8 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     check_limit(settings, "max_pixels", pixels, "pixels")
     if max(document.position, document.origin) > len(manifest.steps):
         raise Refusal("The project file is damaged: its history is incomplete.")
+    if document.spacing and len(document.spacing) != len(document.shape):
+        raise Refusal("The project file is damaged: its spacing does not suit its picture.")
 
     steps, unpacked = [], 0
     restyled = _parse_restylings(members.get("restyled.json", b"{}"))
@@ -148,6 +153,8 @@ def _version_for(contents: Contents) -> int:
     is_new = (
         contents.results
         or contents.document.display.window
+        or contents.document.selection.choice.keywords()
+        or (contents.document.spacing and contents.document.depth is None)
         or "features" in contents.document.options
         or any(style and style.background for style in styles)
         or any(_is_new(record.edit) for record in records)

@@ -9,6 +9,7 @@ from pydantic import Field
 from chaincut.io import LabelClass, Picture, Volume
 from chaincut.io.classes import default_class
 from chaincut.options import OPTIONS
+from chaincut_server.inputs.selection import Choice
 from chaincut_server.projects.edits import (
     ClassId,
     Color,
@@ -156,6 +157,22 @@ class ModelStep(Model):
     is_undone: bool = False
 
 
+Index = Annotated[int, Field(ge=0, lt=10**9, strict=True)]
+
+
+class Selection(Model):
+    """The image of a source file that was chosen, and the part of it."""
+
+    series: Index | Name | None = None
+    time: Index | None = None
+    level: Index | None = None
+    region: tuple[Index, Index, Index, Index] | None = None
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(**dict(self))
+
+
 SET_FIELDS = frozenset({"spared", "model_step", "retired"})
 """Those of a `Document` that mean nothing outside its set, and that no project file has."""
 
@@ -165,6 +182,7 @@ class Document(Shared):
     filename: Name
     axes: Name | None = None
     """How to read a source file that leaves it open."""
+    selection: Selection = Selection()
     width: int = Field(ge=1)
     height: int = Field(ge=1)
     depth: int | None = Field(default=None, ge=1)
@@ -194,6 +212,12 @@ class Document(Shared):
     model_step: ModelStep | None = None
     retired: tuple[ClassStyle, ...] = ()
     """Classes that its history has, and that another picture has removed."""
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords with which its source is decoded."""
+        chosen = {} if self.as_released else self.selection.choice.keywords()
+        return {"axes": self.axes, "as_released": self.as_released, **chosen}
 
     @property
     def keeps_result(self) -> bool:

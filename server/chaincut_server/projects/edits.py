@@ -26,7 +26,7 @@ Aspect = Annotated[
 ]
 Level = Annotated[float, Field(ge=-1e300, le=1e300, strict=True)]
 Length = Annotated[float, Field(ge=1e-12, le=1e12, strict=True)]
-Spacing = tuple[Length, Length, Length]
+Spacing = tuple[Length, Length, Length] | tuple[Length, Length]
 Unit = Annotated[str, Field(min_length=1, max_length=20)]
 OptionValue = Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | Name
 

@@ -13,7 +13,7 @@ from chaincut.io.exports import label_export
 from chaincut.labels import Label, Labels
 from chaincut_server.inputs.class_list import ClassList
 from chaincut_server.inputs.model_files import HeldModel
-from chaincut_server.inputs.spacing import spacing_of
+from chaincut_server.inputs.spacing import spacing_of, with_spacing
 from chaincut_server.projects import edits
 from chaincut_server.projects.applications import reverse_application
 from chaincut_server.projects.canvas import Canvas, classes_in
@@ -39,10 +39,10 @@ from chaincut_server.projects.packing import pack_mask
 from chaincut_server.projects.region import Region
 from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.solve_settings import SolveSettings
-from chaincut_server.projects.states import ClassState, ProjectState
+from chaincut_server.projects.states import ClassState, PixelSize, ProjectState
 from chaincut_server.projects.steps import Record, Step
 from chaincut_server.projects.store import KeptResult, Store
-from chaincut_server.refusals import Refusal, StorageFailure, check_limit
+from chaincut_server.refusals import Refusal, StorageFailure, check_limit, refusing_bad_input
 from chaincut_server.settings import Settings
 
 
@@ -75,9 +75,7 @@ class Project:
     @property
     def image(self) -> Picture | Volume:
         image, document = self._image, self.document
-        if document.spacing and isinstance(image, Volume):
-            return image.with_spacing(document.spacing, document.unit)
-        return image
+        return with_spacing(image, document.spacing, document.unit) if document.spacing else image
 
     @cached_property
     def display_ranges(self) -> list[tuple[float, float]]:
@@ -129,14 +127,21 @@ class Project:
             for style in document.classes
         ]
         fields["boxes"] = [(b.label, *b.region.start, *b.region.stop) for b in self.canvas.boxes]
-        fields["painted"] = None
+        fields.update(spacing=None, unit=None, painted=None, pixel_size=None)
+        first = label_export(image).name
         if isinstance(image, Volume):
             fields.update(spacing=image.spacing, unit=image.unit, painted=self._painted)
+        else:
+            fields["pixel_size"] = image.pixel_size and PixelSize(**vars(image.pixel_size))
+            # A PNG has no place on the map.
+            first = "labels-tiff" if image.georeference else first
         return ProjectState(
             id=self.id,
             channels=image.channel_names,
             notes=image.notes,
-            exports=tuple(dict.fromkeys([label_export(image).name, *formats_for(image)])),
+            format=image.format,
+            spacing_source=image.spacing_source,
+            exports=tuple(dict.fromkeys([first, *formats_for(image)])),
             has_candidates=self._has_candidates,
             can_undo=document.position > 0 or document.passes_model_step(undo=True),
             can_redo=document.position < self._history.length
@@ -284,10 +289,13 @@ class Project:
                 same = self._channels(shown) == self._channels(document)
                 return shown if same else shown.revised()
             case edits.SetSpacing():
-                if document.depth is None:
-                    raise Refusal("This is a picture; only a volume has a spacing.")
                 unit = (edit.unit or document.unit) if edit.spacing else None
-                return document.revised(spacing=edit.spacing, unit=unit)
+                if edit.spacing:
+                    with refusing_bad_input():
+                        with_spacing(self._image, edit.spacing, unit)
+                # A picture's labels do not depend on the size of its pixels.
+                change = document.changed if document.depth is None else document.revised
+                return change(spacing=edit.spacing, unit=unit)
             case edits.SetDone():
                 if document.set is None:
                     raise Refusal("Only a picture in a set can be marked as done.")

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from chaincut_server.projects import edits
-from chaincut_server.projects.document import ClassStyle, ModelInfo
+from chaincut_server.projects.document import ClassStyle, ModelInfo, Selection
 
 
 class ClassState(ClassStyle):
@@ -20,13 +20,23 @@ class Summary(edits.Model):
     modified: str
 
 
+class PixelSize(edits.Model):
+    height: float
+    width: float
+    unit: str
+
+
 class ProjectState(Summary):
     filename: str
+    format: str = Field(description="Of the source file")
+    selection: Selection
     channels: tuple[str, ...]
     notes: tuple[str, ...]
     exports: tuple[str, ...]
     spacing: tuple[float, float, float] | None
     unit: str | None
+    pixel_size: PixelSize | None = Field(description="A picture's, if it has one")
+    spacing_source: str = Field(description="Where that or `spacing` came from, or `corrected`")
     painted: dict[int, list[int]] | None
     boxes: list[tuple[int, int, int, int, int]]
     has_candidates: bool

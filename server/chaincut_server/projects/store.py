@@ -6,13 +6,13 @@ import os
 import secrets
 import shutil
 import sqlite3
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from chaincut.io import Picture, Volume, read_image
-from chaincut.io.reading import read_as_released
+from chaincut.io import Picture, Volume
+from chaincut_server.decoding.decoders import Decoders
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.database import Database, StoreUnusable, refusing_storage_failure
 from chaincut_server.projects.document import Document, SetDocument
@@ -20,6 +20,7 @@ from chaincut_server.projects.histories import Histories, amend_step, append_ste
 from chaincut_server.projects.overviews import Overviews
 from chaincut_server.projects.results import Results
 from chaincut_server.projects.sets import Sets, drop_unused_models, keep_model
+from chaincut_server.projects.sources import Source, Staging, place
 from chaincut_server.projects.steps import Record, Step
 from chaincut_server.refusals import NotFound, StorageFailure
 
@@ -29,7 +30,7 @@ class Contents(NamedTuple):
 
     document: Document
     steps: Sequence[Step]
-    source: bytes
+    source: bytes | Path
     model: bytes | None = None
     results: Mapping[int, bytes] = {}
     """The labels that are stored, by position."""
@@ -55,12 +56,13 @@ class Store:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._pictures.mkdir(exist_ok=True)
             self._database = Database(folder / "projects.sqlite")
+            self.staging = Staging(folder / "uploads")
         except (OSError, sqlite3.Error) as error:
             held = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
             reason = "another Chaincut server is using it" if held else error
             raise StoreUnusable(f"cannot use the data folder {folder}: {reason}") from error
         self.sets, self.histories = Sets(self._database), Histories(self._database)
-        self.overviews = Overviews(self._database)
+        self.overviews, self.decoders = Overviews(self._database), Decoders()
         self.secret: bytes = self._database.rows("SELECT value FROM secret")[0][0]
         """Random, and made with the data folder."""
         # A crash while a project was being made or deleted leaves its files under such a name.
@@ -72,6 +74,7 @@ class Store:
                 shutil.rmtree(leftover, ignore_errors=True)
 
     def close(self) -> None:
+        self.decoders.close()
         self._database.close()
 
     def document(self, project_id: str) -> Document:
@@ -115,10 +118,16 @@ class Store:
         return self._read(project_id, "source")
 
     def image(self, project_id: str, document: Document, max_pixels: int) -> Picture | Volume:
-        # It passed the limit of its day, and a lower one now must not lock it away.
+        # It passed the limits of its day, and lower ones now must not lock it away.
         max_pixels = max(math.prod(document.shape), max_pixels)
-        read = read_as_released if document.as_released else read_image
-        return read(self.source(project_id), axes=document.axes, max_pixels=max_pixels)
+        with self._finding(project_id, "source") as path:
+            return self.decoders.read_image(path, None, max_pixels=max_pixels, **document.reading)
+
+    def lend_source(self, project_id: str, target: Path) -> Source:
+        """The picture file at `target`, where it stays even if the project is deleted."""
+        with refusing_storage_failure(), self._finding(project_id, "source") as path:
+            place(path, target)
+        return Source(self.document(project_id).filename, target)
 
     def thumbnail(self, project_id: str) -> bytes:
         return self._read(project_id, "thumbnail.jpg")
@@ -152,9 +161,9 @@ class Store:
             with self._database.transaction() as database:
                 if document.set:
                     document = document.following(self.sets.document(document.set))
-                place = "SELECT coalesce(max(place) + 1, 0) FROM projects WHERE set_id IS ?3"
+                last = "SELECT coalesce(max(place) + 1, 0) FROM projects WHERE set_id IS ?3"
                 row = project_id, document.model_dump_json(), document.set
-                database.execute(f"INSERT INTO projects VALUES (?1, ?2, ?3, ({place}))", row)
+                database.execute(f"INSERT INTO projects VALUES (?1, ?2, ?3, ({last}))", row)
                 for position, step in enumerate(contents.steps):
                     append_step(database, project_id, position, step)
                     _insert_edit(database, project_id, step.record.edit.id)
@@ -248,9 +257,14 @@ class Store:
                 drop_unused_models(database)
 
     def _read(self, project_id: str, name: str) -> bytes:
+        with self._finding(project_id, name) as path:
+            return path.read_bytes()
+
+    @contextmanager
+    def _finding(self, project_id: str, name: str) -> Iterator[Path]:
         self.document(project_id)  # Only an id from the database may become part of a path.
         try:
-            return (self._pictures / project_id / name).read_bytes()
+            yield self._pictures / project_id / name
         except FileNotFoundError:
             raise NotFound("The project's picture is missing from the data folder.") from None
 
@@ -269,11 +283,10 @@ def _insert_edit(database: sqlite3.Connection, project_id: str, edit_id: str) ->
     database.execute("INSERT OR IGNORE INTO applied_edits VALUES (?, ?)", (project_id, edit_id))
 
 
-def _write_durably(folder: Path, files: dict[str, bytes]) -> None:
-    for name, data in files.items():
-        with (folder / name).open("wb") as file:
-            file.write(data)
-            file.flush()
+def _write_durably(folder: Path, files: dict[str, bytes | Path]) -> None:
+    for name, content in files.items():
+        place(content, folder / name)
+        with (folder / name).open("r+b") as file:
             os.fsync(file.fileno())
     if os.name == "posix":
         for directory in (folder, folder.parent):

@@ -97,7 +97,7 @@ async def open_sample(name: SampleName, workspace: Context) -> ProjectState:
         return await workspace.create(sample.contents(picture.shape), picture, queue)
 
     with workspace.scheduler.admit():
-        return await workspace.with_image(sample.source, job)
+        return await workspace.with_image(await asyncio.to_thread(sample.source), job)
 
 
 @health.get("/healthz")

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
@@ -26,6 +26,7 @@ from chaincut_server.web import (
     segment,
     sets,
     solving,
+    sources,
     stream,
     volumes,
     weights,
@@ -42,7 +43,10 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         # Saving a stroke must not wait for a free thread behind other projects' work.
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(32, "chaincut-edit"))
         workspace.scheduler.start_compiling(then=workspace.weights.load)
+        store.decoders.start()
+        tidying = asyncio.create_task(_expire_uploads(store))
         yield
+        tidying.cancel()
         workspace.close()
 
     app = FastAPI(
@@ -56,7 +60,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    of_projects = projects, downloads, volumes, solving, sets, models
+    of_projects = projects, sources, downloads, volumes, solving, sets, models
     for module in (segment, *of_projects, graphs, about, weights, stream):
         app.include_router(module.router)
     app.include_router(about.health)
@@ -65,6 +69,13 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         app.add_exception_handler(kind, _explain)
     app.add_middleware(Guard, settings=settings, scheduler=workspace.scheduler, secret=store.secret)
     return app
+
+
+async def _expire_uploads(store: Store) -> None:
+    while True:
+        await asyncio.sleep(60)
+        with suppress(OSError):
+            await asyncio.to_thread(store.staging.expire)
 
 
 async def _explain(request: Request, error: Exception) -> Response:

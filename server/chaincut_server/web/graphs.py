@@ -71,7 +71,7 @@ async def _answer(task: Task, form: Any, request: Request, workspace: Workspace)
     uploaded = sum(file.size or 0 for file in files.values())
 
     def read() -> tuple[Inputs, int]:
-        contents = {name: (name, upload_bytes([file])) for name, file in files.items()}
+        contents = {name: (name, upload_bytes(file)) for name, file in files.items()}
         inputs = Inputs(contents, form.format, settings.max_pixels)
         return inputs, _check_size(task, inputs.tables, options, settings)
 

@@ -2,21 +2,26 @@
 
 import asyncio
 from dataclasses import replace
-from functools import cache, partial
-from typing import Annotated
+from functools import partial
+from typing import Annotated, BinaryIO
 
 import numpy as np
 from fastapi import Body, File, Form, Request, UploadFile
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from chaincut.io import Mask, Picture, Volume
+from chaincut.io.decoders import open_source
 from chaincut.io.exports.segmentation import stem_of
 from chaincut.labels import MAX_LABEL, Label
 from chaincut_server.inputs.refinement import loosen
+from chaincut_server.inputs.selection import (LEVEL_HELP, REGION_HELP, SERIES_HELP, TIME_HELP, parse_region, parse_series)
+from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing, with_spacing
 from chaincut_server.live.scheduler import WorkQueue
+from chaincut_server.live.workspace import Workspace
+from chaincut_server.projects.sources import Source
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
-from chaincut_server.projects.document import Document, check_channels, check_options
+from chaincut_server.projects.document import Document, Selection, check_channels, check_options
 from chaincut_server.projects.models import check_member
 from chaincut_server.projects.region import Plane
 from chaincut_server.projects.states import ProjectState, Summary
@@ -28,14 +33,45 @@ from chaincut_server.web.uploads import (
     AXES,
     anonymous_name,
     read_scribbles,
-    upload_bytes,
-    upload_name,
+    receiving,
 )
 
 router = api_router("projects")
 
 BACKGROUND = "In a new picture or volume, the class that needs no paint"
 FEATURES = "In a new picture, the first value of the option `features`"
+
+
+class Reading(BaseModel):
+    """The fields of a form that say how to read its image."""
+
+    axes: str | None = Field(None, max_length=16, description=AXES)
+    series: str | None = Field(None, max_length=255, description=SERIES_HELP)
+    time: int | None = Field(None, ge=0, lt=10**9, description=TIME_HELP)
+    level: int | None = Field(None, ge=0, lt=10**9, description=LEVEL_HELP)
+    region: str | None = Field(None, max_length=200, description=REGION_HELP)
+    spacing: str | None = Field(None, max_length=200, description=SPACING_HELP)
+
+    def selection(self) -> Selection:
+        return Selection(
+            series=parse_series(self.series) if self.series else None,
+            time=self.time,
+            level=self.level,
+            region=parse_region(self.region) if self.region else None,
+        )
+
+
+class NewProject(Reading):
+    file: list[UploadFile] = Field(
+        [], description="A picture, a stack, the files of one volume or Zarr, or a .chaincut file"
+    )
+    upload: str | None = Field(None, max_length=64, description="In place of `file`: an upload")
+    project: str | None = Field(
+        None, max_length=64, description="In place of `file`: a project, whose file is opened anew"
+    )
+    set: str | None = Field(None, max_length=64, description="The set to add it to")
+    background: int | None = Field(None, ge=1, le=MAX_LABEL, description=BACKGROUND)
+    features: str | None = Field(None, max_length=16, description=FEATURES)
 
 
 class Naming(edits.Model):
@@ -55,55 +91,81 @@ async def list_projects(workspace: Context) -> list[Summary]:
 
 @router.post("/projects", status_code=201)
 async def create_project(
-    file: Annotated[
-        list[UploadFile],
-        File(min_length=1, description="A picture, a stack, numbered slices or a .chaincut file"),
-    ],
+    form: Annotated[NewProject, Form(media_type="multipart/form-data")],
     request: Request,
     workspace: Context,
-    axes: Annotated[str | None, Form(max_length=16, description=AXES)] = None,
-    set: Annotated[str | None, Form(max_length=64, description="The set to add it to")] = None,
-    background: Annotated[int | None, Form(ge=1, le=MAX_LABEL, description=BACKGROUND)] = None,
-    features: Annotated[str | None, Form(max_length=16, description=FEATURES)] = None,
 ) -> ProjectState:
     """Start a project from a picture or a volume, or import one from its archive."""
-    check_options({"features": features}, workspace.settings)
-    if set and (background or features):
+    check_options({"features": form.features}, workspace.settings)
+    if form.set and (form.background or form.features):
         raise Refusal("A set's pictures take `background` and `features` from the set.")
-    archived, (first, *others) = None, file
-    if not others and await asyncio.to_thread(is_archive, first.file):
-        queue = workspace.scheduler.large
-        with refusing_bad_input():
-            async with queue.jobs:
-                archived = await queue.run(partial(read_archive, first.file, workspace.settings))
-        if set:
-            raise Refusal("A project file has classes of its own, so it cannot join a set.")
-        axes = archived.document.axes
+    if sum(map(bool, (form.file, form.upload, form.project))) != 1:
+        raise Refusal("Send one of `file`, `upload` and `project`.")
+    async with receiving(workspace, form.file, upload=form.upload, project=form.project) as source:
+        with refusing_bad_input(), open_source(source.content) as file:
+            if len(form.file) < 2 and await asyncio.to_thread(is_archive, file):
+                return await while_connected(request, _import(file, form, workspace))
+            return await while_connected(request, _start(source, form, workspace))
+
+
+async def _start(source: Source, form: NewProject, workspace: Workspace) -> ProjectState:
+    selection, set = form.selection(), form.set
+    spacing, unit = parse_spacing(form.spacing) if form.spacing else (None, None)
 
     async def job(image: Picture | Volume, queue: WorkQueue) -> ProjectState:
-        if archived:
-            check_channels(archived.document.display, image)
-            return await workspace.create(archived, image, queue)
-        # Only their names tell a set's pictures apart in its exports.
-        filename = upload_name(file) if set else anonymous_name(upload_name(file), image)
+        filename = await queue.run(partial(anonymous_name, source, image, distinct=bool(set)))
+        spaced = with_spacing(image, spacing, unit) if spacing else image
         document = Document(
-            name=stem_of(filename)[:255],
+            name=_project_name(filename, selection, image),
             filename=filename,
-            axes=axes,
+            axes=form.axes,
+            selection=selection,
             set=set,
             width=image.shape[-1],
             height=image.shape[-2],
             depth=image.shape[0] if isinstance(image, Volume) else None,
+            spacing=spaced.spacing if spacing else None,
+            unit=unit,
         )
-        document = document.started_with(background, features if document.depth is None else None)
+        features = form.features if document.depth is None else None
+        document = document.started_with(form.background, features)
         if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
-            await queue.run(partial(check_member, model, document.name, image))
-        return await workspace.create(Contents(document, [], source()), image, queue)
+            await queue.run(partial(check_member, model, document.name, spaced))
+        return await workspace.create(Contents(document, [], source.content), image, queue)
 
-    source = cache(lambda: archived.source if archived else upload_bytes(file))
-    as_released = archived is not None and archived.document.as_released
-    opening = workspace.with_image(source, job, axes, as_released=as_released)
-    return await while_connected(request, opening)
+    keywords = selection.choice.keywords()
+    return await workspace.with_image(source.content, job, axes=form.axes, **keywords)
+
+
+async def _import(file: BinaryIO, form: NewProject, workspace: Workspace) -> ProjectState:
+    queue = workspace.scheduler.large
+    async with queue.jobs:
+        archived = await queue.run(partial(read_archive, file, workspace.settings))
+    if form.set:
+        raise Refusal("A project file has classes of its own, so it cannot join a set.")
+    if form.selection() != Selection() or form.spacing:
+        raise Refusal("A project file says itself which image it shows, and with what spacing.")
+    document = archived.document
+
+    async def job(image: Picture | Volume, queue: WorkQueue) -> ProjectState:
+        check_channels(document.display, image)
+        if document.spacing:
+            with_spacing(image, document.spacing, document.unit)
+        return await workspace.create(archived, image, queue)
+
+    return await workspace.with_image(archived.source, job, **document.reading)
+
+
+def _project_name(filename: str, selection: Selection, image: Picture | Volume) -> str:
+    """Projects of one file are told apart by what was chosen."""
+    series, time, level, region = selection.choice
+    parts = [stem_of(filename)]
+    if series is not None and not image.acquisition:
+        parts.append(f"image {series}" if isinstance(series, int) else series)
+    parts += [f"{name} {index}" for name, index in (("time", time), ("level", level)) if index]
+    if region:
+        parts.append(f"from x {region[1]}, y {region[0]}")
+    return ", ".join(parts)[:255]
 
 
 @router.get("/projects/{id}")
@@ -150,7 +212,7 @@ async def import_scribbles(
 
     def read() -> Mask:
         image = project.image if slice is None else plane(project.image, slice)
-        mask = read_scribbles(file, image, document.filename, workspace.settings)
+        mask = read_scribbles(file, image, document.filename, workspace)
         mask = loosen(mask, document.label_classes) if refine else mask
         if not mask.labels.any():
             raise Refusal("Nothing is painted in this file.")

@@ -1,5 +1,6 @@
 """POST /api/v1/segment: one picture or volume in, one export out, and nothing kept."""
 
+import json
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from fastapi import Form, Request, Response, UploadFile
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import ConfigDict, Field, create_model
 
 from chaincut import Result
 from chaincut.io import Mask, Picture, Segmentation, Volume, formats_for
@@ -24,14 +25,17 @@ from chaincut_server.inputs.marks import (
 )
 from chaincut_server.inputs.model_files import HeldModel
 from chaincut_server.inputs.refinement import loosen
-from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
+from chaincut_server.inputs.spacing import parse_spacing, with_spacing
+from chaincut_server.inputs.instances import SEPARATE_HELP, with_instances
+from chaincut_server.inputs.notes import export_notes
+from chaincut_server.web.projects import Reading
 from chaincut_server.live import metrics
 from chaincut_server.live.outcomes import Certificate, probabilities_of
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.projects.document import check_options, complete_options
 from chaincut_server.projects.sizes import check_solvable, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
-from chaincut_server.refusals import Refusal
+from chaincut_server.refusals import Refusal, refusing_bad_input
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
@@ -44,18 +48,18 @@ from chaincut_server.web.routing import (
     while_connected,
 )
 from chaincut_server.web.uploads import (
-    AXES,
     anonymous_name,
     read_model,
     read_scribbles,
-    upload_bytes,
-    upload_name,
+    receiving,
 )
 
 router = api_router("segment")
 
+_MAX_HEADER_BYTES = 2000
 
-class _Files(BaseModel):
+
+class _Files(Reading):
     model_config = ConfigDict(extra="forbid")
 
     image: list[UploadFile] = Field(min_length=1, description="A picture, a stack, or its slices")
@@ -64,14 +68,13 @@ class _Files(BaseModel):
     background: int | None = Field(None, ge=1, le=MAX_LABEL, description=BACKGROUND_HELP)
     box: list[str] = Field([], max_length=MAX_LABEL, description=BOX_HELP)
     previous: list[UploadFile] = Field([], description=PREVIOUS_HELP)
-    axes: str | None = Field(None, max_length=16, description=AXES)
-    spacing: str | None = Field(None, max_length=200, description=SPACING_HELP)
     refine: bool = Field(False, description="The scribbles are a mask: redraw its boundaries")
     polish: bool = Field(
         False, description="Polish the labels; see the header Chaincut-Certificate"
     )
     format: str | None = Field(None, json_schema_extra={"enum": list(ALL_FORMATS)})
     classes: ClassIds = None
+    separate: ClassIds = Field(None, description=SEPARATE_HELP)
     keep_background: KeepBackground = None
 
 
@@ -83,6 +86,8 @@ class _Inputs(NamedTuple):
     keywords: dict[str, Any]
     """The marks that are not paint."""
     needed_bytes: int
+    refined: Mask | None
+    """The mask as it was sent, if its boundaries are redrawn."""
 
 
 def form_field(option: Option) -> tuple[Any, Any]:
@@ -103,24 +108,25 @@ async def segment(
     workspace: Context,
 ) -> Response:
     """Segment a picture or a volume. The answer is a file of labels unless `format` is set."""
-    settings, name = workspace.settings, upload_name(form.image)
+    settings = workspace.settings
     if not (form.scribbles or form.model or form.box):
         raise Refusal("Send `scribbles`, a `box` or a `model`.")
     # Only what was sent overrides a model, and FastAPI fills in the other fields too.
     sent = await request.form()
     given = check_options({key: getattr(form, key) for key in OPTIONS if sent.get(key)}, settings)
 
-    def read(image: Picture | Volume) -> _Inputs:
+    def read(image: Picture | Volume, name: str) -> _Inputs:
         unpainted = Unpainted(form.background, tuple(map(parse_box, form.box)))
         model = read_model(form.model, settings) if form.model else None
         known = model.classes if model else ()
         classes, keywords = ClassList(known), unpainted.keywords()
         if form.previous:
-            previous = classes.adopt(read_scribbles(form.previous, image, name, settings))
+            previous = classes.adopt(read_scribbles(form.previous, image, name, workspace))
             keywords["previous"], known = previous.labels, (*previous.classes, *known)
         mask = Mask(np.zeros(image.shape, Label))
         if form.scribbles:
-            mask = classes.adopt(read_scribbles(form.scribbles, image, name, settings))
+            mask = classes.adopt(read_scribbles(form.scribbles, image, name, workspace))
+        refined = mask if form.refine else None
         mask = loosen(mask, known) if form.refine else mask
         boxed = {box[0] for box in unpainted.boxes} - {entry.id for entry in mask.classes}
         mask = replace(mask, classes=unpainted.named((*mask.classes, *known)))
@@ -128,14 +134,16 @@ async def segment(
         check_solvable(count, image.shape, settings)
         options = complete_options({**(model.options if model else {}), **given}, settings)
         held = HeldModel(model.content) if model else None
-        solve_settings = SolveSettings(_spaced(image, form.spacing), options, held)
-        return _Inputs(solve_settings, mask, keywords, solve_bytes(image.shape, count))
+        spaced = with_spacing(image, *parse_spacing(form.spacing)) if form.spacing else image
+        solve_settings = SolveSettings(spaced, options, held)
+        return _Inputs(solve_settings, mask, keywords, solve_bytes(image.shape, count), refined)
 
     async def job(image: Picture | Volume, queue: WorkQueue) -> Response:
         export = (
             find_export(form.format, formats_for(image)) if form.format else label_export(image)
         )
-        inputs, shown = await queue.run(partial(read, image)), anonymous_name(name, image)
+        shown = anonymous_name(source, image)
+        inputs = await queue.run(partial(read, image, source.name))
         await workspace.scheduler.compiled.wait()
         async with workspace.budget.reserve(inputs.needed_bytes):
             result = await _solve(inputs, form.polish, queue)
@@ -147,23 +155,32 @@ async def segment(
                 scribbles=None if form.refine else mask.labels,
                 background=form.background,
             )
-            write = partial(export.write, keep_background=form.keep_background)
-            content = await queue.run(lambda: write(segmentation(numbers(form.classes))))
+
+            def write() -> bytes:
+                whole = segmentation(numbers(form.classes))
+                divided = with_instances(whole, numbers(form.separate), inputs.refined)
+                return export.write(divided, keep_background=form.keep_background)
+
+            content = await queue.run(write)
         answer = download(content, export.media_type, export.filename(shown))
+        notes = *inputs.solve_settings.image.notes, *mask.notes, *export_notes(image, [export])
+        if notes:
+            answer.headers["Chaincut-Notes"] = _header(notes)
         if form.polish:
             answer.headers["Chaincut-Certificate"] = Certificate.of(result).model_dump_json()
         return answer
 
-    source = partial(upload_bytes, form.image)
-    return await while_connected(request, workspace.with_image(source, job, form.axes))
+    with refusing_bad_input():
+        reading = {"axes": form.axes, **form.selection().choice.keywords()}
+    async with receiving(workspace, form.image) as source:
+        return await while_connected(request, workspace.with_image(source.content, job, **reading))
 
 
-def _spaced(image: Picture | Volume, text: str | None) -> Picture | Volume:
-    if not text:
-        return image
-    if not isinstance(image, Volume):
-        raise Refusal("This is a picture; only a volume has a spacing.")
-    return image.with_spacing(*parse_spacing(text))
+def _header(notes: tuple[str, ...]) -> str:
+    """As many of the notes as a proxy will pass on, in JSON."""
+    while len(text := json.dumps(notes).replace("\x7f", "")) > _MAX_HEADER_BYTES:
+        notes = notes[:-1]
+    return text
 
 
 async def _solve(inputs: _Inputs, polish: bool, queue: WorkQueue) -> Result:

@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, is_zipfile
 
 from chaincut.io.limits import FileError, reporting_damage
 
-_MARKERS = ("zarr.json", ".zgroup", ".zarray")
+MARKERS = ("zarr.json", ".zgroup", ".zarray")
 
 
 class ZarrFiles(NamedTuple):
@@ -21,7 +21,7 @@ class ZarrFiles(NamedTuple):
 
 def is_zarr(folder: Path) -> bool:
     """Whether a folder is one image in Zarr's form, and not a folder of images."""
-    return any((folder / marker).is_file() for marker in _MARKERS)
+    return any((folder / marker).is_file() for marker in MARKERS)
 
 
 @contextmanager
@@ -59,7 +59,7 @@ def _is_zip(source: Any) -> bool:
 def _root(names: Iterable[str]) -> str | None:
     """What the names of the outermost Zarr's files begin with."""
     ends = ((name, name.rpartition("/")[2]) for name in names)
-    roots = [name.removesuffix(end) for name, end in ends if end in _MARKERS]
+    roots = [name.removesuffix(end) for name, end in ends if end in MARKERS]
     return min(roots, key=len, default=None)
 
 
