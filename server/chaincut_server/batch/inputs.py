@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 from chaincut.io.exports.segmentation import stem_of
 from chaincut.io.exports.sets import folded
-from chaincut.io.slices import IMAGE_ENDINGS, is_hidden, natural_key
+from chaincut.io.slices import IMAGE_ENDINGS, natural_key
+from chaincut_server.batch.bundles import Bundle, detached, zarrs
+from chaincut_server.batch.dicom import find_series
 from chaincut_server.batch.messages import counted, say
-from chaincut_server.batch.places import Place
+from chaincut_server.batch.places import Place, is_wanted
 from chaincut_server.batch.settings import Named
 
 # Within a folder of outputs, and the mark of one.
 RECORDS = ".chaincut"
 
 # What may follow an image's name in the name of its scribbles, the likeliest first.
-_TAGS = ("-scribbles", "_scribbles", "", "-mask", "_mask", "-labels", "_labels")
+_TAGS = ("-scribbles", "_scribbles", "", "-mask", "_mask", "-labels", "_labels", "-seg")
 _SCRIBBLE_ENDINGS = (*IMAGE_ENDINGS, ".json", ".zip")
+# These count only where there is none of the others, since a text file may just hold notes.
+_SHAPE_ENDINGS = (".geojson", ".roi", ".txt")
 
 
 class Entry(NamedTuple):
@@ -28,14 +32,30 @@ class Entry(NamedTuple):
     name: str
     place: Place
     slices: tuple[str, ...] = ()
+    is_bundle: bool = False
+    """Its files are no numbered slices, and it is named as one file is."""
+    aliases: tuple[str, ...] = ()
+    """As for a `Bundle`."""
+
+    @classmethod
+    def of(cls, root: Place, bundle: Bundle) -> "Entry":
+        name, files, aliases = bundle
+        if len(files) == 1:
+            return cls(name, root / files[0], (), True, aliases)
+        folder = posixpath.commonpath(files)
+        inner = tuple(file.removeprefix(folder).lstrip("/") for file in files)
+        return cls(name, root / folder if folder else root, inner, True, aliases)
+
+    @property
+    def stem(self) -> str:
+        return self.name if self.slices and not self.is_bundle else without_extension(self.name)
 
     def places(self) -> list[Place]:
         return [self.place / name for name in self.slices] or [self.place]
 
     def fetch(self) -> Named:
-        if self.slices:
-            return Named(self.name, {name: (self.place / name).source() for name in self.slices})
-        return Named(self.name, self.place.source())
+        files = {name: (self.place / name).source() for name in self.slices}
+        return Named(self.name, files or self.place.source(), next(iter(self.aliases), None))
 
 
 class Item(NamedTuple):
@@ -50,15 +70,21 @@ class Item(NamedTuple):
     def fetch(self) -> tuple[Named, Named | None]:
         if len(self.scribbles) > 1:
             names = " and ".join(entry.name for entry in self.scribbles)
+            names = counted(len(self.scribbles), "file") if self.image.aliases else names
             raise ValueError(f"{self.image.name}: its scribbles could be {names}. Keep only one.")
         if not self.scribbles:
             return self.image.fetch(), None
-        name, source = self.scribbles[0].fetch()
+        name, source, _ = self.scribbles[0].fetch()
         return self.image.fetch(), Named(f"scribbles {name}", source)
 
 
 def find_items(
-    texts: Sequence[str], scribbles: str | None, *, slices: bool, output: Place | None = None
+    texts: Sequence[str],
+    scribbles: str | None,
+    *,
+    slices: bool,
+    output: Place | None = None,
+    by_study: bool = False,
 ) -> list[Item]:
     """In natural order. Whatever lies in the folder of scribbles or of outputs is not an image."""
     root, names = _list(texts)
@@ -69,11 +95,18 @@ def find_items(
         names = _outside(painted, root, names)
     if output:
         names = _without_outputs(output, root, names)
+    bundles = [*zarrs(root, names), *detached(root, names)]
+    bundled = {name for bundle in bundles for name in bundle.files}
+    series, dicom = find_series(root, list(set(names) - bundled), by_study=by_study)
+    bundled |= dicom
+    names = [name for name in names if name not in bundled]
     images = [name for name in names if name.lower().endswith(IMAGE_ENDINGS)]
-    if not images and any(map(_is_folder, texts)):
-        raise ValueError(f"there are no images in {', '.join(texts)}")
-    images = images or names
+    if not (images or bundled or any(map(_is_folder, texts))):
+        images = names
     entries = _folders(root, images) if slices else [Entry(name, root / name) for name in images]
+    entries += [Entry.of(root, bundle) for bundle in (*bundles, *series)]
+    if not entries:
+        raise ValueError(f"there are no images in {'the inputs' if dicom else ', '.join(texts)}")
 
     if painted is None:
         items = [Item(entry) for entry in entries]
@@ -85,7 +118,9 @@ def find_items(
     used = {entry.place.path for item in items for entry in item.scribbles}
     others = sorted(name for name in set(names) - set(images) if (root / name).path not in used)
     if others:
-        say(f"passed over {counted(len(others), 'file')} of another kind, such as {others[0]}")
+        # Beside DICOM, any file may be named after a patient.
+        example = "" if dicom else f", such as {others[0]}"
+        say(f"passed over {counted(len(others), 'file')} of another kind{example}")
     if not items:
         raise ValueError(f"there are no images in {', '.join(texts)}")
     return sorted(items, key=lambda item: natural_key(item.image.name))
@@ -123,7 +158,7 @@ def _list(texts: Sequence[str]) -> tuple[Place, list[str]]:
                 name = root.relative(match)
                 inner = Place(system, match).files() if system.isdir(match) else None
                 found += [name] if inner is None else [posixpath.join(name, n) for n in inner]
-            found = [name for name in found if not is_hidden(name)]
+            found = list(filter(is_wanted, found))
             if not found:
                 raise ValueError(f"{text}: there is no such file or folder")
         roots.add(root.path)
@@ -164,7 +199,8 @@ def _folders(root: Place, names: Iterable[str]) -> list[Entry]:
 
 
 def _match(images: list[Entry], folder: Place, output: Place | None) -> list[Item]:
-    names = [name for name in folder.files() if name.lower().endswith(_SCRIBBLE_ENDINGS)]
+    endings = *_SCRIBBLE_ENDINGS, *_SHAPE_ENDINGS
+    names = [name for name in folder.files() if name.lower().endswith(endings)]
     if output:
         names = _without_outputs(output, folder, names)
     by_stem = defaultdict(list)
@@ -175,15 +211,20 @@ def _match(images: list[Entry], folder: Place, output: Place | None) -> list[Ite
     inputs = {image.place.identity() for image in images}
 
     def find(image: Entry) -> tuple[Entry, ...]:
-        stems = [image.name] if image.slices else [image.name, without_extension(image.name)]
-        for stem, tag in product(stems, _TAGS):
+        stems = [*image.aliases, image.name, image.stem]
+        if image.aliases and not image.slices:
+            stems.insert(1, without_extension(stems[0]))
+        for endings, stem, tag in product((_SCRIBBLE_ENDINGS, _SHAPE_ENDINGS), stems, _TAGS):
             key = folded(stem + tag)
-            found = [*by_stem.get(key, ()), *([by_folder[key]] if key in by_folder else ())]
+            found = [
+                entry for entry in by_stem.get(key, ()) if entry.name.lower().endswith(endings)
+            ]
+            found += [by_folder[key]] if key in by_folder else []
             # Beside the images, only a tag or a JSON file tells scribbles from another image.
             found = [entry for entry in found if tag or entry.place.identity() not in inputs]
             if found:
                 return tuple(found)
-        if len(images) == len(stacks) == 1 and image.slices:
+        if len(images) == len(stacks) == 1 and image.slices and not image.is_bundle:
             return (stacks[0],) if stacks[0].place.identity() not in inputs else ()
         return ()
 

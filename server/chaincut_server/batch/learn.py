@@ -19,7 +19,12 @@ def learn(arguments: Namespace) -> None:
     settings = BatchSettings.from_arguments(arguments)
     for weights in needed_weights("materials", settings.options.get("features", "basic")):
         weights.check()
-    items = find_items(arguments.images, arguments.scribbles, slices=arguments.slices)
+    items = find_items(
+        arguments.images,
+        arguments.scribbles,
+        slices=arguments.slices,
+        by_study=settings.choice.series is not None,
+    )
     places = (place for item in items for place in item.places() if place.is_local)
     check_output(arguments.output, (Path(place.path) for place in places))
     painted = [item for item in items if item.scribbles]

@@ -5,9 +5,12 @@ import sys
 
 
 def say(message: str) -> None:
-    # A file's name may hold the codes that control a terminal.
-    shown = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], message)
-    print(f"chaincut: {shown}", file=sys.stderr, flush=True)
+    print(f"chaincut: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """A file's name may hold the codes that control a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
 
 
 def describe(error: Exception) -> str:

@@ -7,12 +7,12 @@ from contextlib import suppress
 from itertools import count
 
 from chaincut.io.exports.sets import folded
-from chaincut_server.batch.inputs import RECORDS, Item, without_extension
+from chaincut_server.batch.inputs import RECORDS, Item
 from chaincut_server.batch.job import Job, Task
 from chaincut_server.batch.places import Place
 from chaincut_server.batch.writing import PARTIAL_NAME
 
-TABLE = "measurements.csv"
+TABLE, SUMMARY = "measurements.csv", "summary.csv"
 
 
 def plan(job: Job, items: Sequence[Item], others: Iterable[Place]) -> list[Task]:
@@ -22,10 +22,10 @@ def plan(job: Job, items: Sequence[Item], others: Iterable[Place]) -> list[Task]
     """
     inputs = [*others, *(place for item in items for place in item.places())]
     taken = {folded(place.identity()) for place in (*inputs, job.output / TABLE)}
-    stems = Counter(folded(_stem(item)) for item in items)
+    stems = Counter(folded(item.image.stem) for item in items)
     suffixes, tasks = job.suffixes(), []
     for item in items:
-        for stem in _candidates(item, shared=stems[folded(_stem(item))] > 1):
+        for stem in _candidates(item, shared=stems[folded(item.image.stem)] > 1):
             names = {folded((job.output / (stem + suffix)).identity()) for suffix in suffixes}
             if taken.isdisjoint(names):
                 taken |= names
@@ -44,12 +44,8 @@ def sweep(output: Place, tasks: Iterable[Task]) -> None:
                     output.system.rm_file(path)
 
 
-def _stem(item: Item) -> str:
-    return item.image.name if item.image.slices else without_extension(item.image.name)
-
-
 def _candidates(item: Item, *, shared: bool) -> Iterator[str]:
     if not shared:
-        yield _stem(item)
+        yield item.image.stem
     yield item.image.name
     yield from (f"{item.image.name} ({number})" for number in count(2))

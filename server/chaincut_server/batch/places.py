@@ -5,13 +5,19 @@ import posixpath
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 from fsspec.core import url_to_fs
 from fsspec.implementations.local import LocalFileSystem
 
 from chaincut.io.slices import is_hidden
 from chaincut_server.batch.writing import partial_name, writing_whole
+
+
+def is_wanted(name: str) -> bool:
+    """Whether a relative path is not hidden, or is so only because Zarr 2 names its metadata so."""
+    folder, file = posixpath.split(name)
+    return not is_hidden(folder if file in (".zgroup", ".zarray", ".zattrs") else name)
 
 
 class Place:
@@ -54,8 +60,10 @@ class Place:
 
     def files(self) -> list[str]:
         """The relative paths of the files in this folder and below it, but for hidden ones."""
-        names = map(self.relative, self.system.find(self.path))
-        return [name for name in names if not is_hidden(name)]
+        return list(filter(is_wanted, map(self.relative, self.system.find(self.path))))
+
+    def open(self) -> BinaryIO:
+        return cast(BinaryIO, self.system.open(self.path, "rb"))
 
     def read(self) -> bytes:
         return bytes(self.system.cat_file(self.path))

@@ -1,17 +1,19 @@
 """`chaincut batch`: many images, one table."""
 
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import Any
 
-from chaincut.io.exports.tables import JoinedTable, Table
+from chaincut.io import SET_FORMATS
+from chaincut.io.exports.tables import JoinedTable, Table, write_csv
 from chaincut_server.batch.cluster import run_on_cluster
+from chaincut_server.batch.datasets import dataset_places, write_datasets
 from chaincut_server.batch.inputs import RECORDS, find_items
-from chaincut_server.batch.job import Job
+from chaincut_server.batch.job import Job, Task
 from chaincut_server.batch.local import run_locally
 from chaincut_server.batch.messages import say
-from chaincut_server.batch.outputs import TABLE, plan, sweep
+from chaincut_server.batch.outputs import SUMMARY, TABLE, plan, sweep
 from chaincut_server.batch.places import Place
 from chaincut_server.batch.progress import Progress
 from chaincut_server.batch.settings import BatchSettings
@@ -27,14 +29,24 @@ def run_batch(arguments: Namespace) -> int:
     output = Place.parse(arguments.output)
     if output.system.isfile(output.path):
         raise ValueError(f"{arguments.output} is a file; name a folder for the outputs")
-    job = Job(settings, output, tuple(dict.fromkeys(arguments.format)), arguments.measure)
-    items = find_items(
-        arguments.images, arguments.scribbles, slices=arguments.slices, output=output
+    formats, datasets = (
+        tuple(dict.fromkeys(names)) for names in (arguments.format, arguments.dataset)
     )
-    tasks = plan(job, items, [model] if model else [])
+    for name in set(datasets) - SET_FORMATS.keys():
+        raise ValueError(f"there is no data set {name!r}; there are {', '.join(SET_FORMATS)}")
+    job = Job(settings, output, formats, arguments.measure, datasets)
+    items = find_items(
+        arguments.images,
+        arguments.scribbles,
+        slices=arguments.slices,
+        output=output,
+        by_study=settings.choice.series is not None,
+    )
+    tasks = plan(job, items, [*([model] if model else []), *dataset_places(job).values()])
     # A folder that cannot be written fails here, and not once for each image.
     with (output / RECORDS / "README.txt").writing() as file:
         file.write(b"What `chaincut batch` has done. Without this folder it starts afresh.\n")
+    _write_origins(job, tasks)
 
     if arguments.scheduler is None:
         outcomes = run_locally(job, tasks, arguments.workers)
@@ -48,9 +60,23 @@ def run_batch(arguments: Namespace) -> int:
                 failed.add(outcome.name)
     # The workers' files are news to this process.
     output.system.invalidate_cache()
-    _write_table(job, (task.name for task in tasks if task.name not in failed))
+    done = [task for task in tasks if task.name not in failed]
+    _write_table(job, (task.name for task in done))
+    if job.measure == "objects":
+        with (output / SUMMARY).writing() as file:
+            write_csv((Table(**job.read_record(task.name)["summary"]) for task in done), file)
+    write_datasets(job, done)
     sweep(output, tasks)
     return 1 if failed else 0
+
+
+def _write_origins(job: Job, tasks: Sequence[Task]) -> None:
+    """The one file that tells where each DICOM series came from, and so perhaps whose it is."""
+    entries = (task.item.image for task in tasks)
+    if rows := [[entry.name, entry.place.path] for entry in entries if entry.aliases]:
+        with (job.output / RECORDS / "dicom.csv").writing() as file:
+            write_csv([Table(["image", "source"], rows)], file)
+        say(f"DICOM series are named by their ids; {RECORDS}/dicom.csv says where each came from")
 
 
 def _write_table(job: Job, names: Iterable[str]) -> None:

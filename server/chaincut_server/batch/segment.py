@@ -9,18 +9,19 @@ from chaincut.io.exports import format_for_path
 from chaincut_server.batch.messages import say
 from chaincut_server.batch.settings import BatchSettings, Named, check_format, find_format
 from chaincut_server.batch.writing import check_output, write_whole
+from chaincut_server.inputs.notes import export_notes
 
 
 def segment_files(arguments: Namespace) -> None:
     if arguments.scribbles is None and arguments.model is None and not arguments.box:
         raise ValueError("give a file of scribbles after the image, a --box, or a --model")
-    image, inputs = _find(arguments.image)
+    image, inputs = find_source(arguments.image)
     scribbles = previous = model = None
     if arguments.scribbles is not None:
-        scribbles, more = _find(arguments.scribbles)
+        scribbles, more = find_source(arguments.scribbles)
         inputs += more
     if arguments.previous is not None:
-        previous, more = _find(arguments.previous)
+        previous, more = find_source(arguments.previous)
         inputs += more
     if arguments.model is not None:
         inputs.append(Path(arguments.model))
@@ -38,18 +39,19 @@ def segment_files(arguments: Namespace) -> None:
     try:
         for export in exports.values():
             check_format(export, loaded)
+        loaded.notes.extend(export_notes(loaded.image, exports.values()))
         segmentation = settings.segment(loaded)
     finally:
         for note in loaded.notes:
             say(note)
     for output, export in exports.items():
-        write_whole(output, export.write(segmentation))
+        write_whole(output, export.write(segmentation, keep_background=settings.keep_background))
 
 
-def _find(path: Path) -> tuple[Named, list[Path]]:
+def find_source(path: Path) -> tuple[Named, list[Path]]:
     """A file, a folder of slices or a pattern for them, with all the files that it stands for."""
     if path.is_dir():
-        return Named(str(path if path.name else path.resolve()), path), list(path.iterdir())
+        return Named(str(path if path.name else path.resolve()), path), list(path.rglob("*"))
     names = [] if path.exists() else glob.glob(str(path))  # noqa: PTH207
     if len(names) > 1:
         # Without what the paths share, which may look like a hidden folder.

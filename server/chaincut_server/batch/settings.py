@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from chaincut.io import (
     Mask,
     Picture,
     Segmentation,
+    TooLargeError,
     Volume,
     formats_for,
     read_image,
@@ -28,11 +30,14 @@ from chaincut.io.slices import Sources
 from chaincut.labels import Label
 from chaincut.options import OPTIONS, Options
 from chaincut.segmentation.features.pretrained.weights import Weights, needed_weights
+from chaincut_server.batch.dicom import holds_dicom
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.instances import with_instances
 from chaincut_server.inputs.marks import Unpainted
 from chaincut_server.inputs.model_files import classes_of, parse_model
 from chaincut_server.inputs.refinement import loosen
-from chaincut_server.inputs.spacing import spacing_of
+from chaincut_server.inputs.selection import Choice
+from chaincut_server.inputs.spacing import spacing_of, with_spacing
 
 
 class Named(NamedTuple):
@@ -40,6 +45,8 @@ class Named(NamedTuple):
 
     name: str
     source: Sources
+    hidden_name: str | None = None
+    """The file's own, if that may be a patient's and `name` stands in for it."""
 
 
 class Loaded(NamedTuple):
@@ -58,12 +65,15 @@ class BatchSettings:
 
     options: dict[str, Any]
     axes: str | None
-    spacing: tuple[tuple[float, float, float], str | None] | None
+    spacing: tuple[tuple[float, ...], str | None] | None
     refine: bool
     chosen: tuple[int, ...] | None
     model: bytes | None = field(repr=False)
     max_pixels: int
     unpainted: Unpainted
+    choice: Choice = field(default_factory=Choice)
+    separate: tuple[int, ...] | None = None
+    keep_background: bool | None = None
 
     @classmethod
     def from_arguments(cls, arguments: Namespace, model: bytes | None = None) -> "BatchSettings":
@@ -83,6 +93,9 @@ class BatchSettings:
             model=model,
             max_pixels=arguments.max_pixels,
             unpainted=Unpainted(given.get("background"), tuple(given.get("box", ()))),
+            choice=Choice(*(given.get(name) for name in Choice._fields)),
+            separate=given.get("separate"),
+            keep_background=given.get("keep_background"),
         )
 
     @property
@@ -99,24 +112,38 @@ class BatchSettings:
             weights.read()
 
     def load(self, image: Named, scribbles: Named | None, previous: Named | None = None) -> Loaded:
-        with _naming(image.name):
-            read = read_image(image.source, axes=self.axes, max_pixels=self.max_pixels)
-            if self.spacing:
-                if isinstance(read, Picture):
-                    raise ValueError("--spacing is for a volume, but this is a picture.")
-                read = read.with_spacing(*self.spacing)
+        try:
+            read = read_image(
+                image.source, axes=self.axes, max_pixels=self.max_pixels, **self.choice.keywords()
+            )
+        except ValueError:
+            is_private = not image.hidden_name and holds_dicom(image.source)
+            with _naming("the DICOM source" if is_private else image.name):
+                raise
+        if read.acquisition and read.acquisition.name and not image.hidden_name:
+            image = Named(read.acquisition.name, image.source, image.name)
+        if self.spacing:
+            with _naming(image.name):
+                read = with_spacing(read, *self.spacing)
         named = [f"{image.name}: {note}" for note in read.notes]
 
         def mask_of(file: Named) -> Mask:
-            with _naming(file.name):
-                mask = read_mask(
-                    file.source, read, max_pixels=self.max_pixels, image_name=image.name
-                )
-            named.extend(f"{file.name}: {note}" for note in mask.notes)
+            label = f"the mask of {image.name}" if image.hidden_name else file.name
+            with _naming(label):
+                mask = self._read_mask(file, read, image)
+            named.extend(f"{label}: {note}" for note in mask.notes)
             return mask
 
         mask, before = (None if file is None else mask_of(file) for file in (scribbles, previous))
         return Loaded(image.name, read, mask, named, before)
+
+    def _read_mask(self, file: Named, read: Picture | Volume, image: Named) -> Mask:
+        read_for = partial(read_mask, file.source, read, max_pixels=self.max_pixels)
+        if image.hidden_name and isinstance(read, Picture):
+            # Other tools' data sets know it by its file, and ours by the name that stands in.
+            with suppress(ValueError):
+                return read_for(image_name=image.hidden_name)
+        return read_for(image_name=image.name)
 
     def segment(self, loaded: Loaded) -> Segmentation:
         """Segment a loaded image, and add to its notes if the solver does not settle."""
@@ -125,9 +152,11 @@ class BatchSettings:
         classes = ClassList(() if model is None else classes_of(model))
         if previous is not None:
             previous = classes.adopt(previous)
+        refined = None
         if mask is not None:
             mask = classes.adopt(mask)
             if self.refine:
+                refined = mask
                 mask = classes.adopt(loosen(mask, classes))
         scribbles = None if mask is None else mask.labels
         with _naming(name):
@@ -149,7 +178,7 @@ class BatchSettings:
             present = np.isin(result.classes, ids_in(labels))
             return result.probabilities if present.all() else result.probabilities[present]
 
-        return Segmentation(
+        segmentation = Segmentation(
             image,
             labels,
             self.unpainted.named(classes),
@@ -157,7 +186,10 @@ class BatchSettings:
             probabilities,
             self.chosen,
             scribbles=None if self.refine else scribbles,
+            background=self.unpainted.background,
         )
+        with _naming(name):
+            return with_instances(segmentation, self.separate, refined)
 
 
 def find_format(name: str) -> ExportFormat:
@@ -183,5 +215,8 @@ def _naming(name: str) -> Iterator[None]:
     except AmbiguousError as error:
         flags = "".join(f"\n  --axes {axes:6} {title}" for axes, title in error.choices.items())
         raise ValueError(f"{name}: {error} Choose one:{flags}") from error
+    except TooLargeError as error:
+        flags = "--level N or " * (len(error.levels) > 1) + "--region top,left,bottom,right"
+        raise ValueError(f"{name}: {error} Use {flags}.") from error
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error

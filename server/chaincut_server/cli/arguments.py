@@ -1,12 +1,33 @@
 """The flags of `segment`, `learn` and `batch`. Nothing that is slow to load is imported here."""
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, _ActionsContainer
+from argparse import (
+    SUPPRESS,
+    ArgumentParser,
+    ArgumentTypeError,
+    BooleanOptionalAction,
+    _ActionsContainer,
+)
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from chaincut.options import OPTIONS, Option
-from chaincut_server.inputs.marks import BACKGROUND_HELP, BOX_HELP, PREVIOUS_HELP, parse_box
+from chaincut_server.inputs.marks import (
+    BACKGROUND_HELP,
+    BOX_HELP,
+    PREVIOUS_HELP,
+    SEPARATE_HELP,
+    parse_box,
+)
+from chaincut_server.inputs.selection import (
+    LEVEL_HELP,
+    REGION_HELP,
+    SERIES_HELP,
+    TIME_HELP,
+    parse_index,
+    parse_region,
+    parse_series,
+)
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing
 from chaincut_server.settings import Settings, flag, parse_count
 
@@ -14,12 +35,7 @@ from chaincut_server.settings import Settings, flag, parse_count
 def add_segment(parser: ArgumentParser) -> None:
     parser.description = "Segment a picture or a volume from scribbles, boxes or a model."
     parser.set_defaults(run="chaincut_server.batch.segment:segment_files")
-    parser.add_argument(
-        "image",
-        type=Path,
-        metavar="IMAGE",
-        help="A picture or a volume. Numbered slices are a folder, a ZIP file or a quoted pattern",
-    )
+    _add_image(parser)
     scribbles = parser.add_argument(
         "scribbles",
         type=Path,
@@ -40,6 +56,13 @@ def add_segment(parser: ArgumentParser) -> None:
     parser.add_argument("--format", help="The export, such as cutout or coco, whatever the name")
     parser.add_argument("--previous", type=Path, metavar="FILE", help=PREVIOUS_HELP)
     _add_segmenting(parser)
+
+
+def add_list(parser: ArgumentParser) -> None:
+    parser.description = "List what --series, --time and --level can choose in a file."
+    parser.set_defaults(run="chaincut_server.batch.listing:list_file")
+    _add_image(parser)
+    _add_max_pixels(parser)
 
 
 def add_download(parser: ArgumentParser) -> None:
@@ -80,9 +103,17 @@ def add_batch(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--measure",
-        choices=("classes", "regions"),
+        choices=("classes", "regions", "objects"),
         default="classes",
-        help="What a row of measurements.csv stands for (default %(default)s)",
+        help="What a row of measurements.csv stands for (default %(default)s). "
+        "With objects, summary.csv has each image's counts",
+    )
+    parser.add_argument(
+        "--dataset",
+        action="append",
+        default=[],
+        metavar="FORMAT",
+        help="One file for all the images, such as coco-instances or yolo; repeat it for several",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
@@ -95,6 +126,15 @@ def add_batch(parser: ArgumentParser) -> None:
         "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster: tcp://HOST:8786"
     )
     _add_segmenting(parser)
+
+
+def _add_image(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "image",
+        type=Path,
+        metavar="IMAGE",
+        help="A picture or a volume. Slices and DICOM are a folder, a ZIP file or a quoted pattern",
+    )
 
 
 def _add_inputs(parser: ArgumentParser, *, scribbles_required: bool) -> None:
@@ -128,6 +168,12 @@ def _add_segmenting(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--classes", type=_class_ids, metavar="IDS", help="The classes that a cut-out keeps: 1,3"
     )
+    parser.add_argument("--separate", type=_class_ids, metavar="IDS", help=SEPARATE_HELP)
+    parser.add_argument(
+        "--keep-background",
+        action=BooleanOptionalAction,
+        help="Export the background as a class (default: except in the formats of objects)",
+    )
     parser.add_argument(
         "--refine", action="store_true", help="The scribbles are a mask: redraw its boundaries"
     )
@@ -144,9 +190,17 @@ def _add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--spacing",
         type=_explaining(parse_spacing),
-        metavar="Z,Y,X",
+        metavar="SIZES",
         help=SPACING_HELP,
     )
+    parser.add_argument("--series", type=parse_series, metavar="NAME", help=SERIES_HELP)
+    parser.add_argument("--time", type=_explaining(parse_index), metavar="N", help=TIME_HELP)
+    parser.add_argument("--level", type=_explaining(parse_index), metavar="N", help=LEVEL_HELP)
+    parser.add_argument("--region", type=_explaining(parse_region), metavar="BOX", help=REGION_HELP)
+    _add_max_pixels(parser)
+
+
+def _add_max_pixels(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--max-pixels",
         type=_explaining(parse_count),

@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from chaincut_server.batch.messages import describe, say
-from chaincut_server.cli.arguments import add_batch, add_download, add_learn, add_segment
+from chaincut_server.cli.arguments import add_batch, add_download, add_learn, add_list, add_segment
 from chaincut_server.cli.graph_arguments import COMMANDS as GRAPH_COMMANDS
 from chaincut_server.live import collector
 from chaincut_server.settings import Settings, flag, variable
@@ -50,6 +50,7 @@ def _build_parser() -> argparse.ArgumentParser:
         ("segment", "segment one picture or volume", add_segment),
         ("learn", "make a model from images and their scribbles", add_learn),
         ("batch", "segment many images", add_batch),
+        ("list", "list the images, series and levels of a file", add_list),
         ("download", "fetch the pretrained weights for deep features", add_download),
         *GRAPH_COMMANDS,
     ]

@@ -34,9 +34,7 @@ def serve(settings: Settings) -> None:
 
     with closing(Store(settings.data_dir)) as store, _listen(settings) as listener:
         # Large uploads are spooled, and a container may have nowhere else to write.
-        uploads = settings.data_dir / "uploads"
-        uploads.mkdir(exist_ok=True)
-        tempfile.tempdir = str(uploads)
+        tempfile.tempdir = str(store.staging.folder)
 
         url = _url(listener)
         print(f"Chaincut is at {url}", flush=True)

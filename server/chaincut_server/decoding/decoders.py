@@ -135,7 +135,8 @@ class _Worker:
             stdout=subprocess.PIPE,
             env=environment,
         )
-        assert self.process.stdin and self.process.stdout
+        assert self.process.stdin
+        assert self.process.stdout
         self._jobs, self._answers = self.process.stdin, self.process.stdout
         if sys.platform == "linux":
             import fcntl

@@ -11,8 +11,6 @@ from chaincut.io import Mask, Segmentation
 from chaincut.io.classes import ids_in
 from chaincut.labels import Label
 
-SEPARATE_HELP = "The ids of the classes whose touching objects are divided and counted: 1,3"
-
 
 def with_instances(
     segmentation: Segmentation, separate: Sequence[int] | None, refined: Mask | None

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 BACKGROUND_HELP = "The id of a class that needs no paint. All that the marks do not select gets it"
 BOX_HELP = "Selects the object that roughly fills it: class,top,left,bottom,right in pixels"
+SEPARATE_HELP = "The ids of the classes whose touching objects are divided and counted: 1,3"
 PREVIOUS_HELP = "The labels before the newest marks, which then change only what they contradict"
 
 

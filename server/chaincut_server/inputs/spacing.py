@@ -42,7 +42,7 @@ def with_spacing(
     if not isinstance(image, Picture):
         if len(sides) != 3:
             raise ValueError(
-                "This is a volume: its spacing is three distances, between slices, rows and columns."
+                "A volume's spacing is three distances: between slices, rows and columns."
             )
         return image.with_spacing((sides[0], sides[1], sides[2]), unit)
     if len(sides) != 2:

@@ -40,7 +40,7 @@ class Staging:
     """The files of requests under way, and uploads that wait for a choice. Any thread may call."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._lock = folder, threading.Lock()
+        self.folder, self._lock = folder, threading.Lock()
         self._kept: dict[str, tuple[str, float]] = {}  # The least recently used comes first.
         folder.mkdir(exist_ok=True)
         for leftover in folder.glob("*" + _ENDING):
@@ -96,4 +96,4 @@ class Staging:
         return self._kept.pop(upload_id)[0]
 
     def _path(self, upload_id: str) -> Path:
-        return self._folder / (upload_id + _ENDING)
+        return self.folder / (upload_id + _ENDING)

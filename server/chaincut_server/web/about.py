@@ -1,5 +1,6 @@
 """What this server offers, how it is doing, and its samples."""
 
+import asyncio
 from importlib.metadata import version
 from typing import Annotated
 

@@ -20,7 +20,15 @@ from chaincut_server.web.signin import SIGN_IN_PATHS, Doorkeeper
 log = logging.getLogger("chaincut_server.access")
 
 HEALTH_PATHS = ("/healthz", "/readyz")
-_UPLOADS = ("/segment", "/projects", "/uploads", "/scribbles", "/model", "/denoise", "/label-points")
+_UPLOADS = (
+    "/segment",
+    "/projects",
+    "/uploads",
+    "/scribbles",
+    "/model",
+    "/denoise",
+    "/label-points",
+)
 _STALL_SECONDS = 120
 _HEADERS = {
     "Content-Security-Policy": (

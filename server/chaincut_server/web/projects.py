@@ -14,16 +14,23 @@ from chaincut.io.decoders import open_source
 from chaincut.io.exports.segmentation import stem_of
 from chaincut.labels import MAX_LABEL, Label
 from chaincut_server.inputs.refinement import loosen
-from chaincut_server.inputs.selection import (LEVEL_HELP, REGION_HELP, SERIES_HELP, TIME_HELP, parse_region, parse_series)
+from chaincut_server.inputs.selection import (
+    LEVEL_HELP,
+    REGION_HELP,
+    SERIES_HELP,
+    TIME_HELP,
+    parse_region,
+    parse_series,
+)
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing, with_spacing
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.live.workspace import Workspace
-from chaincut_server.projects.sources import Source
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document, Selection, check_channels, check_options
 from chaincut_server.projects.models import check_member
 from chaincut_server.projects.region import Plane
+from chaincut_server.projects.sources import Source
 from chaincut_server.projects.states import ProjectState, Summary
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.tiles import plane

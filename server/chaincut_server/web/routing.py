@@ -32,7 +32,13 @@ KeepBackground = Annotated[
 
 
 # Clients that are generated from the OpenAPI document know the error body by this name.
-ErrorBody = create_model("Problem", error=str, detail=str, choices=(dict[str, str] | None, None), levels=(list[list[int]] | None, None))
+ErrorBody = create_model(
+    "Problem",
+    error=str,
+    detail=str,
+    choices=(dict[str, str] | None, None),
+    levels=(list[list[int]] | None, None),
+)
 
 # By reference, since FastAPI would build the model's schema anew for every route at start-up.
 # /readyz names the model itself, which puts it among the components.

@@ -16,19 +16,19 @@ from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.labels import MAX_LABEL, Label
 from chaincut.options import OPTIONS, Option
 from chaincut_server.inputs.class_list import ClassList
+from chaincut_server.inputs.instances import with_instances
 from chaincut_server.inputs.marks import (
     BACKGROUND_HELP,
     BOX_HELP,
     PREVIOUS_HELP,
+    SEPARATE_HELP,
     Unpainted,
     parse_box,
 )
 from chaincut_server.inputs.model_files import HeldModel
+from chaincut_server.inputs.notes import export_notes
 from chaincut_server.inputs.refinement import loosen
 from chaincut_server.inputs.spacing import parse_spacing, with_spacing
-from chaincut_server.inputs.instances import SEPARATE_HELP, with_instances
-from chaincut_server.inputs.notes import export_notes
-from chaincut_server.web.projects import Reading
 from chaincut_server.live import metrics
 from chaincut_server.live.outcomes import Certificate, probabilities_of
 from chaincut_server.live.scheduler import WorkQueue
@@ -36,6 +36,7 @@ from chaincut_server.projects.document import check_options, complete_options
 from chaincut_server.projects.sizes import check_solvable, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
 from chaincut_server.refusals import Refusal, refusing_bad_input
+from chaincut_server.web.projects import Reading
 from chaincut_server.web.routing import (
     ClassIds,
     Context,

@@ -72,10 +72,14 @@ async def list_project_images(
 
 async def _list(workspace: Workspace, source: Source, thumbnail: int | None) -> list[ListedImage]:
     settings, queue = workspace.settings, workspace.scheduler.large
-    work = partial(workspace.store.decoders.list_images, source.content, settings.max_decode_seconds)
+    work = partial(
+        workspace.store.decoders.list_images, source.content, settings.max_decode_seconds
+    )
     with refusing_bad_input():
         async with queue.jobs:
-            found = await queue.run(partial(work, thumbnail=thumbnail, max_pixels=settings.max_pixels))
+            found = await queue.run(
+                partial(work, thumbnail=thumbnail, max_pixels=settings.max_pixels)
+            )
     return list(map(_listed, found))
 
 

@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager
 from io import BytesIO
 from os import SEEK_END
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 from zipfile import ZipFile, ZipInfo
 
 from fastapi import UploadFile
@@ -77,7 +77,7 @@ def anonymous_name(source: Source, image: Picture | Volume, *, distinct: bool = 
     stem = image.acquisition.name[:240]
     if distinct:
         with open_source(source.content) as file:
-            stem += " " + hashlib.file_digest(file, "sha256").hexdigest()[:8]  # type: ignore[arg-type]
+            stem += " " + hashlib.file_digest(cast(BytesIO, file), "sha256").hexdigest()[:8]
     return stem + (".zip" if source.name.lower().endswith(".zip") else ".dcm")
 
 

@@ -28,7 +28,7 @@ def _endings(readers: Sequence[Reader]) -> tuple[str, ...]:
 
 IMAGE_ENDINGS = _endings(READERS)
 
-_DICOM_ENDINGS = (".dcm", ".dicom", ".ima")
+DICOM_ENDINGS = (".dcm", ".dicom", ".ima")
 _RELEASED_NAMES = (
     *("PNG", "JPEG", "TIFF", "HEIF", "AVIF", "WebP", "BMP", "GIF", "JPEG 2000", "PNM"),
     *("NIfTI", "NumPy"),
@@ -140,7 +140,7 @@ def _dicom(files: Files) -> DicomFiles | None:
     def is_one(name: str) -> bool:
         # The ending counts too, so that a damaged slice is reported and not left out.
         if name.lower().endswith(IMAGE_ENDINGS):
-            return name.lower().endswith(_DICOM_ENDINGS)
+            return name.lower().endswith(DICOM_ENDINGS)
         try:
             with files[name]() as file:
                 head = file.read(4096)
@@ -160,7 +160,7 @@ def _dicom(files: Files) -> DicomFiles | None:
 
 def _is_plain_image(name: str) -> bool:
     lower = name.lower()
-    return lower.endswith(IMAGE_ENDINGS) and not (lower.endswith(_DICOM_ENDINGS) or is_hidden(name))
+    return lower.endswith(IMAGE_ENDINGS) and not (lower.endswith(DICOM_ENDINGS) or is_hidden(name))
 
 
 def _are_numbered(names: list[str]) -> bool:

@@ -38,7 +38,7 @@ class CocoWriter:
 
     def add(self, segmentation: Segmentation) -> None:
         rows, cols = segmentation.picture.shape
-        image_id, name = len(self._images) + 1, self._names.claim(segmentation.name)
+        image_id, name = len(self._images) + 1, self._names.claim(segmentation.path)
         self._images.append({"id": image_id, "file_name": name, "width": cols, "height": rows})
         self._classes = {c.id: c for c in segmentation.classes} | self._classes
         for annotation in self._annotations(segmentation):

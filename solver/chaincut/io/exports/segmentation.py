@@ -1,5 +1,6 @@
 """What every export is made from."""
 
+import posixpath
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
@@ -42,6 +43,8 @@ class Segmentation:
     separate
         The classes that `instances` divides; where it is 0, they have no object. By default,
         those in which it has an id.
+    folder
+        Where the image lies among a set's, such as "day1". A set's COCO file and tables give it.
 
     Examples
     --------
@@ -63,6 +66,7 @@ class Segmentation:
     instances: NDArray[np.int32] | None = field(default=None, repr=False)
     background: int | None = None
     separate: Sequence[int] | None = None
+    folder: str = ""
 
     def __post_init__(self) -> None:
         labels = np.asarray(self.labels)
@@ -81,6 +85,16 @@ class Segmentation:
         object.__setattr__(self, "labels", np.ascontiguousarray(labels, Label))
         object.__setattr__(self, "classes", complete(self.classes, self.labels))
         object.__setattr__(self, "name", base_name(self.name))
+
+    @property
+    def path(self) -> str:
+        """The `folder` and the `name`."""
+        return posixpath.join(self.folder.encode(errors="replace").decode(), self.name)
+
+    @property
+    def stem(self) -> str:
+        """What the names of its files in a set's archive begin with, such as "day1_a"."""
+        return (self.path.removesuffix(self.name) + stem_of(self.name)).replace("/", "_")
 
     @property
     def picture(self) -> Picture:

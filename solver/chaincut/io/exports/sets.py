@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from io import BytesIO
 from pathlib import PurePosixPath
@@ -13,7 +12,7 @@ from chaincut.io.exports import EXPORT_FORMATS
 from chaincut.io.exports.label_images import add_member, portable_name
 from chaincut.io.exports.measurements import per_class, per_region
 from chaincut.io.exports.object_tables import per_object, summary
-from chaincut.io.exports.segmentation import Segmentation, stem_of
+from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.tables import JoinedTable, Table
 
 
@@ -64,7 +63,7 @@ class FilesWriter:
 
     def add(self, segmentation: Segmentation) -> None:
         suffix = self._export.suffix
-        name = self._names.claim(portable_name(stem_of(segmentation.name)) + suffix, suffix)
+        name = self._names.claim(portable_name(segmentation.stem) + suffix, suffix)
         # The set has left its background out already, if it is to be.
         add_member(self._archive, name, self._export.write(segmentation, keep_background=True))
 
@@ -81,8 +80,8 @@ class TableWriter:
         self._names = DistinctNames()
 
     def add(self, segmentation: Segmentation) -> None:
-        named = replace(segmentation, name=self._names.claim(segmentation.name))
-        self._table.add(self._measure(named))
+        name, table = self._names.claim(segmentation.path), self._measure(segmentation)
+        self._table.add(Table(table.columns, ([name, *row[1:]] for row in table.rows)))
 
     def finish(self) -> None:
         with self._table:

@@ -8,7 +8,7 @@ from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, write_class_table
 from chaincut.io.display import encode_display, render
 from chaincut.io.exports.label_images import add_member, portable_name
 from chaincut.io.exports.objects import Objects
-from chaincut.io.exports.segmentation import Segmentation, stem_of
+from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.exports.sets import Archive, DistinctNames, written_alone
 from chaincut.regions.outlines import bridged
 
@@ -46,7 +46,7 @@ class YoloWriter:
         self._count += 1
         split = "train" if self._count % _VALIDATION_STEP else "val"
         # Trainers pass over hidden files.
-        name = portable_name(stem_of(segmentation.name)).lstrip(".") or "image"
+        name = portable_name(segmentation.stem).lstrip(".") or "image"
         stem = self._names.claim(name, "")
         shown, media_type = encode_display(render(picture)[..., :3].copy())
         ending = "png" if media_type == "image/png" else "jpg"

@@ -95,6 +95,45 @@ class Survey:
     notes: list[str]
 
 
+class Membership(NamedTuple):
+    """What one file belongs to, for sorting the files of many patients.
+
+    Attributes
+    ----------
+    study, series, instance
+        Ids, of which only equality matters.
+    name, kind
+        As for a `Series`.
+    alone
+        Whether it is a picture of its own, such as an X-ray, and no slice.
+    """
+
+    study: str
+    series: str
+    instance: str
+    name: str
+    kind: str
+    alone: bool
+
+
+def membership(file: BinaryIO, max_pixels: int) -> Membership:
+    """Read one file's header."""
+    with discreetly(damaged("its header cannot be read")):
+        header, has_pixels = read_header(file, max_pixels)
+        if not has_pixels:
+            _check_needs_no_pixels(header, 0, 1)
+        series = Series(header, frames_of(header, 0) if has_pixels else [])
+        study = str(header.get("StudyInstanceUID"))
+        return Membership(
+            study,
+            f"{study} {header.get('SeriesInstanceUID')} {header.get('SeriesNumber')}",
+            str(header.get("SOPInstanceUID")),
+            series.name,
+            series.kind if has_pixels else "report",
+            _stands_alone(header, series.frames),
+        )
+
+
 def count_files(source: BinaryIO) -> int:
     return len(source.files) if isinstance(source, DicomFiles) else 1
 
@@ -136,12 +175,9 @@ def _survey(source: BinaryIO, max_pixels: int) -> Survey:
             if not is_dicom(file.read(4096)):
                 raise FileError(damaged("it does not start as DICOM files do", place, count))
             header, has_pixels = read_header(file, max_pixels)
-            stated = header.get("SOPClassUID"), header.file_meta.get("MediaStorageSOPClassUID")
-            sop_class = stated[0] or stated[1] or ""
+            sop_class = next(iter(_sop_classes(header)), "")
             if not has_pixels:
-                is_image = any("Image Storage" in uid.UID(one or "").name for one in stated)
-                if is_image or not sop_class or "BitsAllocated" in header:
-                    raise FileError(damaged("it ends before its pixels", place, count))
+                _check_needs_no_pixels(header, place, count)
                 skipped["report"] += sop_class != uid.MediaStorageDirectoryStorage
                 continue
             frames, own = frames_of(header, place), str(header.get("SOPInstanceUID") or "")
@@ -171,27 +207,44 @@ def _survey(source: BinaryIO, max_pixels: int) -> Survey:
     return Survey(found, images, instances, [f"Skipped: {', '.join(left)}."] * bool(left))
 
 
+def _sop_classes(header: Dataset) -> list[str]:
+    stated = header.get("SOPClassUID"), header.file_meta.get("MediaStorageSOPClassUID")
+    return [one for one in stated if one]
+
+
+def _check_needs_no_pixels(header: Dataset, place: int, count: int) -> None:
+    stated = _sop_classes(header)
+    is_image = any("Image Storage" in uid.UID(one).name for one in stated)
+    if is_image or not stated or "BitsAllocated" in header:
+        raise FileError(damaged("it ends before its pixels", place, count))
+
+
+def _are_placed(frames: list[Frame]) -> bool:
+    return all(frame.position and frame.orientation for frame in frames)
+
+
+def _stands_alone(header: Dataset, frames: list[Frame]) -> bool:
+    is_whole = len(frames) > 1 or str(header.get("Modality")) in _PROJECTIONS
+    return is_whole and not _are_placed(frames)
+
+
 def _key(header: Dataset, frames: list[Frame], place: int) -> tuple[object, ...]:
     """Equal for files that may be slices of one volume."""
-    is_placed = all(frame.position and frame.orientation for frame in frames)
-    stands_alone = not is_placed and (
-        len(frames) > 1 or str(header.get("Modality")) in _PROJECTIONS
-    )
     colours = header.get("PhotometricInterpretation")
     return (
         *(str(header.get(keyword)) for keyword in ("SeriesInstanceUID", "SeriesNumber")),
         *(int(header.Rows), int(header.Columns), int(header.get("SamplesPerPixel") or 1)),
         *(colours == "MONOCHROME1", colours == "PALETTE COLOR"),
         "LOCALIZER" in image_type(header),
-        is_placed,
-        place if stands_alone else None,
+        _are_placed(frames),
+        place if _stands_alone(header, frames) else None,
     )
 
 
 def _by_plane(group: Series) -> Iterator[Series]:
     """Split frames by orientation and pixel size, which scanners round differently for each."""
     frames = group.frames
-    if not all(frame.position and frame.orientation for frame in frames):
+    if not _are_placed(frames):
         frames = [frame._replace(position=None, orientation=None) for frame in frames]
     planes = np.array([(*(f.orientation or [0] * 6), *np.log(f.spacing or (1, 1))) for f in frames])
     left = np.arange(len(frames))
