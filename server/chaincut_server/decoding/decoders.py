@@ -93,13 +93,14 @@ class Decoders:
                 return cast(T, result)
             finally:
                 self._put_back(worker, is_sound)
-            if seconds and time.monotonic() - began >= seconds:
+            status = worker.process.returncode
+            if seconds and status == 1 and time.monotonic() - began >= seconds:
                 log.warning("a decoder was stopped after %g s", seconds)
                 raise FileError(
                     f"Decoding the file took longer than this server's limit of {seconds:g} s "
                     "(--max-decode-seconds). It may be damaged."
                 )
-            log.warning("a decoder died with status %s", worker.process.returncode)
+            log.warning("a decoder died with status %s", status)
             if is_new:
                 break
         raise FileError(
