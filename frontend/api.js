@@ -20,7 +20,7 @@
  * @property {Format[]} set_exports
  * @property {{ name: string, title: string, credit: string }[]} samples
  * @property {string[]} colors
- * @property {{ max_upload_bytes: number, max_stroke_points: number }} limits
+ * @property {Record<"max_upload_bytes" | "max_stroke_points" | "max_pixels", number>} limits
  *
  * @typedef {{ title: string, size: number, licence: string, ready: boolean,
  *   received: number | null, failure: string | null }} Weights
@@ -31,6 +31,10 @@
  * @typedef {{ brightness: number, contrast: number, channels: number[] | null,
  *   window: [black: number, white: number] | null }} Display
  * @typedef {{ name: string, classes: number[] }} Model
+ * @typedef {{ series: number | string | null, time: number | null, level: number | null,
+ *   region: number[] | null }} Selection What was opened of a file.
+ * @typedef {{ name: string, levels: number[][], time_points: number, main: boolean,
+ *   thumbnail: string | null }} Listed One of a file's images.
  * @typedef {{ id: string, name: string, modified: string }} Named
  * @typedef {Named & { width: number, height: number, depth: number | null }} Summary
  * @typedef {Summary & {
@@ -39,6 +43,8 @@
  *   exports: string[], spacing: number[] | null, unit: string | null,
  *   painted: Record<string, number[]> | null, boxes: number[][], has_candidates: boolean,
  *   set: string | null, done: boolean, model: Model | null,
+ *   filename: string, selection: Selection, spacing_source: string,
+ *   pixel_size: { height: number, width: number, unit: string } | null,
  * }} Project
  * @typedef {{ id: string, name: string, preview: number | null, uncertainty: number | null,
  *   failure: string | null } & Record<"done" | "painted" | "pending" | "unlike", boolean>} Member
@@ -58,11 +64,13 @@ export class Refusal extends Error {
    * @param {number} status
    * @param {string} detail
    * @param {Record<string, string>} [choices] The ways to read a file that is ambiguous.
+   * @param {number[][]} [levels] Of an image that is too large, but can be opened in part.
    */
-  constructor(status, detail, choices) {
+  constructor(status, detail, choices, levels) {
     super(detail);
     this.status = status;
     this.choices = choices;
+    this.levels = levels;
   }
 }
 
@@ -101,14 +109,36 @@ export const createSet = (name, start) => json("POST", address("sets"), { name, 
 /** @type {(owner: Owner, name: string) => Promise<Named>} */
 export const rename = (owner, name) => json("PATCH", address(...owner), { name });
 
-/** @type {(owner: Owner) => Promise<unknown>} */
+/** @type {(owner: Owner | ["uploads", string]) => Promise<unknown>} */
 export const erase = (owner) => request("DELETE", address(...owner));
 
 /** @type {(name: string, transfer: Transfer) => Promise<Project>} */
 export const openSample = (name, transfer) =>
   json("POST", address("samples", name), undefined, transfer);
 
-/** @type {(fields: Start & { file: File[], axes?: string, set?: string }, transfer: Transfer) => Promise<Project>} */
+/** @type {(file: File[], transfer: Transfer) => Promise<{ id: string }>} */
+export const createUpload = (file, transfer) =>
+  json("POST", address("uploads"), form({ file }), transfer);
+
+/**
+ * @param {["uploads" | "projects", id: string]} file
+ * @param {number} thumbnail The longest side, or 0 for no thumbnails.
+ * @param {Transfer} transfer
+ * @returns {Promise<Listed[]>}
+ */
+export function listImages(file, thumbnail, { signal }) {
+  const url = address(...file, "images");
+  if (thumbnail) url.searchParams.set("thumbnail", String(thumbnail));
+  return json("GET", url, undefined, { signal });
+}
+
+/** @type {(id: string, edit: object, transfer: Transfer) => Promise<Project>} */
+export const editProject = (id, edit, transfer) => {
+  const unique = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  return json("POST", address("projects", id, "edits"), { ...edit, id: unique }, transfer);
+};
+
+/** @type {(fields: Start & { file?: File[] } & Partial<Record<keyof Selection | "upload" | "project" | "axes" | "set", string>>, transfer: Transfer) => Promise<Project>} */
 export const createProject = (fields, transfer) =>
   json("POST", address("projects"), form(fields), transfer);
 
@@ -214,8 +244,8 @@ async function request(method, url, body, { signal, onProgress } = {}) {
 /** @param {XMLHttpRequest} call */
 async function refusalOf({ status, response }) {
   try {
-    const { detail, choices } = JSON.parse(await response.text());
-    if (typeof detail === "string") return new Refusal(status, detail, choices);
+    const { detail, choices, levels } = JSON.parse(await response.text());
+    if (typeof detail === "string") return new Refusal(status, detail, choices, levels);
   } catch {
     // There was no answer, or a proxy's own error page, which is not JSON.
   }

@@ -18,8 +18,10 @@ import { showOptions } from "../panels/options.js";
 import { showPlot } from "../panels/plot.js";
 import { showPolish } from "../panels/polish.js";
 import { showReplay } from "../panels/replay.js";
+import { showScaleBars } from "../panels/scale-bar.js";
 import { showSet } from "../panels/set.js";
 import { showSlices } from "../panels/slices.js";
+import { showSource } from "../panels/source.js";
 import { showSpacing } from "../panels/spacing.js";
 import { showStatus } from "../panels/status.js";
 import { showToolbar } from "../panels/toolbar.js";
@@ -239,6 +241,8 @@ export function showEditor(screen, server, project, set, facts, signal) {
     showViewSettings,
     showDisplay,
     showSpacing,
+    showScaleBars,
+    showSource,
     showPlot,
     showReplay,
     showComparison,

@@ -10,9 +10,19 @@ import { create, find, takesText } from "./elements.js";
 import { complain } from "./toasts.js";
 
 const DOWNLOAD_LIFETIME = 60_000;
-/** What file managers and archivers leave in a folder, unseen by its owner. */
-const HIDDEN = /\/(\.|__MACOSX\/|Thumbs\.db$|desktop\.ini$)/i;
+/** What file managers and archivers leave in a folder, unseen. Zarr's metadata only looks so. */
+const HIDDEN = /\/(\.(?!z(attrs|group|array)$)|__MACOSX\/|Thumbs\.db$|desktop\.ini$)/i;
 const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
+/** @type {WeakMap<File, string>} */
+const paths = new WeakMap();
+
+/**
+ * A file's name, after those of its folders if it came in one.
+ * @param {File} file
+ */
+export function pathOf(file) {
+  return paths.get(file) ?? file.name;
+}
 
 /**
  * Hand files on in the order of their names, with 2 before 10.
@@ -23,6 +33,7 @@ const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
 function deliver(found, folder, receive) {
   const seen = found.filter(([path]) => !HIDDEN.test(path));
   seen.sort(([a], [b]) => NATURAL_ORDER.compare(a, b));
+  for (const [path, file] of seen) paths.set(file, path);
   if (seen.length)
     receive(
       seen.map(([, file]) => file),

@@ -243,6 +243,11 @@ function foresee(project, edit) {
     case "display":
       return { ...project, display: edit.display };
     case "spacing":
+      if (!project.depth) {
+        const [height, width] = edit.spacing ?? [];
+        const pixel_size = edit.unit ? { height, width, unit: edit.unit } : project.pixel_size;
+        return { ...project, pixel_size };
+      }
       return {
         ...project,
         spacing: edit.spacing ?? project.spacing,
