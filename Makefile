@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(PATH):$(CURDIR)/$(BIN)
 
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
 .PHONY: run test test-quick test-python lint browser weights
 
 run: weights
@@ -10,7 +12,7 @@ run: weights
 test: lint test-python
 
 test-quick: .venv/installed-test weights
-	$(BIN)/pytest -m "not slow" --ignore tests/browser $(ARGS)
+	$(PYTEST) -m "not slow" --ignore tests/browser $(ARGS)
 
 lint: .venv/installed-test node_modules/.package-lock.json
 	$(BIN)/ruff check .
@@ -19,7 +21,7 @@ lint: .venv/installed-test node_modules/.package-lock.json
 	npm run check
 
 test-python: .venv/installed-test browser weights
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 weights: .venv/installed
 	@$(BIN)/chaincut download || echo "Going on without deep features."
