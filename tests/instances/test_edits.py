@@ -118,6 +118,8 @@ def test_renumbering_keeps_the_order_of_any_ids():
         ([1, 2], DropBorder(), "two or three axes"),
         ([[0.5]], DropBorder(), "whole numbers"),
         ([[-1]], DropBorder(), "from 0 up"),
+        ([[1]], DropSmall("9"), "number of pixels"),
+        ([[1]], DropSmall(np.nan), "number of pixels"),
         ([[1]], Delete((0, 0, 0)), "2 finite numbers"),
         ([[1]], Split([(0, 0), (np.nan, 0)]), "2 finite numbers"),
         ([[[1]]], Split([(0, 0, 0), (1, 0, 0)]), "one plane"),

@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from scipy import ndimage
-from skimage import measure
+from skimage import data, measure
 
 from benchmarks import instance_scenes as scenes
 from benchmarks.instance_scenes import matches, photograph
@@ -89,11 +89,16 @@ def test_the_minimum_size_applies_to_the_divided_objects():
 Y, X = np.mgrid[:200, :300]
 WAVE = abs(Y - 100 - 50 * np.sin(X / 40)) / np.hypot(1, 1.25 * np.cos(X / 40))
 SINGLE = {
+    "horse": ~data.horse(),
+    "hair": WAVE < 0.7,
+    "fibre": WAVE < 2,
     "worm": WAVE < 10,
     "diagonal": Y == X,
     "ring": abs(np.hypot(Y - 100, X - 150) - 70) < 9,
     "plank": (abs(Y - 100) < 20) & (abs(X - 150) < 130),
+    "cross": (abs(Y - 100) < 8) | (abs(X - 150) < 8),
     "pixel": (Y == 5) & (X == 5),
+    "everything": Y >= 0,
 }
 
 
@@ -115,6 +120,13 @@ def test_balls_are_divided_in_true_proportions(spacing):
         assert is_exact(
             split_instances(truth > 0, image, spacing=np.multiply(spacing, 1e-6)), truth
         )
+
+
+@pytest.mark.parametrize("thickness", [10, 1e6])
+def test_objects_may_lie_in_one_thick_slice(thickness):
+    truth = np.zeros((3, 45, 45), np.int32)
+    truth[1] = scenes.pairs((45, 45), 10)
+    assert is_exact(split_instances(truth, spacing=(thickness, 1, 1)), truth)
 
 
 @pytest.mark.parametrize("slices", [1, 2, 5])
@@ -149,9 +161,8 @@ def test_a_change_in_one_corner_leaves_the_other_objects():
     changed = mask.copy()
     changed[:40, :50] = scenes.balls((40, 50), [(20, 25)], 12) > 0
     before, after = (split_instances(m, picture)[110:] for m in (mask, changed))
-    hits, count, _ = matches(after, before)
-    assert count > 30
-    assert is_exact(after, before), (hits, count)
+    assert len(np.unique(before)) > 30
+    assert is_exact(after, before)
 
 
 @pytest.mark.parametrize(

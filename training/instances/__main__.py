@@ -12,10 +12,11 @@ import torch
 
 from chaincut.instances.cues import CUES
 from chaincut.instances.network import GRAPH
+from training.instances.descent import Descent
 from training.instances.network import UNet, graph, loss
 from training.instances.scenes import Scenes
 
-STEPS, BATCH, NEW_SCENES, POOL = 3000, 8, 1, 2000
+STEPS, BATCH, NEW_SCENES, POOL = 5500, 8, 1, 2000
 
 
 def batch(pool: list[np.ndarray], rng: np.random.Generator) -> torch.Tensor:
@@ -25,10 +26,16 @@ def batch(pool: list[np.ndarray], rng: np.random.Generator) -> torch.Tensor:
     return torch.from_numpy(np.stack(turned, dtype=np.float32))
 
 
+def rate(step: int, steps: int) -> float:
+    """The learning rate: a short rise, a plateau, a slow fall and a quick one."""
+    knots = [-1, 99, *(steps * np.array([7, 10, 11]) / 11)]
+    return 5e-3 * float(np.interp(step, knots, [0, 1, 1, 4 / 7, 0]))
+
+
 def fit(data: Path, checkpoint: Path, steps: int) -> UNet:
     torch.manual_seed(0)
     network = UNet().to(memory_format=torch.channels_last)
-    descent = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
+    descent = Descent(network)
     scenes, pool, done, losses = Scenes(data), [], 0, []
     if checkpoint.exists():
         weights, moments, pool, done = torch.load(checkpoint, weights_only=True)
@@ -42,10 +49,7 @@ def fit(data: Path, checkpoint: Path, steps: int) -> UNet:
         with torch.autocast("cpu", torch.bfloat16):
             logits = network(cues)
         error = loss(logits.float(), planes[:, len(CUES) :], planes[:, :1])
-        descent.param_groups[0]["lr"] = 4e-3 * min((step + 1) / 100, 1, 1.6 * (1 - step / steps))
-        descent.zero_grad()
-        error.backward()
-        descent.step()
+        descent.step(error, rate(step, steps))
         losses.append(error.item())
         if (step + 1) % 500 == 0:
             print(f"step {step + 1} of {steps}: loss {np.mean(losses[-500:]):.4f}", flush=True)

@@ -97,6 +97,10 @@ def render(rng, ids, level, radius, *, walled):
     ground = log_uniform(rng, 0.005, 0.2) * field(rng, radius * log_uniform(rng, 0.25, 2))
     if rng.random() < 0.3:
         ground += rng.uniform(0.1, 0.45) * np.tanh(3 * field(rng, radius * rng.uniform(1, 4)))
+    if rng.random() < 0.15:
+        # Uneven light can make the ground as bright as the objects.
+        haze = rng.uniform(0.3, 0.7) * (field(rng, radius * rng.uniform(3, 7)) - 0.2).clip(0, 1.6)
+        ground, body = ground + haze, body + rng.uniform(0.5, 1) * haze
     if rng.random() < 0.4:
         glow = ndimage.gaussian_filter(body * inside, radius * rng.uniform(0.15, 0.6), truncate=2.5)
         ground += rng.uniform(-0.3, 0.8) * glow

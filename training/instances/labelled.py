@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image
 from scipy import ndimage
 from skimage.measure import label
+from skimage.segmentation import find_boundaries
 
 from training.instances.noise import SIDE
 
@@ -83,10 +84,15 @@ def nuclei(data: Path) -> list[list[Labelled]]:
 
 
 def things(data: Path) -> list[Labelled]:
-    """Each photograph's largest object: limbs and patterns do not make it several."""
+    """Each photograph's largest object: limbs and patterns do not make it several.
+
+    Those with a long outline teach that best, and are listed up to four times.
+    """
     found = []
     for image, ids in pictures(data / "objects/coco"):
         inside = ids == np.bincount(ids.ravel())[1:].argmax() + 1
         depth = ndimage.distance_transform_cdt(np.pad(inside[::2, ::2], 1)).max()
-        found.append(Labelled(image, inside.view(np.uint8), 2.3 * depth))
+        outline = find_boundaries(inside[::2, ::2], mode="inner").sum()
+        times = int(np.clip(outline**2 / inside[::2, ::2].sum() / 12, 1, 4))
+        found += [Labelled(image, inside.view(np.uint8), 2.3 * depth)] * times
     return found

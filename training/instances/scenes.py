@@ -9,8 +9,9 @@ from skimage.segmentation import expand_labels, find_boundaries
 from chaincut.instances.contrast import Contrast
 from chaincut.instances.cues import RADIUS, cues
 from training.instances import labelled
-from training.instances.generated import generate
+from training.instances.generated import generate, render
 from training.instances.noise import SIDE, field, log_uniform
+from training.instances.sprawling import sprawl
 
 
 def halve(planes):
@@ -41,7 +42,7 @@ def spoil(rng, inside, contrast, radius, strength):
     if strength == 0:
         return inside
     blur = 0.5 + strength * radius * rng.uniform(0.05, 0.45)
-    trust = rng.uniform(0, 0.9) * min(2 * strength, 1)
+    trust = min(rng.uniform(0, 1.15), 1) * min(2 * strength, 1)
     near = ndimage.gaussian_filter(inside.astype(np.float32), blur, truncate=2.5)
     seen = ndimage.gaussian_filter(contrast.clip(-0.5, 1.3), log_uniform(rng, 0.7, 3), truncate=2.5)
     score = (1 - trust) * near + trust * seen
@@ -53,6 +54,9 @@ def spoil(rng, inside, contrast, radius, strength):
         halo = radius * rng.uniform(0.1, 0.7) * (1 + 0.5 * field(rng, 2 * radius))
         mask = ndimage.distance_transform_edt(~mask) <= halo.clip(0)
         mask |= field(rng, 2 * radius) + 2 * seen > rng.uniform(2, 4)
+    if rng.random() < 0.07:
+        # What is brighter than any paint can go to the background.
+        mask &= seen < rng.uniform(1, 1.3)
     if rng.random() < 0.2:
         mask ^= field(rng, radius * rng.uniform(0.3, 0.7)) > rng.uniform(2, 3)
     return mask if (mask & inside).any() else inside
@@ -80,7 +84,7 @@ class Scenes:
         rng = np.random.default_rng(seed)
         radius = 2 * RADIUS * np.exp(np.clip(rng.normal(0, 0.33), -0.8, 0.8))
         kind, strength = rng.random(), rng.choice([0, 0.3, 0.6, 1], p=[0.15, 0.2, 0.3, 0.35])
-        if kind < 0.52:
+        if kind < 0.5:
             experiment = self._nuclei[rng.integers(len(self._nuclei))]
             # The stained experiment is the most varied, and the only one in colour.
             if rng.random() < 0.2:
@@ -89,12 +93,20 @@ class Scenes:
             image, ids = (picture.crowded if rng.random() < 0.35 else picture.crop)(rng, radius)
             by_shape = True
         elif kind < 0.6:
-            image, ids = self._things[rng.integers(len(self._things))].crop(rng, 1.2 * radius)
+            thing = self._things[rng.integers(len(self._things))]
+            image, ids = thing.crop(rng, rng.uniform(1, 1.5) * radius)
             by_shape, strength = True, 0
+        elif kind < 0.68:
+            ids, level = sprawl(rng, radius)
+            image, by_shape, strength = render(rng, ids, level, radius, walled=False), True, 0
+            if rng.random() < 0.4:
+                # A coat with patches, on a ground that may be no plainer.
+                coat = self._things[rng.integers(len(self._things))].crop(rng, radius)[0]
+                image = image + rng.uniform(0.5, 3) * coat
         else:
             image, ids, by_shape = generate(rng, radius)
         inside, image = ids > 0, degrade(rng, image)
-        if by_shape and rng.random() < 0.1:
+        if by_shape and rng.random() < (0.25 if 0.5 <= kind < 0.68 else 0.1):
             mask = spoil(rng, inside, np.float32(inside), radius, min(strength, 0.3))
             components = mask[None]
         else:

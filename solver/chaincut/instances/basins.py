@@ -11,9 +11,6 @@ from skimage.segmentation import watershed
 from chaincut.compiled.jit import Floats
 from chaincut.instances.numbering import Ids
 
-SURE = 0.45
-"""Two basins are two objects if the mean evidence along their border is at least this."""
-
 
 def basins(height: Floats, where: NDArray[np.bool_]) -> Ids:
     """One region for each summit, and for each island that has none."""
@@ -41,8 +38,11 @@ def borders(regions: Ids, evidence: Floats | None = None) -> tuple[Ids, NDArray[
     return np.stack(np.divmod(pairs, count), axis=1), lengths, sums
 
 
-def merge(regions: Ids, evidence: Floats, sizes: NDArray[Any], least: float) -> Ids:
-    """Join regions, weakest border first. One with a size under `least` joins a neighbour."""
+def merge(regions: Ids, evidence: Floats, sizes: NDArray[Any], least: float, sure: float) -> Ids:
+    """Join regions, weakest border first, until each border's mean evidence is `sure` or more.
+
+    A region with a size under `least` joins a neighbour regardless.
+    """
     pairs, lengths, sums = borders(regions, evidence)
     size, parent = sizes.tolist(), np.arange(len(sizes), dtype=np.int32)
     around: list[dict[int, tuple[float, float]]] = [{} for _ in size]
@@ -53,7 +53,7 @@ def merge(regions: Ids, evidence: Floats, sizes: NDArray[Any], least: float) -> 
     while queue:
         mean, a, b = heapq.heappop(queue)
         is_current = b in around[a] and around[a][b][0] / around[a][b][1] == mean
-        if not is_current or (mean >= SURE and min(size[a], size[b]) >= least):
+        if not is_current or (mean >= sure and min(size[a], size[b]) >= least):
             continue
         a, b = (a, b) if len(around[a]) >= len(around[b]) else (b, a)
         parent[b], size[a] = a, size[a] + size[b]

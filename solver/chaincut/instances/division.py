@@ -31,7 +31,7 @@ def divide(scene: Scene, box: Box, chosen: NDArray[np.bool_], radius: float, *, 
     # A thread of the mask can be too thin for any cell to see.
     sizes[parts[found == 0]] = 0
     apart = np.broadcast_to(np.float32(1), parts.shape)
-    return merge(parts, apart, sizes, _SLIVER * scene.area(radius))
+    return merge(parts, apart, sizes, _SLIVER * scene.area(radius), sure=1)
 
 
 def _halo(view: View, found: Ids) -> NDArray[np.bool_]:

@@ -7,6 +7,7 @@ that finds no object at its place does nothing. Points are in the array's order,
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -92,7 +93,7 @@ def apply_edits(ids: ArrayLike, edits: Iterable[Edit]) -> Ids:
             case Delete():
                 objects.remove(objects.under([edit.point]))
             case DropSmall():
-                objects.remove([k for k in objects.boxes if objects.pixels(k).sum() < edit.size])
+                objects.remove(objects.smaller_than(edit.size))
             case DropBorder():
                 objects.remove([k for k in objects.boxes if objects.is_on_border(k)])
             case _:
@@ -120,6 +121,11 @@ class _Objects:
     def is_on_border(self, number: int) -> bool:
         sides = zip(self.boxes[number], self.ids.shape, strict=True)
         return any(n > 1 and (span.start == 0 or span.stop == n) for span, n in sides)
+
+    def smaller_than(self, size: object) -> list[int]:
+        if not isinstance(size, Real) or not float(size) >= 0:
+            raise ValueError(f"size must be a number of pixels, from 0 up; got {size!r}")
+        return [k for k in self.boxes if np.count_nonzero(self.pixels(k)) < float(size)]
 
     def under(self, points: ArrayLike) -> list[int]:
         places = self._checked(points)

@@ -17,20 +17,26 @@ STRIDE = 8
 _NETWORK = Network(GRAPH)
 
 
-def predict(mask: Floats, components: Floats) -> Floats:
-    """(3, ...): the probability of an object, that of a seam, and the relative depth."""
+def predict(mask: Floats, components: Floats, thick: int | None = None) -> Floats:
+    """(3, ...): the probability of an object, that of a seam, and the relative depth.
+
+    Along the axis `thick`, an object has only a few slices. A seam within those needs no support
+    from the other directions, which are too coarse to show it.
+    """
     if mask.ndim == 2:
         return _plane(mask, components)
     if min(mask.shape) < STRIDE:
         # Cuts across so thin a stack show no outlines.
         return _planes(mask, components, int(np.argmin(mask.shape)))
     total, least_seam = np.zeros((3, *mask.shape), np.float32), np.ones_like(mask)
+    in_slices = np.zeros_like(mask)
     for axis in range(3):
         maps = _planes(mask, components, axis)
         total += maps
         np.minimum(least_seam, maps[1], out=least_seam)
+        in_slices = maps[1] if axis == thick else in_slices
     # The planes that run along a seam cannot show it, so it is judged by the other two directions.
-    total[1] = 1.5 * (total[1] - least_seam)
+    total[1] = np.maximum(1.5 * (total[1] - least_seam), 3 * in_slices)
     return total / 3
 
 

@@ -16,8 +16,11 @@ FINEST = RADIUS / 2
 """Smaller objects are not enlarged any further."""
 
 _SAMPLES = 150_000
-_PROBE = 128
-_MOST_PROBED = 24
+_THICK = 12
+# A probe's side in cells, and how many of the largest pieces are always probed, and at most.
+_PROBE, _FEWEST, _MOST = 88, 3, 24
+# The share of a probe that is objects of the size looked for, times the evidence of their seams.
+_CLEAR = 0.75
 _HASH = np.array([0.8191725134, 0.6710436067, 0.5497004779])
 
 
@@ -27,16 +30,14 @@ def radii(scene: Scene) -> tuple[float, Doubles]:
     A piece's thickness is only a first guess, since a thick one can be a large object or a clump
     of small ones. The network is tried on it at finer scales to tell which.
     """
-    points, sizes = sample(scene.mask, _SAMPLES), scene.sizes
+    points = sample(scene.mask, _SAMPLES)
     owners = scene.pieces[*points]
-    own = np.minimum(_thickness(scene, points, owners, len(sizes)), _if_round(scene))
-    typical = _typical(own, scene)
-    for piece in np.argsort(-sizes, kind="stable")[:_MOST_PROBED]:
-        stands_out = own[piece] > 1.5 * typical or sizes[piece] > 0.1 * sizes.sum()
-        if stands_out and own[piece] > 1.5 * FINEST and (owners == piece).any():
-            own[piece] = _grain(scene, points[:, owners == piece], own[piece])
+    own = np.minimum(_thickness(scene, points, owners), _if_round(scene))
+    if scene.has_picture:
+        own = _look_closer(scene, points, owners, own)
     # Steps of half an octave keep the cells where they are when the mask changes a little.
     typical = RADIUS * 2 ** (round(2 * np.log2(max(_typical(own, scene), FINEST) / RADIUS)) / 2)
+    # A piece that is twice as thick as the typical, or under a third, is viewed at its own octave.
     octaves = np.log2(np.maximum(own, FINEST) / typical)
     octaves = np.where((octaves > -1.7) & (octaves < 1), 0, np.rint(octaves))
     return typical, np.maximum(typical * 2**octaves, FINEST)
@@ -56,16 +57,19 @@ def _typical(own: Doubles, scene: Scene) -> float:
     return _median(own, scene.sizes / np.maximum(own, 1) ** (scene.mask.ndim - 1.5))
 
 
-def _thickness(scene: Scene, points: NDArray[np.intp], owners: NDArray[Any], count: int) -> Doubles:
+def _thickness(scene: Scene, points: NDArray[np.intp], owners: NDArray[Any]) -> Doubles:
     """Each piece's radius, from the shift at which it overlaps itself by 60%.
 
     That is a disc's radius and a rod's width, whatever pinholes and ragged edges they have.
     """
     shape = np.array(scene.mask.shape)[:, None]
     ways = np.array([way for way in product((-1, 0, 1), repeat=len(shape)) if any(way)])
+    # Shifts across very thick slices would stay in them for too long.
+    ways = ways[~ways[:, scene.spacing > _THICK].any(axis=1)]
     ways = (ways / np.linalg.norm(ways, axis=1, keepdims=True) / scene.spacing).T
     # Each point takes one direction, by a hash of its place.
     ways = ways[:, (_HASH[: len(shape)] @ points % 1 * ways.shape[1]).astype(np.intp)]
+    count = len(scene.sizes)
     counts = np.bincount(owners, minlength=count)
     found, before, shift, step = np.full(count, np.inf), np.ones(count), 0.0, 1.0
     while len(owners) and shift < (scene.mask.shape * scene.spacing).max():
@@ -80,6 +84,21 @@ def _thickness(scene: Scene, points: NDArray[np.intp], owners: NDArray[Any], cou
         points, ways, owners = points[:, left], ways[:, left], owners[left]
         before, step = overlap, max(shift / 3, 1)
     return np.where(counts >= 12, found / (0.64 if len(shape) == 2 else 0.55), np.inf)
+
+
+def _look_closer(
+    scene: Scene, points: NDArray[np.intp], owners: NDArray[Any], thickness: Doubles
+) -> Doubles:
+    """Each piece's thickness, or for a clump the radius of its objects."""
+    own, usual, clumps = thickness.copy(), _typical(thickness, scene), 0
+    order = np.argsort(-scene.sizes, kind="stable")
+    for rank, piece in enumerate(order[:_MOST]):
+        if own[piece] > 1.5 * max(FINEST, 0 if rank < _FEWEST else usual) and piece in owners:
+            own[piece] = _grain(scene, points[:, owners == piece], own[piece])
+            usual, clumps = min(usual, own[piece]), clumps + (own[piece] < thickness[piece] / 1.5)
+    if clumps > _MOST / 2:
+        own[order[_MOST:]] = np.minimum(own[order[_MOST:]], np.median(own[order[:_MOST]]))
+    return own
 
 
 def _grain(scene: Scene, points: NDArray[np.intp], thickness: float) -> float:
@@ -99,7 +118,7 @@ def _grain(scene: Scene, points: NDArray[np.intp], thickness: float) -> float:
         _, lengths, sums = borders(view.objects, view.gap)
         if fits.sum() >= 3:
             clarity = areas[fits].sum() / areas.sum() * sums.sum() / max(lengths.sum(), 1)
-            if clarity > 0.6:
+            if clarity > _CLEAR:
                 best = max(best, (clarity, radius * _median(found[fits], areas[fits])))
         radius /= 1.8
     return best[1]

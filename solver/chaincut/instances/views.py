@@ -14,9 +14,12 @@ from chaincut.instances.cues import RADIUS
 from chaincut.instances.network import predict
 from chaincut.instances.numbering import Ids, areas
 from chaincut.instances.resampling import Box, Window
+from chaincut.instances.sprawl import rejoin
 
 # A basin that is less than this share of a usual object's width joins a neighbour.
 _NARROWEST = 0.35
+# Two basins are two objects if the mean evidence along their border is at least this.
+_SURE = 0.5
 _BLUR = 0.7
 
 
@@ -52,8 +55,8 @@ class Scene:
             self._contrast = Contrast.between(self._image, mask)
 
     def pitch(self, radius: float) -> Doubles:
-        """A cell's sides in pixels, for objects of this radius."""
-        return radius / RADIUS / self.spacing
+        """A cell's sides in pixels. Slices thicker than the objects count as just that thick."""
+        return np.maximum(radius / RADIUS / self.spacing, 1 / RADIUS)
 
     def area(self, radius: float) -> float:
         """The pixels or voxels in a round object."""
@@ -66,14 +69,16 @@ class Scene:
         components = np.stack([window.to_cells(plane) for plane in planes])
         mask = window.to_cells(self.mask[window.source])
         share = window.to_cells(chosen[self.pieces[window.source]])
-        filled, seam, depth = predict(mask, components)
+        is_thick = self.spacing.max() > max(radius / 2, 2)
+        thick = int(self.spacing.argmax()) if is_thick else None
+        filled, seam, depth = predict(mask, components, thick)
         solid = np.minimum((filled + 0.05) / (mask + 0.05), 1)
         gap = np.maximum(seam, 1 - solid)
         height = ndimage.gaussian_filter(depth * (1 - seam), _BLUR)
         regions = basins(height, share > 0)
         sizes = np.bincount(regions.ravel(), (np.maximum(share, 0.5) * filled).ravel())
         least = _ball(RADIUS * _NARROWEST, mask.shape)
-        objects = merge(regions, gap, sizes, least)
+        objects = rejoin(merge(regions, gap, sizes, least, _SURE), gap, share * solid)
         return View(window, objects, share, solid, gap, height)
 
 
