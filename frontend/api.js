@@ -10,7 +10,8 @@
  * @property {[number, number] | null} limits
  * @property {Record<string, string> | null} choices
  *
- * @typedef {{ name: string, title: string, suffix: string, keeps_background: boolean }} Format
+ * @typedef {{ name: string, title: string, suffix: string, keeps_background: boolean,
+ *   specks: number | null }} Format
  *
  * @typedef {object} Server
  * @property {string} version
@@ -26,7 +27,8 @@
  *   received: number | null, failure: string | null }} Weights
  * @typedef {{ background?: number, features?: string }} Start What a new picture or set opts in to.
  *
- * @typedef {{ id: number, name: string, color: string }
+ * @typedef {{ split: boolean, min_size: number | null, drop_border: boolean }} ObjectRules
+ * @typedef {{ id: number, name: string, color: string, objects: ObjectRules | null }
  *   & Record<"visible" | "locked" | "background", boolean>} Class
  * @typedef {{ brightness: number, contrast: number, channels: number[] | null,
  *   window: [black: number, white: number] | null }} Display
@@ -44,6 +46,7 @@
  *   painted: Record<string, number[]> | null, boxes: number[][], has_candidates: boolean,
  *   set: string | null, done: boolean, model: Model | null,
  *   filename: string, selection: Selection, spacing_source: string,
+ *   object_revision: number,
  *   pixel_size: { height: number, width: number, unit: string } | null,
  * }} Project
  * @typedef {{ id: string, name: string, preview: number | null, uncertainty: number | null,
@@ -142,7 +145,7 @@ export const editProject = (id, edit, transfer) => {
 export const createProject = (fields, transfer) =>
   json("POST", address("projects"), form(fields), transfer);
 
-/** @type {(id: string, fields: { file: File[], refine: string, slice: string }, transfer: Transfer) => Promise<Project>} */
+/** @type {(id: string, fields: { file: File[], refine: string, objects: string, slice: string }, transfer: Transfer) => Promise<Project>} */
 export const importScribbles = (id, fields, transfer) =>
   json("POST", address("projects", id, "scribbles"), form(fields), transfer);
 

@@ -6,6 +6,7 @@
  * @import { Gesture } from "./pointers.js"
  */
 
+import { showObjects } from "../objects/panel.js";
 import { showClasses } from "../panels/classes.js";
 import { showComparison } from "../panels/comparison.js";
 import { showCutout } from "../panels/cutout.js";
@@ -123,6 +124,15 @@ export class Editor extends EventTarget {
     );
   }
 
+  /** What tells one count of the objects from another, or undefined while a newer one is due. */
+  get census() {
+    const { objects } = this.frames;
+    const { revision, object_revision } = this.session.project;
+    const isCurrent = objects?.revision === revision && objects.object_revision === object_revision;
+    if (!isCurrent || this.session.objectsPending) return undefined;
+    return `${revision} ${object_revision} ${objects.census}`;
+  }
+
   /** Deep features serve objects in pictures. */
   get suitsDeepFeatures() {
     const { depth, model, options } = this.session.project;
@@ -234,6 +244,7 @@ export function showEditor(screen, server, project, set, facts, signal) {
     showSlices,
     showSet,
     showClasses,
+    showObjects,
     showOptions,
     showWeights,
     showPolish,

@@ -8,6 +8,7 @@
  */
 
 import { createSvg, find, setAttributes } from "../shell/elements.js";
+import { isCorrection } from "./tools.js";
 import { clamp } from "./viewport.js";
 
 const ERASER_COLOR = "#ffffff";
@@ -66,7 +67,8 @@ export function showInk(editor, pane) {
     }
     if (mark.finished) return;
     mark.finished = shape !== tools.shape;
-    const reaching = !mark.finished && tools.tool === "polygon" ? tools.cursor : null;
+    const reaching =
+      !mark.finished && ["polygon", "merge"].includes(tools.tool) ? tools.cursor : null;
     setAttributes(mark.element, {
       class: shape.type,
       color: session.project.classes.find(({ id }) => id === shape.class)?.color ?? ERASER_COLOR,
@@ -134,10 +136,11 @@ function trail({ points, size }, piece) {
 
 /**
  * @param {Shape} shape
- * @param {ImagePoint | null} reaching Where a polygon's next corner would go.
+ * @param {ImagePoint | null} reaching Where a polygon's next corner, or a merge's end, would go.
  * @param {{ width: number, height: number }} picture
  */
 function outline(shape, reaching, { width, height }) {
+  if (isCorrection(shape.type)) return `M${shape.points.join(" ")} ${reaching ?? ""}h0.001`;
   if (shape.type === "polygon") return `M${shape.points.join(" ")} ${reaching ?? ""}z`;
   const [from, to = from] = shape.points.map(([x, y]) => [clamp(x, 0, width), clamp(y, 0, height)]);
   const box = `M${from}H${to[0]}V${to[1]}H${from[0]}z`;

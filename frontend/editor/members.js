@@ -5,6 +5,7 @@
  * @import { Editor } from "./editor.js"
  */
 
+import { find } from "../shell/elements.js";
 import { recall, remember } from "../shell/storage.js";
 import { announce } from "../shell/toasts.js";
 
@@ -113,6 +114,9 @@ export function carryOver(from, to) {
       panel.open = panels[index].open;
     }
     to.showSidebar(!hidden);
+    if (from.root.querySelector("#count [aria-expanded=true]")) {
+      find(to.root, "#count button", HTMLElement).click();
+    }
     to.sidebar.scrollTop = scrollTop;
     if (focused) document.getElementById(focused)?.focus();
   };

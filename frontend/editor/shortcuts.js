@@ -29,6 +29,11 @@ export function listenToShortcuts(editor) {
     m: () => tools.choose("pan"),
     t: () => tools.choose("crosshair"),
     w: () => tools.choose("window"),
+    a: () => tools.nextObject(),
+    i: () => tools.choose("split"),
+    j: () => tools.choose("merge"),
+    r: () => tools.choose("delete"),
+    g: () => find(editor.root, "#count button", HTMLElement).click(),
     f: () => enlarge(editor),
     c: () => tools.nextCandidate(),
     k: () => find(editor.root, "#cut-out", HTMLElement).click(),
@@ -76,7 +81,8 @@ export function listenToShortcuts(editor) {
     if (key === "enter" && tools.shape && meantForStage(event)) return () => tools.finish();
     if (key === "pageup" && meantForStage(event)) return actions[event.shiftKey ? "<" : ","];
     if (key === "pagedown" && meantForStage(event)) return actions[event.shiftKey ? ">" : "."];
-    // Held down, it would mark pictures that nobody has seen.
+    // Held down, these would fill the history, and mark pictures that nobody has seen.
+    if (key === "a" && event.repeat) return undefined;
     if (key === "d" && !event.altKey && !event.repeat) return () => toggleDone(editor);
     return event.altKey && /^\w$/.test(key) ? undefined : actions[key];
   }

@@ -2,11 +2,12 @@
 
 /**
  * @import { Server } from "../api.js"
- * @import { Shape } from "../stream/messages.js"
+ * @import { Correction, Shape } from "../stream/messages.js"
  * @import { Session } from "../stream/session.js"
  * @import { Pane } from "./pane.js"
  * @import { ImagePoint } from "./viewport.js"
- * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan" | "crosshair" | "window"} Tool
+ * @typedef {"brush" | "eraser" | "lasso" | "polygon" | "box" | "pan" | "crosshair" | "window"
+ *   | Correction["type"]} Tool
  */
 
 import { announce, dismissComplaints } from "../shell/toasts.js";
@@ -16,7 +17,7 @@ import { clamp } from "./viewport.js";
 /** CSS pixels: how near a click must be to a polygon's first or last corner to close it. */
 const CLOSING_REACH = 8;
 
-/** The rest move the view, or are gestures of the editor's. */
+/** The rest correct objects, move the view, or are gestures of the editor's. */
 const PAINTING = ["brush", "eraser", "lasso", "polygon", "box"];
 
 /** @type {(point: ImagePoint) => ImagePoint} Hundredths of a pixel keep the messages short. */
@@ -24,6 +25,9 @@ const rounded = ([x, y]) => [Math.floor(x * 100) / 100, Math.floor(y * 100) / 10
 
 /** @type {(shape: Shape) => boolean} */
 const isBox = ({ type }) => type === "box" || type === "select";
+
+/** @type {(tool: string) => tool is Correction["type"]} */
+export const isCorrection = (tool) => tool === "split" || tool === "merge" || tool === "delete";
 
 /**
  * Fires "change" when a choice changes, "move" when the cursor or the shape in hand does, and
@@ -79,6 +83,12 @@ export class Tools extends EventTarget {
     return classes.find(({ id }) => id === this.#chosenClass) ?? classes.at(0);
   }
 
+  /** The active class or, while that is the background, the one before it. */
+  get objectClass() {
+    const objects = this.#session.project.classes.filter(({ background }) => !background);
+    return objects.find(({ id }) => id === this.#objectClass) ?? objects.at(0);
+  }
+
   /** The class of all that is not selected, if the project has one. */
   get background() {
     return this.#session.project.classes.find(({ background }) => background);
@@ -113,7 +123,8 @@ export class Tools extends EventTarget {
 
   /** @param {Tool} tool */
   offers(tool) {
-    const { depth } = this.#session.project;
+    const { depth, classes } = this.#session.project;
+    if (isCorrection(tool)) return classes.some(({ objects }) => objects);
     if (tool === "box") return !(depth && this.background);
     return Boolean(depth) || (tool !== "crosshair" && tool !== "window");
   }
@@ -144,7 +155,7 @@ export class Tools extends EventTarget {
     if (id !== this.background?.id) this.#objectClass = id;
     const classless = ["eraser", ...(this.background ? [] : ["box"])];
     if (classless.includes(this.tool) || !PAINTING.includes(this.tool)) this.choose("brush");
-    if (this.tool === "polygon" && this.shape) {
+    if (this.tool === "polygon" && this.shape?.type === "polygon") {
       this.shape.class = this.#usable("activeClass") ?? this.shape.class;
     }
     this.#changed();
@@ -152,9 +163,7 @@ export class Tools extends EventTarget {
 
   /** @param {boolean} removing For fingers and pens, which have neither Alt nor a right button. */
   chooseRemoving(removing) {
-    const objects = this.#session.project.classes.filter(({ background }) => !background);
-    const object = objects.find(({ id }) => id === this.#objectClass) ?? objects.at(0);
-    const entry = removing ? this.background : object;
+    const entry = removing ? this.background : this.objectClass;
     if (entry) this.chooseClass(entry.id);
   }
 
@@ -196,7 +205,8 @@ export class Tools extends EventTarget {
    */
   press(point, { erasing = false, removing = false } = {}) {
     const corners = this.tool === "polygon" && this.shape?.points;
-    if (!corners) this.#begin(rounded(point), erasing ? "eraser" : this.tool, removing);
+    if (this.shape?.type === "merge") this.shape.points[1] = rounded(point);
+    else if (!corners) this.#begin(rounded(point), erasing ? "eraser" : this.tool, removing);
     else if (this.#closes(corners, point)) this.finish();
     else corners.push(rounded(point));
     this.#moved();
@@ -208,7 +218,8 @@ export class Tools extends EventTarget {
       const shape = this.shape;
       if (!shape) return;
       const last = shape.points.length - 1;
-      if (isBox(shape)) shape.points[1] = point;
+      if (isBox(shape) || shape.type === "merge") shape.points[1] = point;
+      else if (shape.type === "delete") return;
       else if (this.#placingCorners) shape.points[last] = point;
       else if (this.pane.viewport.distance(shape.points[last], point) >= 0.5) this.#extend(point);
     }
@@ -216,7 +227,9 @@ export class Tools extends EventTarget {
   }
 
   release() {
-    if (!this.#placingCorners) this.finish();
+    // A click begins a merge, and a second one ends it.
+    const awaitsSecond = this.shape?.type === "merge" && !this.#isComplete(this.shape);
+    if (!this.#placingCorners && !awaitsSecond) this.finish();
   }
 
   /** Take back the last press, which turned out to be a pinch or a palm, or was a mistake. */
@@ -262,6 +275,15 @@ export class Tools extends EventTarget {
     if (offered && !this.shape) this.#session.edit({ type: "candidate" });
   }
 
+  /** End an object, so that the next mark begins another. */
+  nextObject() {
+    const entry = this.objectClass;
+    if (!entry || this.shape) return;
+    this.#session.edit({ type: "next_object", class: entry.id });
+    this.chooseClass(entry.id);
+    announce("Your next mark begins a new object.");
+  }
+
   get #placingCorners() {
     return this.tool === "polygon" && this.shape?.type === "polygon";
   }
@@ -272,6 +294,10 @@ export class Tools extends EventTarget {
    * @param {boolean} removing
    */
   #begin(point, tool, removing) {
+    if (isCorrection(tool)) {
+      const { slice, axis } = this.pane;
+      this.shape = { id: newId(), type: tool, slice, axis, points: [point] };
+    }
     if (!PAINTING.includes(tool)) return;
     const outside = this.background ? removing : tool === "box";
     const paint = tool === "eraser" ? 0 : this.#usable(outside ? "outsideClass" : "activeClass");
@@ -328,9 +354,11 @@ export class Tools extends EventTarget {
   /** @param {Shape} shape A stray click must not make a box that paints the whole picture. */
   #isComplete(shape) {
     const { type, points } = shape;
-    if (!isBox(shape)) return points.length >= (type === "polygon" ? 3 : 1);
     const [from, to = from] = points;
     const { viewport } = this.pane;
+    if (type === "merge") return viewport.distance(from, to) > 3;
+    if (type === "split") return points.length >= 2;
+    if (!isBox(shape)) return points.length >= (type === "polygon" ? 3 : 1);
     return [from, to].every((corner) => viewport.distance(corner, [from[0], to[1]]) > 3);
   }
 

@@ -19,6 +19,7 @@ const ARCHIVE = {
   title: "Whole project, to open again",
   suffix: ".chaincut",
   keeps_background: true,
+  specks: null,
 };
 /** These formats hold a choice of classes. The others hold all, or all but the background. */
 const OF_CHOSEN_CLASSES = ["cutout", "stl"];
@@ -37,6 +38,10 @@ export function showExports(editor) {
       ? { classes: answer.getAll("class").join() }
       : { keep_background: String(answer.has("background")) };
     remember("export", format);
+    if (answer.has("specks")) {
+      remember("specks", Number(answer.get("specks")));
+      query.specks = String(Number(answer.get("specks")) / 100);
+    }
     download(editor, /** @type {Scope} */ (answer.get("scope")), format, query);
   }
 
@@ -71,6 +76,8 @@ function fill(form, editor, scope) {
   group.addEventListener("change", validate);
   const keep = create("input", { type: "checkbox", name: "background" });
   const keeping = create("label", { className: "check" }, keep, "Include the background");
+  const speckChoice = find(form, "#specks", HTMLElement);
+  const percent = find(speckChoice, "input", HTMLInputElement);
   list.after(keeping);
   let wanted = recall("export", session.project.exports[0]);
 
@@ -100,11 +107,15 @@ function fill(form, editor, scope) {
   }
 
   /** @param {Format} format */
-  function showChoices({ name, keeps_background }) {
+  function showChoices({ name, keeps_background, specks }) {
     const hasClasses = OF_CHOSEN_CLASSES.includes(name);
     group.parentElement?.toggleAttribute("hidden", !hasClasses);
     keeping.hidden = hasClasses || name === ARCHIVE.name;
     keep.checked = keeps_background;
+    // Separate objects are exported as they are shown.
+    const hasRegions = session.project.classes.some((c) => !c.objects && !c.background);
+    speckChoice.hidden = percent.disabled = specks === null || !hasRegions;
+    if (specks !== null) percent.value ||= String(recall("specks", specks * 100));
     validate();
   }
 
@@ -152,7 +163,7 @@ function offerScopes(scopes, editor, first, onChoice) {
  * @param {string} format
  * @param {Record<string, string>} [query]
  */
-async function download(editor, scope, format, query = {}) {
+export async function download(editor, scope, format, query = {}) {
   const owner = scope === "picture" ? ["projects", editor.session.project.id] : editor.owner;
   const archive = format === ARCHIVE.name;
   const url = address(...owner, ...(archive ? ["archive"] : ["exports", format]));

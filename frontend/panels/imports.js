@@ -26,11 +26,12 @@ export function showImports(editor) {
     const name = files.length > 1 ? count(files.length, "slice") : file.name;
     const answer = await askAbout("import-dialog", name, (form) => offerOneSlice(form, files));
     if (!answer) return;
-    const [refine, slice] = ["refine", "slice"].map((field) => String(answer.get(field) ?? ""));
+    const [use, slice] = ["use", "slice"].map((field) => String(answer.get(field) ?? ""));
+    const [refine, objects] = ["refine", "objects"].map((field) => (use === field ? "true" : ""));
     const failure = `Could not import ${name}.`;
     const project = await editor.onceSaved(`Importing ${name}`, failure, (transfer) => {
       checkSize(files, server);
-      return importScribbles(session.project.id, { file: files, refine, slice }, transfer);
+      return importScribbles(session.project.id, { file: files, refine, objects, slice }, transfer);
     });
     if (project) announce([`Imported ${name}.`, ...project.notes].join(" "));
   }
@@ -56,7 +57,7 @@ export function showImports(editor) {
   async function receive(files, folder) {
     const [{ name }] = files;
     let use = "open";
-    if (files.length === 1 && /\.(json|npy|npz)$/i.test(name)) use = "import";
+    if (files.length === 1 && /\.(json|geojson|roi|txt|npy|npz)$/i.test(name)) use = "import";
     else if (files.length === 1 && !/\.chaincut$/i.test(name)) {
       const answer = await askAbout("drop-dialog", name, (form) => {
         find(form, "[value=add]", HTMLElement).hidden = !set;

@@ -15,15 +15,16 @@
  * @property {boolean} strokes
  * @property {boolean} doubt Shown in place of the regions' colours.
  *
- * @typedef {{ labels?: Raster, scribbles?: Raster, doubt?: Raster, hover?: Raster }} Layers
+ * @typedef {Partial<Record<"labels" | "scribbles" | "doubt" | "hover" | "objects", Raster>>} Layers
  * @typedef {ReturnType<typeof sampler>} Sampler
  * @typedef {ReturnType<typeof tabulate>} Colors
  *
  * @typedef {object} Runs One line of the screen.
- * @property {number[]} codes The class of each run and, in the high byte, its paint.
+ * @property {number[]} codes Of each run, from the low byte up: its class, paint and object's shade.
  * @property {number[]} ends Where each stops. The last goes on for ever.
  */
 
+import { colorOfShade, DROPPED, FIRST_HUE, HUES } from "./hues.js";
 import { coveredArea } from "./picture.js";
 
 /**
@@ -48,6 +49,7 @@ const HOVER_OPACITY = 0.4;
 const PAINT_EMPHASIS = 0.4;
 /** Beyond any screen, yet a small integer, which engines handle faster than Infinity. */
 const FOR_EVER = 1 << 20;
+const PAINT_BITS = 255 << 8;
 
 /** Dims what is sure; doubt glows from purple to yellow, rising in lightness all the way. */
 const GLOW = Int32Array.from({ length: 256 }, (_, chance) => {
@@ -88,12 +90,14 @@ export class Overlay {
     const labels = sampler(layers.labels, columns);
     const paint = sampler(look.strokes ? layers.scribbles : undefined, columns);
     const doubt = look.doubt && layers.doubt ? sampler(layers.doubt, columns) : undefined;
+    const objects = sampler(layers.objects, columns);
     const hover = layers.hover && sampler(layers.hover, columns);
 
     /** @type {Runs[]} */
     const lines = [];
     for (const [y, row] of rows.entries()) {
-      lines.push(row === rows[y - 1] ? lines[y - 1] : findRuns(labels, paint, row, colors));
+      const isRepeated = row === rows[y - 1];
+      lines.push(isRepeated ? lines[y - 1] : findRuns(labels, paint, objects, row, colors));
     }
     const reach = Math.max(Math.round(view.ratio), 1);
     for (const [y, row] of rows.entries()) {
@@ -144,8 +148,21 @@ function tabulate({ classes, opacity, outlines }, glowing) {
     for (const entry of classes) if (entry.visible) values[entry.id] = valueFor(entry);
     return values;
   };
+  /** @type {(alpha: number, tint?: number) => Int32Array} */
+  const byShade = (alpha, tint) =>
+    Int32Array.from({ length: FIRST_HUE + HUES }, (_, shade) =>
+      shade < FIRST_HUE ? 0 : pack(colorOfShade(shade), alpha, tint),
+    );
   return {
     outlines,
+    ground: classes.find(({ background, visible }) => background && visible)?.id ?? 0,
+    separate: table(({ objects }) => Number(Boolean(objects))),
+    objects: {
+      fill: byShade(opacity),
+      paint: byShade(Math.min(opacity + PAINT_EMPHASIS, 1)),
+      light: byShade(1, 0.3),
+      dark: byShade(1, -0.55),
+    },
     glowing,
     labelCodes: table(({ id }) => id),
     paintCodes: table(({ id }) => id << 8),
@@ -162,19 +179,23 @@ function tabulate({ classes, opacity, outlines }, glowing) {
 /**
  * @param {Sampler} labels
  * @param {Sampler} paint
+ * @param {Sampler} objects
  * @param {number} row
  * @param {Colors} colors
  * @returns {Runs}
  */
-function findRuns(labels, paint, row, { labelCodes, paintCodes }) {
+function findRuns(labels, paint, objects, row, { labelCodes, paintCodes, separate, ground }) {
   const { cells: labelCells, across: labelColumns } = labels;
   const { cells: paintCells, across: paintColumns } = paint;
-  const [labelStart, paintStart] = [labels.start(row), paint.start(row)];
+  const { cells: shades, across: shadeColumns } = objects;
+  const [labelStart, paintStart, shadeStart] = [labels, paint, objects].map((s) => s.start(row));
   const [codes, ends] = /** @type {number[][]} */ ([[], []]);
   for (let x = 0, last = -1; x < labelColumns.length; x++) {
-    const code =
-      labelCodes[labelCells[labelStart + labelColumns[x]]] |
-      paintCodes[paintCells[paintStart + paintColumns[x]]];
+    const label = labelCells[labelStart + labelColumns[x]];
+    const painted = paintCodes[paintCells[paintStart + paintColumns[x]]];
+    const shade = separate[label] && shades[shadeStart + shadeColumns[x]];
+    let code = labelCodes[label] | painted | (shade << 16);
+    if (shade === DROPPED && !painted) code = ground;
     if (code === last) continue;
     if (x > 0) ends.push(x);
     codes.push(code);
@@ -235,12 +256,18 @@ function shade(target, { codes, ends }, above, below, reach, colors) {
     const north = above.codes[up];
     const south = below.codes[down];
     const unlike = (code ^ north) | (code ^ south) | (code ^ codes[left]) | (code ^ codes[right]);
-    let color = colors.fill[code & 255];
-    if (code > 255) color = (unlike > 255 ? colors.solid : colors.paint)[code >> 8];
-    else if (unlike > 255) color = RIM;
+    const painted = (code & PAINT_BITS) >> 8;
+    const object = code >> 16;
+    const { objects } = colors;
+    let color = object ? objects.fill[object] : colors.fill[code & 255];
+    if (painted && object >= FIRST_HUE) color = (unlike ? objects.light : objects.paint)[object];
+    else if (painted && unlike & PAINT_BITS) color = colors.solid[painted];
+    else if (painted) color = object === DROPPED ? 0 : colors.paint[painted];
+    else if (unlike & PAINT_BITS) color = RIM;
     else if (unlike && code && colors.outlines) {
-      const lowest = Math.max(north, south, codes[left], codes[right]) > code;
-      color = (lowest ? colors.light : colors.dark)[code];
+      const highest = Math.max(north, south, codes[left], codes[right]);
+      if (object) color = (highest > code ? objects.dark : objects.light)[object];
+      else color = (highest > code && highest < 256 ? colors.light : colors.dark)[code];
     } else if (colors.glowing) continue;
     target.fill(color, x, stop);
   }

@@ -136,7 +136,9 @@ function turnTo(slice) {
 /** Whether the picture, and each layer now on show, has come for the next slice. */
 function hasArrived() {
   const shown = /** @type {(keyof Layers)[]} */ (Object.keys(layers));
-  return sharp && shown.every((layer) => wanted.has(layer) || (layer === "doubt" && !look?.doubt));
+  /** @type {Partial<Record<keyof Layers, boolean>>} */
+  const isOff = { doubt: !look?.doubt, objects: !look?.classes.some(({ objects }) => objects) };
+  return sharp && shown.every((layer) => wanted.has(layer) || isOff[layer]);
 }
 
 function decode() {

@@ -2,7 +2,7 @@
 
 /**
  * @import { Renderer } from "../render/renderer.js"
- * @import { Frame, Header, Hint, Hover } from "./messages.js"
+ * @import { Census, Frame, Header, Hint, Hover } from "./messages.js"
  */
 
 /** A longer solve is thinned out, to bound the memory that its replay takes. */
@@ -20,6 +20,8 @@ export class Frames extends EventTarget {
   hint;
   /** @type {Hover | undefined} The newest preview of a click. */
   hover;
+  /** @type {Census | undefined} The newest separate objects, which may be of an earlier result. */
+  objects;
   #revision = 0;
   #held = false;
   #renderer;
@@ -61,6 +63,7 @@ export class Frames extends EventTarget {
     this.#renderer.send({ type: "patch", header, patch }, [patch]);
     if (header.layer === "doubt") this.hint = header.hint;
     if (header.layer === "hover") this.hover = header;
+    if (header.layer === "objects") this.objects = header;
     if (header.layer === "labels") this.#record(header);
     this.#update();
   }

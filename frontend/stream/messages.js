@@ -1,18 +1,20 @@
 /**
  * The messages of docs/protocol.md, and the reading of its binary patches.
  *
- * @import { Display, Project } from "../api.js"
+ * @import { Display, ObjectRules, Project } from "../api.js"
  * @import { ImagePoint } from "../editor/viewport.js"
  *
  * @typedef {number | null} Slice Counted from 0. A picture has none.
  * @typedef {[start: number[], stop: number[]]} Region A box of voxels.
  * @typedef {{ class: number, slice: Slice, axis?: number, points: ImagePoint[] }} Paint
  * @typedef {Paint & { type: "brush", size: number, aspect?: number }} Brush
- * @typedef {Brush | Paint & { type: "polygon" | "box" | "select" }} Shape
+ * @typedef {Omit<Paint, "class"> & { type: "split" | "merge" | "delete", class?: never }} Correction
+ * @typedef {Brush | Paint & { type: "polygon" | "box" | "select" } | Correction} Shape
  * @typedef {Shape
  *   | { type: "clear", class?: number }
  *   | { type: "lock", class: number, locked: boolean }
- *   | { type: "remove_class", class: number }
+ *   | { type: "remove_class" | "next_object", class: number }
+ *   | { type: "separate", class: number, objects: ObjectRules | null }
  *   | { type: "class", class: number, name?: string, color?: string, visible?: boolean }
  *   | { type: "options", options: Project["options"] }
  *   | { type: "display", display: Display }
@@ -37,8 +39,11 @@
  * }} Frame
  * @typedef {{ x: number, y: number, slice: Slice, radius: number }} Hint
  * @typedef {Extent & { layer: "hover", point: ImagePoint }} Hover
+ * @typedef {Extent & { layer: "objects", object_revision: number, census: number,
+ *   counts: Record<string, number> | null }} Census
  * @typedef {Frame
  *   | Hover
+ *   | Census
  *   | Extent & { layer: "scribbles" }
  *   | Extent & { layer: "doubt", hint: Hint | null }} Header
  *

@@ -11,6 +11,8 @@ import { Outbox } from "./outbox.js";
 
 const MESSAGE_TOO_LARGE = 1009;
 const RESEND_DELAY = 1500;
+const ON_OBJECTS = ["separate", "next_object", "split", "merge", "delete"];
+const KEEPING_THE_RESULT = ["class", "display", "done", ...ON_OBJECTS];
 
 /**
  * @typedef {object} Listener
@@ -74,7 +76,12 @@ export class Session extends EventTarget {
 
   /** Whether an edit that changes the result awaits its answer, so that frames are out of date. */
   get resultPending() {
-    return this.unsaved.some(({ type }) => !["class", "display", "done"].includes(type));
+    return this.unsaved.some(({ type }) => !KEEPING_THE_RESULT.includes(type));
+  }
+
+  /** Whether an edit that changes the separate objects awaits its answer. */
+  get objectsPending() {
+    return this.resultPending || this.unsaved.some(({ type }) => ON_OBJECTS.includes(type));
   }
 
   /**
@@ -256,6 +263,7 @@ function foresee(project, edit) {
     case "done":
       return { ...project, done: edit.done };
     case "class":
+    case "separate":
     case "lock": {
       const { type: _type, id: _id, class: id, ...fields } = edit;
       const fresh = {
@@ -265,6 +273,7 @@ function foresee(project, edit) {
         visible: true,
         locked: false,
         background: false,
+        objects: null,
       };
       const others = project.classes.filter((entry) => entry.id !== id);
       const changed = { ...(project.classes.find((entry) => entry.id === id) ?? fresh), ...fields };

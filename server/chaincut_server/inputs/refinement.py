@@ -17,16 +17,21 @@ def loosen(mask: Mask, known: Iterable[LabelClass] = ()) -> Mask:
     the one of that name among the mask's classes and the `known` ones, or else a new one.
     The mask's void stays unpainted. A volume is taken slice by slice.
     """
-    labels, classes = mask.labels, mask.classes
-    ground = labels == 0 if mask.void is None else (labels == 0) & ~mask.void
-    if labels.any() and ground.any():
-        background = _background(mask, tuple(known))
-        labels = np.where(ground, Label(background.id), labels)
-        classes = (*(other for other in classes if other.id != background.id), background)
+    mask = with_background(mask, known)
+    planes = mask.labels.reshape(-1, *mask.labels.shape[-2:])
+    cores = np.stack([_cores(plane) for plane in planes]).reshape(mask.labels.shape)
+    return replace(mask, labels=cores)
 
-    planes = labels.reshape(-1, *labels.shape[-2:])
-    cores = np.stack([_cores(plane) for plane in planes]).reshape(labels.shape)
-    return replace(mask, labels=cores, classes=classes)
+
+def with_background(mask: Mask, known: Iterable[LabelClass]) -> Mask:
+    """Paint what is neither painted nor void with the background."""
+    labels = mask.labels
+    ground = labels == 0 if mask.void is None else (labels == 0) & ~mask.void
+    if not (labels.any() and ground.any()):
+        return mask
+    background = _background(mask, tuple(known))
+    classes = (*(other for other in mask.classes if other.id != background.id), background)
+    return replace(mask, labels=np.where(ground, Label(background.id), labels), classes=classes)
 
 
 def _cores(labels: Labels) -> Labels:

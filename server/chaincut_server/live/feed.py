@@ -31,7 +31,7 @@ class _View:
         # A solve is replayed only along the first axis, so the others need only its newest frame.
         self.frames: deque[Layer] = deque(maxlen=1 if plane.axis else UNCONFIRMED_PATCHES)
         self.asides: dict[str, Layer] = {}
-        """The newest uncertainty and preview of a click, by name."""
+        """The newest of each layer but the labels, by name."""
 
 
 class Feed:

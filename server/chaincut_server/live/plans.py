@@ -33,7 +33,7 @@ def plan_solve(
         basis = Basis(stored, document.position) if background else Basis()
     else:
         position, basis = results.first_unsolved(document)
-        if position == document.position:
+        if position == results.place(document.position):
             paint.take_marks(project.canvas, (), basis, background)
             # Having no marks needs no features.
             if stage is Stage.FULL or paint.is_empty:

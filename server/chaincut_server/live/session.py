@@ -11,6 +11,7 @@ from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.asides import Hovering
 from chaincut_server.live.budget import Budget
+from chaincut_server.live.counter import Counter
 from chaincut_server.live.feed import Feed
 from chaincut_server.live.messages import Draft, Hover
 from chaincut_server.live.scheduler import Scheduler, finish
@@ -73,6 +74,9 @@ class Session:
         self._feeds: set[Feed] = set()
         # Not a method: a cycle would keep a closed project's memory until the next collection.
         publish = partial(_publish, self._feeds)
+        queue = scheduler.queue(project.document.shape)
+        self.counter = Counter(project, self.editing, queue, budget, publish)
+        publish = partial(_publish_and_count, self._feeds, self.counter)
         self.solver = LiveSolver(project, self.editing, scheduler, budget, publish)
         self._drafts: dict[Feed, DraftStroke] = {}
         self.edited_at = 0.0
@@ -93,7 +97,8 @@ class Session:
         # The canvas, the solver's copy of it, the last frame and any locked regions.
         rasters = 4 * self.project.canvas.scribbles.nbytes
         mirrors = sum(feed.nbytes for feed in self._feeds)
-        return self.project.image.pixels.nbytes + rasters + mirrors + self.solver.evictable_bytes
+        results = self.solver.evictable_bytes + self.counter.nbytes
+        return self.project.image.pixels.nbytes + rasters + mirrors + results
 
     def join(self) -> Feed:
         shape = self.project.document.shape
@@ -113,7 +118,7 @@ class Session:
 
     def view(self, feed: Feed, index: int | None, axis: int = 0) -> None:
         plane = Plane.at(index, self.project.document.shape, axis)
-        layers = self.solver.frame_for(plane), self.solver.uncertainty
+        layers = self.solver.frame_for(plane), self.solver.uncertainty, self.counter.layer
         feed.view(plane, filter(None, layers))
         if not axis:
             self.solver.visible = plane
@@ -131,15 +136,16 @@ class Session:
     def close(self, reason: Refusal) -> None:
         self._open_set.sessions.discard(self)
         self.solver.close(reason)
+        self.counter.watch(False)
         for feed in self._feeds:
             feed.end(reason)
 
     async def edit(self, edit: edits.Edit, author: Feed | None = None) -> Region:
         """Make an edit, and return what it repainted once it is saved."""
         try:
-            if isinstance(edit, edits.Stroke | edits.SetDone):
+            if isinstance(edit, edits.Stroke | edits.SetDone | edits.Correction):
                 await self._hold_to_shown_model()
-            if isinstance(edit, edits.Lock) and edit.locked:
+            if isinstance(edit, edits.NextObject) or (isinstance(edit, edits.Lock) and edit.locked):
                 async with self.settled() as labels:
                     return await finish(self._commit(partial(self.project.apply, edit, labels)))
             return await self.change(partial(self.project.apply, edit))
@@ -230,6 +236,7 @@ class Session:
             self.solver.supersede(region)
         for feed in self._feeds:
             feed.show_edit(self.state, region)
+        self.counter.wake()
 
     async def _commit(self, work: Callable[[], Region]) -> Region:
         before = self.project.document
@@ -248,6 +255,7 @@ class Session:
         return region
 
     def _count_audience(self) -> None:
+        self.counter.watch(self.is_watched)
         if any(feed.wants_uncertainty for feed in self._feeds):
             self.solver.set_audience(Audience.LABELS_AND_UNCERTAINTY)
         else:
@@ -257,3 +265,8 @@ class Session:
 def _publish(feeds: set[Feed], update: Layer | Status) -> None:
     for feed in feeds:
         feed.offer(update)
+
+
+def _publish_and_count(feeds: set[Feed], counter: Counter, update: Layer | Status) -> None:
+    _publish(feeds, update)
+    counter.notice(update)

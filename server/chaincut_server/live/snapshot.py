@@ -23,6 +23,8 @@ from chaincut_server.live.scheduler import WorkQueue, finish
 from chaincut_server.live.scribbles import LiveScribbles
 from chaincut_server.live.session import Session
 from chaincut_server.live.workspace import Workspace
+from chaincut_server.objects.census import Census
+from chaincut_server.objects.specks import without_specks
 from chaincut_server.projects.document import Document
 from chaincut_server.projects.sizes import is_regional, solve_bytes
 from chaincut_server.projects.solve_settings import SolveSettings
@@ -41,12 +43,17 @@ class Snapshot:
     paint: LiveScribbles
     labels: Labels
     segmenter: Callable[[], "Segmenter"]
+    census: Census | None = None
 
-    def segmentation(self, chosen: Sequence[int] | None) -> Segmentation:
+    def segmentation(self, chosen: Sequence[int] | None, specks: float = 0) -> Segmentation:
+        """With the census's objects, and without the other classes' specks under this share."""
         named = self.document.label_classes, self.document.filename
         image, paint = self.settings.image, self.paint.scribbles
-        parts = self.labels, *named, self._probabilities, chosen, paint
-        return Segmentation(image, *parts, background=self.document.background)
+        parts = self.labels, *named, None, chosen, paint
+        whole = Segmentation(image, *parts, background=self.document.background)
+        whole = self.census.applied_to(whole) if self.census else whole
+        whole = without_specks(whole, specks) if specks else whole
+        return replace(whole, probabilities=partial(self._probabilities, whole.labels))
 
     def foreground(self) -> list[int] | None:
         """The classes of the result but for the background, if the project has one."""
@@ -80,28 +87,32 @@ class Snapshot:
             raise Refusal("Every painted class is locked, so there is nothing to solve.")
         return keywords
 
-    def _probabilities(self) -> NDArray[np.float32]:
+    def _probabilities(self, labels: Labels) -> NDArray[np.float32]:
         result = None
         if keywords := solve_keywords(self.paint, self.settings):
             result = self.segmenter().segment(self.paint.scribbles, **keywords)
-        return probabilities_of(self.labels, result, self.paint.frozen)
+        return probabilities_of(labels, result, self.paint.frozen)
 
 
 @asynccontextmanager
 async def working_on(
-    session: Session, workspace: Workspace, *, solves: bool = False
+    session: Session, workspace: Workspace, *, solves: bool = False, counts: bool = False
 ) -> AsyncIterator[tuple[Snapshot, WorkQueue]]:
     """Wait for the result to settle, then for a turn in its queue and for memory.
 
-    Work that `solves` waits for the features too, so that no thread has to.
+    Work that `solves` waits for the features too, so that no thread has to. Work that `counts`
+    gets the separate objects.
     """
     project, paint = session.project, LiveScribbles(session.project.document.shape)
     async with session.settled() as labels:
         settings = project.solve_settings
         await finish(asyncio.to_thread(take_saved_marks, project, paint))
         snapshot = Snapshot(project.document, settings, paint, labels, settings.segmenter)
+        asked = await session.counter.ask(labels) if counts else None
     if paint.is_empty and paint.frozen is None and settings.model is None:
         raise nothing_painted()
+    if asked:
+        snapshot = replace(snapshot, census=await session.counter.count(*asked))
     if solves and settings.is_deep:
         features = await session.solver.full_features(settings)
         snapshot = replace(snapshot, segmenter=partial(features.another_segmenter, settings))

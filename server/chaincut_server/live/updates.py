@@ -51,9 +51,9 @@ AWAITING_FEATURES = Status(
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The content of a `labels`, `doubt` or `hover` raster at one moment."""
+    """The content of a `labels`, `doubt`, `hover` or `objects` raster at one moment."""
 
-    name: Literal["labels", "doubt", "hover"]
+    name: Literal["labels", "doubt", "hover", "objects"]
     revision: int
     scale: int
     cells: Cells = field(repr=False)

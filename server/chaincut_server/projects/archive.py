@@ -17,7 +17,7 @@ from chaincut_server.projects.boxes import boxes_after
 from chaincut_server.projects.canvas import Canvas
 from chaincut_server.projects.document import SET_FIELDS, Document, check_options
 from chaincut_server.projects.models import ModelFile
-from chaincut_server.projects.packing import unpack_mask
+from chaincut_server.projects.packing import after_mask, unpack_ids, unpack_mask
 from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.steps import Record, Restylings, Step
 from chaincut_server.projects.store import Contents
@@ -34,13 +34,18 @@ _RESTYLINGS = TypeAdapter(dict[int, Restylings])
 # A project that needs nothing of version 2 is written as version 1, which release 0.1 reads.
 _SINCE_VERSION_2: Any = {
     "document": {
-        "classes": {"__all__": {"background"}},
+        "classes": {"__all__": {"background", "objects"}},
         "display": {"window"},
         "selection": True,
+        "object_revision": True,
         **dict.fromkeys(("epoch", "origin", "first_release", "as_released", *SET_FIELDS), True),
     },
     "steps": {
-        "__all__": {"restyled": True, "removed": {"background"}, "edit": {"axis", "aspect"}},
+        "__all__": {
+            "restyled": True,
+            "removed": {"background", "objects"},
+            "edit": {"axis", "aspect", "objects"},
+        },
     },
 }
 _APART: Any = {"document": {"as_released", *SET_FIELDS}, "steps": {"__all__": {"restyled"}}}
@@ -108,7 +113,7 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
     restyled = _parse_restylings(members.get("restyled.json", b"{}"))
     canvas, used = Canvas.blank(document.shape), set[int]()
     for position, record in enumerate(manifest.steps):
-        if isinstance(record.edit, edits.Shape):
+        if isinstance(record.edit, edits.Shape | edits.Correction):
             points = len(record.edit.points)
             check_limit(settings, "max_stroke_points", points, "points in one stroke")
         record = record.model_copy(update={"restyled": restyled.get(position, ())})
@@ -116,6 +121,10 @@ def read_archive(file: BinaryIO, settings: Settings) -> Contents:
         # A few bytes of JSON can stand for a great many pixels. Masks count a bit for each.
         unpacked += step.footprint.spans.nbytes if step.footprint else pixels // 8
         check_limit(settings, "max_archive_bytes", unpacked, "unpacked bytes in the history")
+        if isinstance(record.edit, edits.NextObject):
+            unpacked += unpack_mask(step.mask or b"", document.shape).size // 8
+        elif isinstance(record.edit, edits.Import) and record.edit.objects:
+            unpack_ids(after_mask(step.mask or b"", document.shape), document.shape)
         steps.append(step)
     # Replaying finds a damaged mask now, not at some later redo.
     for position, step in enumerate(steps, 1):
@@ -156,7 +165,7 @@ def _version_for(contents: Contents) -> int:
         or contents.document.selection.choice.keywords()
         or (contents.document.spacing and contents.document.depth is None)
         or "features" in contents.document.options
-        or any(style and style.background for style in styles)
+        or any(style and (style.background or style.objects) for style in styles)
         or any(_is_new(record.edit) for record in records)
     )
     return VERSION if is_new else 1
@@ -164,7 +173,8 @@ def _version_for(contents: Contents) -> int:
 
 def _is_new(edit: edits.Undoable) -> bool:
     return (
-        isinstance(edit, edits.Select | edits.Candidate)
+        isinstance(edit, edits.Select | edits.Candidate | edits.OnObjects)
+        or (isinstance(edit, edits.Import) and edit.objects)
         or (isinstance(edit, edits.Stroke) and edit.axis != 0)
         or (isinstance(edit, edits.Path) and edit.aspect != 1)
     )

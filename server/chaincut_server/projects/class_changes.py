@@ -58,13 +58,13 @@ def redo_classes(record: Record, document: Document, users: Users) -> tuple[Docu
         removed = current if current.name == removed.name and current.id not in users else None
         document = document.without_class(current.id) if removed else document
 
-    redone = document
+    redone, is_rule = document, record.is_on_objects
     for change in record.restyled:
         before, after = change.before, change.after
         current = document.find_class(after.id)
         if current is None or _is_blank(current, users):
             redone = redone.with_classes([after])
-        elif before and current.name == before.name and current.id not in users:
+        elif before and (is_rule or current.name == before.name) and current.id not in users:
             redone = redone.with_classes([_moved(current, before, after)])
         elif after.name not in (current.name, ClassStyle.default(after.id).name):
             raise Refusal(

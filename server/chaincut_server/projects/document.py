@@ -16,6 +16,7 @@ from chaincut_server.projects.edits import (
     Display,
     Model,
     Name,
+    ObjectRules,
     OptionValue,
     Spacing,
     Unit,
@@ -33,6 +34,8 @@ class ClassStyle(Model):
     visible: bool = True
     background: bool = False
     """It needs no paint: in a picture, all that the marks do not select gets it."""
+    objects: ObjectRules | None = None
+    """Set if it is separate objects."""
 
     @classmethod
     def of(cls, source: LabelClass) -> Self:
@@ -80,6 +83,18 @@ class Shared(Model):
     def background(self) -> int | None:
         return next((style.id for style in self.classes if style.background), None)
 
+    @property
+    def object_rules(self) -> dict[int, ObjectRules]:
+        return {style.id: style.objects for style in self.classes if style.objects}
+
+    def with_rules(self, class_id: int, rules: ObjectRules | None) -> Self:
+        """Make a class separate objects, or with None a plain class."""
+        if (style := self.find_class(class_id)) is None:
+            raise Refusal(f"There is no class {class_id}.")
+        if rules and style.background:
+            raise Refusal(f"“{style.name}” is the background, so it has no separate objects.")
+        return self.with_classes([style.model_copy(update={"objects": rules})])
+
     def started_with(self, background: int | None, features: str | None) -> Self:
         """A new project or set, with what its maker opted in to."""
         started = self.changed(options={"features": features}) if features else self
@@ -113,7 +128,8 @@ class Shared(Model):
         def style_of(entry: LabelClass) -> ClassStyle:
             # Under another name it is another class, which must not spread over the picture.
             stays = entry.id == self.background and entry.name.casefold() == "background"
-            return ClassStyle.of(entry).model_copy(update={"background": stays})
+            kept = {"background": stays, "objects": self.object_rules.get(entry.id)}
+            return ClassStyle.of(entry).model_copy(update=kept)
 
         return self.with_classes(
             style_of(entry)
@@ -197,6 +213,8 @@ class Document(Shared):
     painted: bool = False
     """Kept up only in a set, whose listing must not open every picture."""
     revision: int = Field(default=0, ge=0, le=2**50)
+    object_revision: int = Field(default=0, ge=0, le=2**50)
+    """Counts the moves over steps on objects, which `revision` leaves out."""
     position: int = Field(default=0, ge=0)
     """How many steps of the history are in effect. The rest can be redone."""
     epoch: int = Field(default=0, ge=0, le=2**50)
@@ -245,9 +263,10 @@ class Document(Shared):
         afresh = {"epoch": self.epoch + 1, "origin": self.position}
         return self.changed(**fields, **afresh, revision=self.revision + 1)
 
-    def moved(self, steps: int) -> Self:
+    def moved(self, steps: int, *, on_objects: bool = False) -> Self:
         """The next revision: a copy at another position of the history."""
-        return self.changed(position=self.position + steps, revision=self.revision + 1)
+        counter = "object_revision" if on_objects else "revision"
+        return self.changed(position=self.position + steps, **{counter: getattr(self, counter) + 1})
 
     def following(self, shared: Shared, *, sets_options: bool = False) -> Self:
         """A copy in step with its set. A picture that is done keeps its options and model.

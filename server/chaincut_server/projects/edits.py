@@ -55,6 +55,16 @@ class Display(Model):
     window: Window | None = Field(None, description="The values shown as black and as white")
 
 
+class ObjectRules(Model):
+    """How a class is divided into separate objects."""
+
+    split: bool = Field(True, description="Divide objects that touch")
+    min_size: float | None = Field(
+        None, ge=0, le=1e15, description="Drop those of fewer pixels or voxels; by default, specks"
+    )
+    drop_border: bool = Field(False, description="Drop those that touch the border")
+
+
 class Identified(Model):
     id: str = Field(min_length=1, max_length=64, description="An id is applied only once")
 
@@ -117,6 +127,49 @@ class RemoveClass(Identified):
     class_id: ClassId = Field(alias="class")
 
 
+class Separate(Identified):
+    """Makes a class separate objects by these rules, or with null a plain class again."""
+
+    type: Literal["separate"]
+    class_id: ClassId = Field(alias="class")
+    objects: ObjectRules | None = ObjectRules.model_validate({})
+
+
+class NextObject(Identified):
+    """Ends an object: the class's next mark begins another."""
+
+    type: Literal["next_object"]
+    class_id: ClassId = Field(alias="class")
+
+
+class Correction(Identified):
+    """Names separate objects by their places, and so holds for the results of later marks."""
+
+    slice: Slice | None = None
+    axis: Axis = 0
+    points: list[Point] = Field(min_length=1)
+
+
+class Split(Correction):
+    """Divides the objects that a line crosses."""
+
+    type: Literal["split"]
+    points: list[Point] = Field(min_length=2)
+
+
+class Merge(Correction):
+    """Makes one object of those of a class under the points."""
+
+    type: Literal["merge"]
+    points: list[Point] = Field(min_length=2)
+
+
+class Delete(Correction):
+    """Removes the objects under the points."""
+
+    type: Literal["delete"]
+
+
 class SetClass(Identified):
     type: Literal["class"]
     class_id: ClassId = Field(alias="class")
@@ -158,12 +211,17 @@ class Import(Identified):
     """Paints a raster. It comes from an uploaded file, never from a message."""
 
     type: Literal["import"] = "import"
+    objects: bool = False
+    """The ids of objects follow the raster."""
 
 
 Shape = Brush | Polygon | Box
-Undoable = Shape | Select | Candidate | Clear | Lock | RemoveClass | Import
+OnObjects = Separate | NextObject | Split | Merge | Delete
+ON_OBJECTS = "separate", "next_object", "split", "merge", "delete"
+"""The types of the steps that leave the labels as they are."""
+Undoable = Shape | Select | Candidate | Clear | Lock | RemoveClass | OnObjects | Import
 Setting = SetClass | SetOptions | SetDisplay | SetSpacing | SetDone
-Edit = Shape | Select | Candidate | Clear | Lock | RemoveClass | Setting | Undo | Redo
+Edit = Shape | Select | Candidate | Clear | Lock | RemoveClass | OnObjects | Setting | Undo | Redo
 
 
 def is_mark(edit: Undoable | None) -> bool:

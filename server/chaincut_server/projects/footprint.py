@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from chaincut.labels import Label, Labels
+from chaincut.labels import Labels
 from chaincut_server.projects import edits
-from chaincut_server.projects.region import Plane, Region
+from chaincut_server.projects.region import Plane, Region, T
 from chaincut_server.projects.spans import (
     Spans,
     brush_spans,
@@ -67,9 +68,9 @@ class Footprint:
             for run, held in zip(self._runs(raster), self._runs(frozen), strict=True):
                 run[held == 0] = class_id
 
-    def read(self, raster: Labels) -> Labels:
+    def read(self, raster: NDArray[T]) -> NDArray[T]:
         """A flat copy of these pixels."""
-        return np.concatenate([np.empty(0, Label), *self._runs(raster)])
+        return np.concatenate([np.empty(0, raster.dtype), *self._runs(raster)])
 
     def write(self, raster: Labels, values: Labels) -> None:
         """Put back what `read` gave."""
@@ -82,6 +83,6 @@ class Footprint:
     def size(self) -> int:
         return int((self.spans[:, 2] - self.spans[:, 1]).sum())
 
-    def _runs(self, raster: Labels) -> list[Labels]:
+    def _runs(self, raster: NDArray[T]) -> list[NDArray[T]]:
         sheet = self.plane.cut(raster)
         return [sheet[row, start:stop] for row, start, stop in self.spans.tolist()]

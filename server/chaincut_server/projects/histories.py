@@ -55,6 +55,27 @@ class Histories:
         )
         return boxes_after(((n, Record.model_validate_json(text).edit) for n, text in rows), shape)
 
+    def last_painting(self, project_id: str, position: int) -> int:
+        """The earliest position with the same labels: that before any steps on objects."""
+        rows = self._database.rows(
+            "SELECT position + 1 FROM steps WHERE project = ? AND position < ? "
+            f"AND json_extract(record, '$.edit.type') NOT IN {edits.ON_OBJECTS} "
+            "ORDER BY position DESC LIMIT 1",
+            project_id,
+            position,
+        )
+        return int(rows[0][0]) if rows else 0
+
+    def records(self, project_id: str, position: int) -> list[tuple[str, bytes | None]]:
+        """Those in effect at a position, unparsed, with the masks that tell objects apart."""
+        tells = (
+            "json_extract(record, '$.edit.type') = 'next_object' "
+            "OR json_extract(record, '$.edit.type') = 'import' "
+            "AND json_extract(record, '$.edit.objects')"
+        )
+        columns = f"record, CASE WHEN mask IS NOT NULL AND ({tells}) THEN mask END"
+        return self._rows(columns, project_id, range(position))
+
     def underpaint(self, project_id: str, position: int) -> bytes:
         """Of a step before the checkpoint."""
         packed: bytes = self._rows("underpaint", project_id, range(position, position + 1))[0][0]

@@ -35,7 +35,7 @@ from chaincut_server.projects.document import (
 )
 from chaincut_server.projects.history import History
 from chaincut_server.projects.models import ModelFile
-from chaincut_server.projects.packing import pack_mask
+from chaincut_server.projects.packing import pack_ids, pack_mask
 from chaincut_server.projects.region import Region
 from chaincut_server.projects.sizes import check_solvable, is_regional
 from chaincut_server.projects.solve_settings import SolveSettings
@@ -150,7 +150,7 @@ class Project:
         )
 
     def apply(self, edit: edits.Edit, labels: Labels | None = None) -> Region:
-        """Make an edit, unless it was made before. Locking a class needs the settled `labels`."""
+        """Make an edit, unless it was made before. `lock` and `next_object` need the `labels`."""
         if self._store.was_applied(self.id, edit.id):
             return Region()
         if isinstance(edit, edits.Undo | edits.Redo) and self._pass_model_step(edit):
@@ -192,6 +192,17 @@ class Project:
             case edits.Lock() if edit.locked != (edit.class_id in self.canvas.locked):
                 region = self._region_to_lock(edit.class_id, labels) if edit.locked else None
                 return self._append(document, Record(edit=edit), region)
+            case edits.Separate() if edit.objects != document.object_rules.get(edit.class_id):
+                return self._append_ruled(document.with_rules(edit.class_id, edit.objects), edit)
+            case edits.NextObject():
+                assert labels is not None
+                selected = pack_mask(np.equal(labels, edit.class_id).view(Label))
+                return self._append_ruled(_told_apart(document, [edit.class_id]), edit, selected)
+            case edits.Split() | edits.Merge() | edits.Delete():
+                self.check_stroke(0, len(edit.points))
+                if not document.object_rules:
+                    raise Refusal(f"`{edit.type}` needs a class that is separate objects.")
+                return self._append(document, Record(edit=edit))
             case edits.Undo() if document.position > 0:
                 return self._undo(edit.id)
             case edits.Redo() if document.position < self._history.length:
@@ -239,7 +250,10 @@ class Project:
         self._result = result
 
     def import_mask(self, mask: Mask) -> Region:
-        """Paint a mask over the scribbles. Classes that are in use keep their style."""
+        """Paint a mask over the scribbles. Classes that are in use keep their style.
+
+        Those in which it has `instances` become separate objects.
+        """
         self._resolve_retired(*(style.id for style in self.document.retired))
         used = self.canvas.used_classes()
         if not mask.has_own_ids:
@@ -251,9 +265,15 @@ class Project:
         if self.document.with_offered_classes(mask.classes, used) != self.document:
             used.update(self._used_elsewhere())
         document = self.document.with_offered_classes(mask.classes, used)
-        edit = edits.Import(id=secrets.token_hex(16))
-        record = Record(edit=edit, restyled=restylings(self.document, document))
-        return self._append(document, record, mask.labels)
+        edit = edits.Import(id=secrets.token_hex(16), objects=mask.instances is not None)
+        packed = pack_mask(mask.labels)
+        if mask.instances is not None:
+            divided = set(classes_in(mask.labels * (mask.instances > 0))) - {document.background}
+            document, packed = _told_apart(document, divided), packed + pack_ids(mask.instances)
+        return self._append_ruled(document, edit, packed)
+
+    def object_history(self) -> list[tuple[str, bytes | None]]:
+        return self._store.histories.records(self.id, self.document.position)
 
     def check_stroke(self, paint: int, points: int) -> None:
         check_limit(self._settings, "max_stroke_points", points, "points in one stroke")
@@ -313,13 +333,20 @@ class Project:
             else None
         )
 
-    def _append(self, document: Document, record: Record, mask: Labels | None = None) -> Region:
-        step = Step.of(record, document.shape, None if mask is None else pack_mask(mask))
+    def _append_ruled(
+        self, document: Document, edit: edits.Undoable, mask: bytes | None = None
+    ) -> Region:
+        """Append a step whose changes to the classes are undone with it."""
+        record = Record(edit=edit, restyled=restylings(self.document, document))
+        return self._append(document, record, mask)
+
+    def _append(self, document: Document, record: Record, mask: bytes | None = None) -> Region:
+        step = Step.of(record, document.shape, mask)
         document = document.changed(origin=min(document.origin, document.position))
         applied = document.model_step
         if applied and (applied.is_undone or applied.position > document.position):
             document = document.changed(model_step=None)
-        self._save(document.moved(+1), record.edit.id, step)
+        self._save(document.moved(+1, on_objects=record.is_on_objects), record.edit.id, step)
         self._history.append(step)
         return self._repainted(step.region)
 
@@ -360,10 +387,10 @@ class Project:
         boxes = self._store.histories.boxes(self.id, document.shape, position)
         # Another picture may have removed a class while this one did not show it.
         needed = [*classes_in(covered), *(box.label for box in boxes)]
-        document = document.reviving(needed).moved(-1)
+        document = document.reviving(needed).moved(-1, on_objects=record.is_on_objects)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.undo(step, covered)
-        self._undos += 1
+        self._undos += not record.is_on_objects
         return self._repainted(step.region)
 
     def _redo(self, edit_id: str) -> Region:
@@ -371,7 +398,8 @@ class Project:
         step = self._history.step(position)
         users = self._users_affected_by(step.record)
         document, record = redo_classes(step.record, self.document, users)
-        document = document.reviving(step.needed_classes()).moved(+1)
+        document = document.reviving(step.needed_classes())
+        document = document.moved(+1, on_objects=record.is_on_objects)
         self._save(document, edit_id, amended=None if record == step.record else (position, record))
         self._history.redo(step)
         return self._repainted(step.region)
@@ -453,14 +481,15 @@ class Project:
 
     def _users_affected_by(self, record: Record) -> Users:
         """As `_used_elsewhere`, but without looking through the set for a step that only paints."""
-        return self._used_elsewhere() if record.removed or record.restyled else {}
+        restyles = record.restyled and not record.is_on_objects
+        return self._used_elsewhere() if record.removed or restyles else {}
 
-    def _region_to_lock(self, class_id: int, labels: Labels | None) -> Labels:
+    def _region_to_lock(self, class_id: int, labels: Labels | None) -> bytes:
         name = self._class(class_id).name
         region = np.equal(labels, class_id) if labels is not None else None
         if region is None or not region.any():
             raise Refusal(f"“{name}” has no region to lock yet. Paint it first.")
-        return np.asarray(region).astype(Label)
+        return pack_mask(np.asarray(region).astype(Label))
 
     def _class(self, class_id: int) -> ClassStyle:
         if (style := self.document.find_class(class_id)) is None:
@@ -476,3 +505,10 @@ class Project:
             check_solvable(
                 len(document.classes), document.shape, self._settings, is_regional(document)
             )
+
+
+def _told_apart(document: Document, class_ids: Iterable[int]) -> Document:
+    """Make these classes separate objects, if they are not, as the person divides them."""
+    for class_id in set(class_ids) - document.object_rules.keys():
+        document = document.with_rules(class_id, edits.ObjectRules.model_validate({"split": False}))
+    return document

@@ -58,7 +58,12 @@ class Results:
         # The result on show is the next mark's basis, and a volume's is slow to unpack again.
         self._last: tuple[bytes, weakref.ref[Labels]] | None = None
 
+    def place(self, position: int) -> int:
+        """Where a position's labels are stored. A step on objects leaves them as they were."""
+        return self._histories.last_painting(self._id, position)
+
     def read(self, document: Document, position: int) -> Labels | None:
+        position = self.place(position)
         query = "SELECT labels FROM step_results WHERE project = ? AND position = ? AND epoch = ?"
         for (packed,) in self._database.rows(query, self._id, position, document.epoch):
             last = self._last
@@ -71,7 +76,9 @@ class Results:
     def has(self, document: Document) -> bool:
         """Whether the labels of the present position are stored."""
         query = "SELECT 1 FROM step_results WHERE project = ? AND position = ? AND epoch = ?"
-        return bool(self._database.rows(query, self._id, document.position, document.epoch))
+        return bool(
+            self._database.rows(query, self._id, self.place(document.position), document.epoch)
+        )
 
     def read_all(self, document: Document) -> dict[int, bytes]:
         """By position, as `pack_paint` gave them."""
@@ -79,7 +86,7 @@ class Results:
         return dict(self._database.rows(query, self._id, document.epoch))
 
     def save(self, document: Document, position: int, labels: Labels) -> None:
-        row = self._id, position, document.epoch, pack_paint(labels)
+        row = self._id, self.place(position), document.epoch, pack_paint(labels)
         self._last = row[-1], weakref.ref(labels)
         with self._database.transaction() as database:
             database.execute("DELETE FROM step_results WHERE project = ? AND epoch != ?", row[::2])
@@ -90,20 +97,20 @@ class Results:
     def first_unsolved(self, document: Document) -> tuple[int, Basis]:
         """The earliest position that the present result rests on and that has no labels yet.
 
-        That is the present position itself if all before it have theirs.
+        That is the present position's `place` if all before it have theirs.
         """
-        position = document.position
+        position = self.place(document.position)
         while True:
             since, candidate = self._source(document, position)
             if since is None:
                 return position, Basis(candidate=candidate)
             if (previous := self.read(document, since)) is not None:
                 return position, Basis(previous, since, candidate)
-            position = since
+            position = self.place(since)
 
     def shortcut(self, document: Document) -> Basis:
         """The basis for solving all unsolved marks at once. With none, that of the result."""
-        _, candidate = self._source(document, document.position)
+        _, candidate = self._source(document, self.place(document.position))
         return self.first_unsolved(document)[1]._replace(candidate=candidate)
 
     def newest_mark(self, position: int) -> tuple[edits.Undoable | None, int]:

@@ -47,6 +47,7 @@ class ProjectState(Summary):
     options: dict[str, edits.OptionValue | None]
     display: edits.Display
     revision: int
+    object_revision: int = Field(description="Counts the edits of separate objects")
     can_undo: bool
     can_redo: bool
 

@@ -12,13 +12,13 @@ from chaincut_server.projects import edits
 from chaincut_server.projects.boxes import selected_region
 from chaincut_server.projects.document import ClassStyle
 from chaincut_server.projects.footprint import Footprint
-from chaincut_server.projects.packing import pack_mask, unpack_mask
+from chaincut_server.projects.packing import after_mask, pack_mask, unpack_mask
 from chaincut_server.projects.region import Plane, Region
 from chaincut_server.refusals import Refusal
 
 
 class Restyling(edits.Model):
-    """What an import did to one class. Without `before`, it added the class."""
+    """What a step, such as an import, did to one class. Without `before`, it added the class."""
 
     before: ClassStyle | None
     after: ClassStyle
@@ -40,6 +40,10 @@ class Record(edits.Model):
     removed: ClassStyle | None = None
     restyled: Restylings = ()
 
+    @property
+    def is_on_objects(self) -> bool:
+        return isinstance(self.edit, edits.OnObjects)
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
@@ -47,7 +51,7 @@ class Step:
 
     record: Record
     mask: bytes | None
-    """What an import paints or a lock freezes, from `pack_mask`."""
+    """From `pack_mask`: what an import paints, a lock freezes or `next_object` finds selected."""
     footprint: Footprint | None
     """The pixels that it paints, if it is a mark or a stroke."""
     region: Region
@@ -62,6 +66,10 @@ class Step:
             case edits.Select() | edits.Candidate():
                 footprint = Footprint.of_rectangle(_erased_by(edit, shape))
                 return cls(record, None, footprint, footprint.region)
+            case edits.Separate() | edits.NextObject() | edits.Correction():
+                if isinstance(edit, edits.Correction):
+                    Plane.at(edit.slice, shape, edit.axis)
+                return cls(record, mask, Footprint.of_rectangle(Region()), Region())
             case edits.Clear() if edit.slice is not None:
                 plane = Plane.at(edit.slice, shape)
                 return cls(record, None, None, plane.embed(Region.whole(plane.shape_in(shape))))
@@ -84,8 +92,7 @@ class Step:
     def named_classes(self) -> set[int]:
         """Every class id that occurs in it."""
         edit, restyled = self.record.edit, {change.after.id for change in self.record.restyled}
-        erased = edit.class_id if isinstance(edit, edits.Clear | edits.RemoveClass) else None
-        return {*self.needed_classes(), *restyled, erased or 0} - {0}
+        return {*self.needed_classes(), *restyled, getattr(edit, "class_id", None) or 0} - {0}
 
     def renumbered(self, old: int, new: int) -> Self:
         """The same step with the class id `new` wherever it has `old`."""
@@ -97,7 +104,8 @@ class Step:
         ids = {name: new for name in ("paint", "class_id") if getattr(record.edit, name, 0) == old}
         if isinstance(record.edit, edits.Import):
             labels = self.unpack_mask()
-            mask = pack_mask(np.where(labels == old, Label(new), labels))
+            ids_of_objects = after_mask(mask or b"", labels.shape)
+            mask = pack_mask(np.where(labels == old, Label(new), labels)) + ids_of_objects
         record = Record(
             edit=record.edit.model_copy(update=ids),
             removed=record.removed and moved(record.removed),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from pydantic import BaseModel
+from pydantic import BaseModel, computed_field
 
 from chaincut.io import Picture, Volume
 from chaincut.io.classes import default_class
@@ -14,6 +14,7 @@ from chaincut.io.exports import ALL_FORMATS, SET_FORMATS
 from chaincut.labels import MAX_LABEL
 from chaincut.options import OPTIONS
 from chaincut_server.live.scheduler import WorkQueue
+from chaincut_server.objects.specks import OBJECT_FORMATS, SPECKS
 from chaincut_server.projects.states import ProjectState
 from chaincut_server.refusals import Busy
 from chaincut_server.samples import SAMPLES, find_sample
@@ -40,6 +41,12 @@ class ExportInfo(BaseModel):
     title: str
     suffix: str
     keeps_background: bool
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def specks(self) -> float | None:
+        """The default of that parameter, if the format has it."""
+        return SPECKS if self.name in OBJECT_FORMATS else None
 
 
 class SampleInfo(BaseModel):

@@ -22,6 +22,7 @@ from chaincut_server.web import (
     downloads,
     graphs,
     models,
+    objects,
     projects,
     segment,
     sets,
@@ -60,7 +61,7 @@ def create_app(settings: Settings, store: Store) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.workspace = workspace
-    of_projects = projects, sources, downloads, volumes, solving, sets, models
+    of_projects = projects, sources, downloads, volumes, objects, solving, sets, models
     for module in (segment, *of_projects, graphs, about, weights, stream):
         app.include_router(module.router)
     app.include_router(about.health)

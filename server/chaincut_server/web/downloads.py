@@ -12,6 +12,7 @@ from chaincut.io.exports import ALL_FORMATS, label_export
 from chaincut.io.exports.segmentation import stem_of
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.snapshot import Snapshot, working_on
+from chaincut_server.objects.specks import OBJECT_FORMATS, SPECKS
 from chaincut_server.projects.archive import write_archive
 from chaincut_server.projects.document import check_channels
 from chaincut_server.projects.edits import Display
@@ -19,6 +20,7 @@ from chaincut_server.projects.region import Region
 from chaincut_server.projects.store import Contents
 from chaincut_server.projects.tiles import encode_tile, plane, render_tile
 from chaincut_server.refusals import Refusal, refusing_bad_input
+from chaincut_server.web.objects import Specks
 from chaincut_server.web.routing import (
     ClassIds,
     Context,
@@ -149,6 +151,7 @@ async def export_result(
     workspace: Context,
     classes: Annotated[ClassIds, Query()] = None,
     keep_background: Annotated[KeepBackground, Query()] = None,
+    specks: Specks = SPECKS,
     crop: Annotated[bool, Query(description="Crop a cut-out to the object")] = False,
     max_side: Annotated[
         int | None, Query(ge=1, description="Shrink a cut-out to a quick preview of this size")
@@ -160,14 +163,15 @@ async def export_result(
 
     def write(snapshot: Snapshot) -> bytes:
         if name != "cutout":
-            segmentation = snapshot.segmentation(numbers(classes))
+            share = specks if name in OBJECT_FORMATS else 0
+            segmentation = snapshot.segmentation(numbers(classes), share)
             return export.write(segmentation, keep_background=keep_background)
         chosen = numbers(classes) or snapshot.foreground()
         return export.write(snapshot.segmentation(chosen), crop=crop, max_side=max_side)
 
     async def job() -> bytes:
         solves = name == "probabilities"
-        async with working_on(session, workspace, solves=solves) as (snapshot, queue):
+        async with working_on(session, workspace, solves=solves, counts=True) as (snapshot, queue):
             return await queue.run(partial(write, snapshot))
 
     with workspace.scheduler.admit(), refusing_bad_input():

@@ -1,19 +1,19 @@
 """The routes that make, list, edit and delete projects."""
 
 import asyncio
-from dataclasses import replace
 from functools import partial
-from typing import Annotated, BinaryIO
+from typing import Annotated, Any, BinaryIO
 
 import numpy as np
 from fastapi import Body, File, Form, Request, UploadFile
+from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from chaincut.io import Mask, Picture, Volume
 from chaincut.io.decoders import open_source
 from chaincut.io.exports.segmentation import stem_of
-from chaincut.labels import MAX_LABEL, Label
-from chaincut_server.inputs.refinement import loosen
+from chaincut.labels import MAX_LABEL
+from chaincut_server.inputs.refinement import loosen, with_background
 from chaincut_server.inputs.selection import (
     LEVEL_HELP,
     REGION_HELP,
@@ -25,6 +25,7 @@ from chaincut_server.inputs.selection import (
 from chaincut_server.inputs.spacing import SPACING_HELP, parse_spacing, with_spacing
 from chaincut_server.live.scheduler import WorkQueue
 from chaincut_server.live.workspace import Workspace
+from chaincut_server.objects.imports import as_objects
 from chaincut_server.projects import edits
 from chaincut_server.projects.archive import is_archive, read_archive
 from chaincut_server.projects.document import Document, Selection, check_channels, check_options
@@ -47,6 +48,7 @@ router = api_router("projects")
 
 BACKGROUND = "In a new picture or volume, the class that needs no paint"
 FEATURES = "In a new picture, the first value of the option `features`"
+OBJECTS = "Each of its ids or shapes is a separate object. By default, so if there are over 255."
 
 
 class Reading(BaseModel):
@@ -213,6 +215,7 @@ async def import_scribbles(
     file: Annotated[list[UploadFile], File(min_length=1, description="Scribbles, or a mask")],
     workspace: Context,
     refine: Annotated[bool, Form(description="It is a mask: redraw its boundaries")] = False,
+    objects: Annotated[bool | None, Form(description=OBJECTS)] = None,
     slice: Annotated[int | None, Form(ge=0, description="The file is of this one slice")] = None,
 ) -> ProjectState:
     """Paint a file over the present scribbles, as one undo step."""
@@ -220,14 +223,19 @@ async def import_scribbles(
     def read() -> Mask:
         image = project.image if slice is None else plane(project.image, slice)
         mask = read_scribbles(file, image, document.filename, workspace)
-        mask = loosen(mask, document.label_classes) if refine else mask
+        mask = as_objects(mask, objects, document)
+        if refine:
+            mask = loosen(mask, document.label_classes)
+        elif mask.instances is not None:
+            mask = with_background(mask, document.label_classes)
         if not mask.labels.any():
             raise Refusal("Nothing is painted in this file.")
-        if slice is None:
-            return mask
-        labels = np.zeros(document.shape, Label)
-        Plane(slice).cut(labels)[:] = mask.labels
-        return replace(mask, labels=labels)
+        return mask if slice is None else mask.rearranged(in_volume)
+
+    def in_volume(sheet: NDArray[Any]) -> NDArray[Any]:
+        volume = np.zeros(document.shape, sheet.dtype)
+        Plane(slice).cut(volume)[:] = sheet
+        return volume
 
     async with workspace.use(id) as session:
         project, document = session.project, session.project.document

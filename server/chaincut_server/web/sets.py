@@ -14,11 +14,13 @@ from starlette.responses import StreamingResponse
 from chaincut.io import SET_FORMATS
 from chaincut_server.live.scheduler import finish
 from chaincut_server.live.snapshot import working_on
+from chaincut_server.objects.specks import OBJECT_FORMATS, SPECKS
 from chaincut_server.projects import edits
 from chaincut_server.projects.database import refusing_storage_failure
 from chaincut_server.projects.document import SetDocument, check_options
 from chaincut_server.projects.states import SetState
 from chaincut_server.refusals import NotFound, Refusal, nothing_painted, refusing_bad_input
+from chaincut_server.web.objects import Specks
 from chaincut_server.web.projects import BACKGROUND, FEATURES, Naming
 from chaincut_server.web.routing import (
     Context,
@@ -114,6 +116,7 @@ async def export_set(
     workspace: Context,
     done: Annotated[bool, Query(description="Only the pictures that are done")] = False,
     keep_background: Annotated[KeepBackground, Query()] = None,
+    specks: Specks = SPECKS,
 ) -> Response:
     """The results of all pictures that have paint or a model, in one file."""
     export, sets = find_export(name, SET_FORMATS), workspace.store.sets
@@ -128,14 +131,15 @@ async def export_set(
 
     async def write(file: BinaryIO) -> None:
         writer = export.begin(file, keep_background=keep_background)
+        share = specks if name in OBJECT_FORMATS else 0
         async with workspace.labeller.caught_up(id):
             for project_id, member in members.items():
                 with _naming(member.name), refusing_bad_input():
                     async with (
                         workspace.use(project_id, keep=False) as session,
-                        working_on(session, workspace) as (snapshot, queue),
+                        working_on(session, workspace, counts=True) as (snapshot, queue),
                     ):
-                        segmentation = await queue.run(partial(snapshot.segmentation, None))
+                        segmentation = await queue.run(partial(snapshot.segmentation, None, share))
                         await queue.run(partial(writer.add, segmentation))
         await finish(asyncio.to_thread(writer.finish))
 
