@@ -63,11 +63,22 @@ export async function choose(file, { name, images, server, start = {}, offersSet
   const { level, region } = overview.selection;
   const time = Number(answer.get("time")) - 1;
   return {
-    series: listed.length > 1 ? String(answer.get("series")) : undefined,
+    series: listed.length > 1 ? seriesOf(listed, Number(answer.get("series"))) : undefined,
     time: time ? String(time) : undefined,
     level: level ? String(level) : undefined,
     region: region?.join(),
   };
+}
+
+/**
+ * By its name, which the project then bears, unless the server would take that for another image.
+ * @param {Listed[]} images
+ * @param {number} index
+ */
+function seriesOf(images, index) {
+  const { name } = images[index];
+  const isFirst = images.findIndex((image) => image.name === name) === index;
+  return isFirst && /^(?!\d+$)[\p{L}\p{N}\p{P} ]{1,100}$/u.test(name) ? name : String(index);
 }
 
 /**

@@ -10,7 +10,7 @@ import { askAbout } from "./dialogs.js";
 import { count, find } from "./elements.js";
 import { navigate } from "./files.js";
 import { Reader, start } from "./reader.js";
-import { alone, sourcesAmong, studyAmong } from "./sources.js";
+import { alone, dicomAmong, sourcesAmong, studyOf } from "./sources.js";
 import { announce, attempt, complain, dismissComplaints, sentence } from "./toasts.js";
 
 /** The refused files that one message names. */
@@ -24,7 +24,8 @@ const NOTES = /\.(txt|log|md|csv|json|xml|ya?ml|ini|pdf)$/i;
  * @param {{ folder?: string, add?: () => void }} [context] `add` puts the files in the open set.
  */
 export async function openFiles(files, server, visit, { folder = "", add } = {}) {
-  const study = await studyAmong(files);
+  const dicom = await dicomAmong(files);
+  const study = studyOf(dicom, files);
   const sources = study ? [study] : sourcesAmong(files);
   let use = "each";
   if (sources.length > 1 && !files.every(({ name }) => /\.chaincut$/i.test(name))) {
@@ -36,17 +37,21 @@ export async function openFiles(files, server, visit, { folder = "", add } = {})
     use = String(answer.get("use"));
   }
   if (use === "add") return add?.();
-  const name = folder || `${sources[0].name.replace(/\.\w+$/, "")} and others`;
+  // DICOM files, their zips and their folders are often named after the patient.
+  const isPrivate = dicom.length || files.some(({ name }) => /\.zip$/i.test(name));
+  const own = folder || `${sources[0].name.replace(/\.\w+$/, "")} and others`;
+  const name = isPrivate ? "Pictures and scans" : own;
   let { opened, wantsSet } =
     use === "set"
       ? await openSet(name, sources, server)
       : await upload(use === "volume" ? [slicesAmong(files)] : sources, server);
   if (study && wantsSet) {
     if (add) return add();
-    // Its folder may be named after a patient.
-    ({ opened } = await openSet("DICOM pictures", study.files.map(alone), server));
+    ({ opened } = await openSet(name, study.files.map(alone), server));
   }
   if (!opened.length || visit.aborted) return;
+  const left = study ? files.length - dicom.length : 0;
+  if (left) announce(`Skipped ${count(left, "file")} that ${left > 1 ? "are" : "is"} not DICOM.`);
   // Separate projects are listed on the home screen.
   navigate(use === "each" && sources.length > 1 ? undefined : opened[0].id);
 }
@@ -113,7 +118,9 @@ async function upload(sources, server, set) {
         wantsSet ||= project === "set";
         if (!project || project === "set") continue;
         opened.push(project);
-        if (project.notes.length) announce(`${source.name}: ${project.notes.join(" ")}`);
+        const notes = project.notes.join(" ");
+        const hint = / was opened/.test(notes) ? " Choose another under Picture." : "";
+        if (notes) announce(`${source.name}: ${notes}${hint}`);
       } catch (error) {
         if (!(error instanceof Refusal) || error.status === 0) throw error;
         refused.push(`Could not open ${source.name}. ${sentence(error.message)}`);

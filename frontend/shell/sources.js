@@ -7,13 +7,15 @@
  * @property {boolean} [isStudy]
  */
 
+import { count } from "./elements.js";
 import { pathOf } from "./files.js";
 
 const ZARR_MARKER = /(^|\/)(zarr\.json|\.zgroup|\.zarray)$/;
 const HEADER = /\.(mhd|nhdr)$/i;
 const DATA = /(\.z?raw(\.gz|\.bz2)?|\.gz|\.bz2|\.img|\.txt)$/i;
 const DICOM = /\.(dcm|dicom|ima)$/i;
-const PICTURE = /\.(png|jpe?g|tiff?|bmp|gif|webp|heic|avif|jp2|nii|gz|npy|zip|chaincut)$/i;
+const PICTURE =
+  /\.(png|jpe?g|tiff?|bmp|gif|webp|heic|avif|jp2|jxl|svs|ndpi|lsm|czi|nd2|lif|mrc|h5|nii|gz|nrrd|mh[ad]|npy|zip|chaincut)$/i;
 /** The SOP class of an image, by which a file without DICOM's marker is known. */
 const STORAGE_CLASS = "1.2.840.10008.5.1.4.1.1.";
 
@@ -51,17 +53,26 @@ export function sourcesAmong(files) {
 }
 
 /**
- * The DICOM files, with or without extensions, unless they are strays among other pictures.
+ * The DICOM files, with or without extensions.
  * @param {File[]} files
- * @returns {Promise<Source | undefined>}
  */
-export async function studyAmong(files) {
-  if (files.some((file) => ZARR_MARKER.test(pathOf(file)))) return undefined;
+export async function dicomAmong(files) {
+  if (files.some((file) => ZARR_MARKER.test(pathOf(file)))) return [];
   const others = files.filter(({ name }) => !PICTURE.test(name));
   const marks = await Promise.all(others.map(isDicom));
-  const found = others.filter((_, place) => marks[place]);
-  if (found.length < 2 || files.length - others.length > 2 * found.length) return undefined;
-  return { name: `${found.length} DICOM files`, files: found.map(withPath), isStudy: true };
+  return others.filter((_, place) => marks[place]);
+}
+
+/**
+ * The DICOM files as one source, unless they are strays among other pictures.
+ * @param {File[]} dicom
+ * @param {File[]} files All that came with them.
+ * @returns {Source | undefined}
+ */
+export function studyOf(dicom, files) {
+  const pictures = files.filter(({ name }) => PICTURE.test(name));
+  if (files.length < 2 || pictures.length >= dicom.length) return undefined;
+  return { name: count(dicom.length, "DICOM file"), files: dicom.map(withPath), isStudy: true };
 }
 
 /** @param {File} file */

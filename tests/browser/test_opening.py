@@ -29,9 +29,14 @@ def open_panel(person):
 
 def test_a_study_offers_its_series_and_the_other_is_a_click_away(person, tmp_path):
     second = series(phantom(shape=(3, 7, 9)), SeriesNumber=4)
-    open_folder(person, tmp_path, shuffled([*series(phantom()), *second, report()]))
+    open_folder(
+        person,
+        tmp_path,
+        shuffled([*series(phantom()), *second, report()]) | {f"{NAME}/viewer.exe": b"MZ"},
+    )
     expect(person.page.locator("#images img")).to_have_count(2)
     person.answer("CT series 4")
+    expect(person.page.get_by_text("Skipped 1 file that is not DICOM.")).to_be_visible()
     person.arrive_at("CT series 4")
     assert person.fetch().json()["depth"] == 3
     open_panel(person)

@@ -110,7 +110,7 @@ def test_a_chunk_that_unpacks_without_bound_is_stopped(decoders, scene):
         decoders.read_image(make.hdf5(fill), 60, max_pixels=10**5)
     with open(f"/proc/{worker.pid}/status") as status:  # noqa: PTH123
         peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-    assert peak < 1_200_000
+    assert peak < 1_200_000 + 32_000 * os.cpu_count()
 
 
 def test_a_worker_gives_what_the_library_does_and_reads_no_other_file(decoders, tmp_path):

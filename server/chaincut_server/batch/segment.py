@@ -51,7 +51,7 @@ def segment_files(arguments: Namespace) -> None:
 def find_source(path: Path) -> tuple[Named, list[Path]]:
     """A file, a folder of slices or a pattern for them, with all the files that it stands for."""
     if path.is_dir():
-        return Named(str(path if path.name else path.resolve()), path), list(path.rglob("*"))
+        return Named(str(path if path.name else path.resolve()), path), list(path.iterdir())
     names = [] if path.exists() else glob.glob(str(path))  # noqa: PTH207
     if len(names) > 1:
         # Without what the paths share, which may look like a hidden folder.

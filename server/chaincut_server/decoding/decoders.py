@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _MOST_IDLE = 2
-# For the interpreter, its libraries and their threads.
-_BASE_BYTES = 1_000_000_000
+# For the interpreter and its libraries, which may each start a thread for every core.
+_BASE_BYTES = 1_000_000_000 + 32_000_000 * (os.cpu_count() or 1)
 # Decoders copy pixels to turn and convert them, and some read their whole file first.
 _PIXEL_COPIES, _FILE_COPIES = 3, 2
 _PIPE_BYTES = 1 << 20
