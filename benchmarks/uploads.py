@@ -61,9 +61,8 @@ def main():
             calls = [partial(read_image, content), partial(in_worker, content)]
             here, there = timed_in_turn(calls, ROUNDS)
             work = " | ".join(f"{1000 * spent(call):.0f} ms" for call in calls)
-            print(
-                f"| {name} | {1000 * here:.1f} ms | {1000 * there:.1f} ms | {there / here:.2f} | {work} |"
-            )
+            wall = f"{1000 * here:.1f} ms | {1000 * there:.1f} ms | {there / here:.2f}"
+            print(f"| {name} | {wall} | {work} |")
 
 
 def spent_by_workers():

@@ -59,7 +59,10 @@ def test_a_model_of_one_volume_finds_the_ball_in_another(folder, command, ball):
         ("stack scribbles.tif -o out.png", r"volume cannot be saved as labels.*-labels\.tif"),
         ("stack scribbles.tif -o stack/z3.png", "would be overwritten"),
         ("stack scribbles.tif -o out.tif --max-pixels 2e3", "23,040 voxels"),
-        ("stack/z0.png scribbles.tif -o out.tif --spacing 1,1,1", "three distances is for a volume"),
+        (
+            "stack/z0.png scribbles.tif -o out.tif --spacing 1,1,1",
+            "three distances is for a volume",
+        ),
     ],
 )
 def test_mistakes_are_named(folder, command, ball, line, cause):
