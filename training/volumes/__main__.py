@@ -13,7 +13,7 @@ from training.volumes.scans import read_scans
 
 parser = argparse.ArgumentParser(prog="python -m training.volumes", description=__doc__)
 parser.add_argument("data", type=Path, help="holds volumes/FOLDER/images and truth")
-parser.add_argument("--steps", type=int, default=8000)
+parser.add_argument("--steps", type=int, default=8500)
 parser.add_argument("--checkpoint", type=Path, default=Path("build/volumes.pt"))
 parser.add_argument("--output", type=Path, default=GRAPH)
 arguments = parser.parse_args()

@@ -5,18 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from chaincut.compiled.jit import Floats
 from chaincut.segmentation.unaries.volume.boxes import box_paint
 from chaincut.segmentation.unaries.volume.growth import next_lattice
 from chaincut.segmentation.unaries.volume.inputs import Strokes, network_inputs
-from chaincut.segmentation.unaries.volume.lattice import SIDE, Bounds, Lattice, Points, voxels_of
+from chaincut.segmentation.unaries.volume.lattice import (
+    SIDE,
+    Bounds,
+    Lattice,
+    Points,
+    smooth,
+    voxels_of,
+)
 from training.volumes.cases import Case
 from training.volumes.painter import rough_box, stroke, thickness
 
 # The shares of episodes that begin with a box, and of first strokes in a much larger object.
 _BOXED = 0.1
 _ZOOMED = 0.4
+
+# The share of first results that are made to run out into all that looks like the object.
+_LEAKED = 0.15
 
 _OUTSIDE = -8.0
 _NO_POINTS = np.zeros((0, 3), np.intp)
@@ -57,6 +68,8 @@ def episode(random: np.random.Generator, case: Case) -> Generator[Look, Floats, 
                 paint[-1] = np.concatenate([paint[-1], stroke(random, *anywhere, case.spacing)])
             strokes = Strokes(paint[1], paint[-1], new, 0)
             labels = yield from _answer(random, case, strokes, _first(random, paint[1], case, zoom))
+            if random.random() < _LEAKED:
+                labels = labels | _leak(random, case, truth)
         else:
             held = Bounds.of(new).joined(Bounds.of_mask(labels))
             first = Lattice.around(held, case.spacing, truth.shape)
@@ -124,9 +137,16 @@ def _first(random: np.random.Generator, own: Points, case: Case, zoom: float) ->
     """The library's first lattice if the scan were finer by `zoom`, or at times a larger one."""
     finer = tuple(np.ceil(np.divide(case.mask.shape, zoom)).astype(int).tolist())
     low, high = Bounds.of((own + 0.5) / zoom - 0.5)
-    wider = (high - low).max() * random.choice([0, 0, random.uniform(0, 1)]) / case.spacing
+    wider = (zoom == 1 and random.random() < 0.5) * random.uniform(0, 12) / case.spacing
     start, step, shape = Lattice.first(Bounds(low - wider, high + wider), case.spacing, finer)
     return Lattice(start * zoom, step * zoom, shape)
+
+
+def _leak(random: np.random.Generator, case: Case, truth: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    unlike = np.abs(smooth(case.values, 3 / case.spacing) - np.median(case.values[truth]))
+    is_like = unlike < np.quantile(unlike[:, ::3, ::3], random.uniform(0.15, 0.7))
+    pieces, _ = ndimage.label(smooth(is_like | truth, random.uniform(3, 8) / case.spacing) > 0.5)
+    return np.isin(pieces, np.unique(pieces[truth])) & (pieces > 0)
 
 
 def _closer(random: np.random.Generator, lattice: Lattice, new: Points, case: Case) -> Lattice:

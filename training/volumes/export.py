@@ -11,6 +11,7 @@ import torch
 from onnx import TensorProto, helper, numpy_helper
 from torch import nn
 
+from chaincut.segmentation.features.pretrained.runtime import Network
 from chaincut.segmentation.unaries.volume.inputs import INPUTS
 from training.volumes.network import GUIDES, UNet
 
@@ -85,3 +86,11 @@ def export(network: UNet, path: Path) -> None:
     whole = helper.make_graph(graph.nodes, "volume objects", *ends, graph.constants)
     model = helper.make_model(whole, opset_imports=[helper.make_opsetid("", 20)], ir_version=9)
     path.write_bytes(model.SerializeToString())
+    _check(network, path)
+
+
+def _check(network: UNet, path: Path) -> None:
+    inputs = torch.rand(len(INPUTS), 16, 24, 32) * 2 - 1
+    (logits,) = Network(path).run({"inputs": inputs.transpose(0, 1).contiguous().numpy()})
+    expected = network(inputs[None])[0].numpy()
+    np.testing.assert_allclose(logits, expected, atol=0.01 * np.abs(expected).max())

@@ -15,7 +15,7 @@ def _layer(inputs: int, outputs: int, kernel: int = 3) -> nn.Module:
     """With a kernel of 2, it halves the resolution."""
     stride, padding = (2, 0) if kernel == 2 else (1, kernel // 2)
     convolution = nn.Conv3d(inputs, outputs, kernel, stride, padding, bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm3d(outputs), nn.ReLU(inplace=True))
+    return nn.Sequential(convolution, nn.BatchNorm3d(outputs, momentum=0.01), nn.ReLU(inplace=True))
 
 
 class UNet(nn.Module):

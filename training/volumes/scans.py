@@ -89,10 +89,12 @@ def crop(random: np.random.Generator, structure: Structure) -> tuple[Floats, Flo
     """The values and the structure's mask on cubic voxels, turned, stretched and bent."""
     scan, _, (low, high), _ = structure
     extent, whole = (high - low) * scan.spacing, scan.spacing * scan.image.shape
-    sides = np.maximum(extent, 0.6 * extent.max()) * random.uniform(1.5, 2.6)
+    is_wide = random.random() < 0.22
+    context = random.uniform(2.6, 5.5) if is_wide else random.uniform(1.5, 2.6)
+    sides = np.maximum(extent, 0.6 * extent.max()) * context
     sides = np.minimum(np.maximum(sides, 36 * scan.spacing.min()), whole)
     middle = (low + high) / 2 * scan.spacing + random.uniform(-0.1, 0.1, 3) * sides
-    if random.random() < 0.3:
+    if not is_wide and random.random() < 0.35:
         # Part of a large structure in full detail, instead of all of it on coarser voxels.
         part = np.minimum(sides, _MOST_CROP_VOXELS ** (1 / 3) * scan.spacing.min())
         middle, sides = middle + random.uniform(-0.2, 0.2, 3) * (sides - part), part

@@ -21,7 +21,7 @@ from chaincut.segmentation.unaries.volume.claims import Claim
 from chaincut.segmentation.unaries.volume.looks import SURE
 
 # The edge weight on flat colour. The network's outlines are smooth already.
-_WEIGHT = 0.3
+_WEIGHT = 0.15
 
 # A logit this far from zero, and this many edge weights more, is beyond the reach of smoothing.
 _CLEAR, _CLEAR_PER_WEIGHT = 0.5, 3.0

@@ -21,11 +21,18 @@ Mask = NDArray[np.bool_]
 
 _MOST_LOOKS = 8
 _MOST_MOVES = 16
-_POSES = 4
+_POSES, _CLOSE_POSES = 4, 2
 
 # How many wider lattices a new object is sought on. Each adds this share of the last on all sides.
 _WIDER_STARTS = 2
 _FURTHER = 0.4
+
+# Stabilities. The closest view of a distinct object is taken, or else that of a likely one.
+_DISTINCT, _LIKELY = 0.8, 0.35
+
+# A lattice grows only after logits this high. Following vague ones, it would creep on until the
+# whole limb around a tumour stood out as the object.
+_CLEAR = 1.0
 
 # The closer look has cells this many times smaller, unless they would be too many or too small.
 _ZOOM = 2.0
@@ -34,7 +41,6 @@ _LEAST_CELL = 0.6
 
 # A cell belongs to an earlier object if that held this share of it.
 _HELD = 0.15
-_CLOSE_POSES = 2
 
 
 class Field(NamedTuple):
@@ -57,7 +63,13 @@ class Tracer:
     def outline(self, stroke: Points) -> Field:
         """On a lattice that takes in the whole object."""
         starts, held = self._starts(stroke)
-        field = max((self._follow(start, held, stroke) for start in starts), key=self._stability)
+        fields = []
+        for start in starts:
+            fields.append(self._follow(start, held, stroke))
+            if self._stability(field := fields[-1]) > _DISTINCT:
+                break
+        else:
+            field = max(fields, key=lambda own: min(self._stability(own), _LIKELY))
         if self._is_thorough:
             return self._look(field.lattice, field, stroke, range(_POSES))
         return field
@@ -115,7 +127,7 @@ class Tracer:
         field = None
         for count in range(_MOST_LOOKS):
             field = self._look(lattice, field, stroke, range(count, count + 1))
-            found = (field.logits > 0) & lattice.within(self._grid[1])
+            found = (field.logits > _CLEAR) & lattice.within(self._grid[1])
             if (moved := next_lattice(lattice, found, held, *self._grid)) is None:
                 break
             lattice = moved
@@ -125,7 +137,7 @@ class Tracer:
     def _stability(self, field: Field) -> float:
         """The share of what may be the object that clearly is."""
         logits = field.logits[field.lattice.within(self._grid[1])]
-        return np.count_nonzero(logits > 1) / (np.count_nonzero(logits > -1) + 1)
+        return np.count_nonzero(logits > _CLEAR) / (np.count_nonzero(logits > -_CLEAR) + 1)
 
     def _share(self, lattice: Lattice) -> Floats:
         assert self._previous is not None
