@@ -101,6 +101,20 @@ def show_set(page: Page, url: str, folder: Path) -> None:
     page.locator(".toast").wait_for(state="detached")
 
 
+def show_count(page: Page, url: str, folder: Path) -> None:
+    Image.fromarray(data.coins()).save(folder / "coins.png")
+    page.goto(url)
+    page.set_input_files("input[type=file]", folder / "coins.png")
+    wait_for(page, "empty")
+    page.get_by_role("radio", name="Materials").check()
+    paint(page, "1", [(320, 42), (348, 48)])
+    paint(page, "2", [(60, 88), (130, 90)])
+    page.get_by_label("Separate objects").check()
+    page.keyboard.press("g")
+    page.locator("#objects[aria-busy=false] tbody tr").first.wait_for()
+    wait_for(page)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving() as url, chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 840})
@@ -115,6 +129,9 @@ def main() -> None:
 
         show_set(page, url, Path(folder))
         save(page, "set.webp")
+
+        show_count(page, url, Path(folder))
+        save(page, "counting.webp")
 
         page.emulate_media(color_scheme="dark")
         open_sample(page, url, "Espresso")

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 from scipy import ndimage
+from skimage import data
 
 from tests.server.conftest import encode
 
@@ -149,6 +150,18 @@ def test_an_edit_of_objects_leaves_the_chain_of_corrections_alone(user):
         results.append(user.image(f"/projects/{project}/exports/labels"))
     assert at(results[0])[2] == 1
     assert np.array_equal(*results)
+
+
+@pytest.mark.slow
+def test_the_coins_are_counted_whole_after_two_strokes(user, weights):
+    project = user.create(encode(data.coins()), background=2, features="deep")
+    user.edit(project, "options", options={"mode": "materials"})
+    on_coin = {"class": 1, "size": 8, "points": [[320, 42], [348, 48]]}
+    user.paint(project, on_coin, {"class": 2, "size": 8, "points": [[60, 88], [130, 90]]})
+    separate(user, project)
+    diameters = user.http.get(f"/projects/{project}/objects").json()["columns"]["longest_diameter"]
+    assert len(diameters) == 24
+    assert 33 < min(diameters) < max(diameters) < 72
 
 
 def test_each_click_after_the_key_is_an_object_of_its_own(user):

@@ -66,6 +66,20 @@ class Histories:
         )
         return int(rows[0][0]) if rows else 0
 
+    def has_painted(self, project_id: str, class_id: int, position: int) -> bool:
+        """Whether a stroke of a class, or an import, lies between its last clearing and here."""
+        rows = self._database.rows(
+            "SELECT json_extract(record, '$.edit.type') AS kind FROM steps "
+            "WHERE project = ?1 AND position < ?2 "
+            "AND kind IN ('brush', 'polygon', 'box', 'import', 'clear') "
+            "AND coalesce(json_extract(record, '$.edit.class'), ?3) = ?3 "
+            "ORDER BY position DESC LIMIT 1",
+            project_id,
+            position,
+            class_id,
+        )
+        return bool(rows) and rows[0][0] != "clear"
+
     def records(self, project_id: str, position: int) -> list[tuple[str, bytes | None]]:
         """Those in effect at a position, unparsed, with the masks that tell objects apart."""
         tells = (

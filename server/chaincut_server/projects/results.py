@@ -126,8 +126,20 @@ class Results:
         edit, candidate = self.newest_mark(position)
         since = position - candidate - 1
         corrects = edits.is_mark(edit) or isinstance(edit, edits.Lock)
+        corrects = corrects and not self._is_first_example(document, edit, since)
         if document.background and corrects and since >= document.origin:
             return since, candidate
         if document.background and document.model and position:
             return 0, candidate
         return None, candidate
+
+    def _is_first_example(self, document: Document, edit: edits.Undoable | None, at: int) -> bool:
+        """Whether a step shows the background's material, which until then was only guessed at."""
+        is_learnt = document.options.get("mode") == "materials" and not document.model
+        return (
+            is_learnt
+            and document.depth is None
+            and isinstance(edit, edits.Stroke)
+            and edit.paint == document.background
+            and not self._histories.has_painted(self._id, edit.paint, at)
+        )

@@ -45,6 +45,28 @@ def marked_places(
     return places
 
 
+def places_led_by_paint(
+    marks: Marks, level: Level, seeds: Floats, classify: Callable[[list[Places], Places], Floats]
+) -> list[Places]:
+    """As `marked_places`, but a background that has paint is learnt mostly from that.
+
+    Places from all over teach that every object without a stroke is background, and rich features
+    learn it. So they count only where the paint alone agrees, and then for a third.
+    """
+    if not marks.background or not seeds[index := marks.classes.index(marks.background)].any():
+        return marked_places(marks, level, seeds, classify)
+    places = painted_places(hints(marks._replace(background=None), level, seeds))
+    guesses = painted_places(hints(marks, level, seeds, everywhere=True))[index]
+    guesses = guesses[seeds[index].ravel()[guesses] == 0]
+    if len(guesses):
+        guesses = draw_evenly(guesses, examples_per_class(2))
+        guesses = guesses[classify(places, guesses)[index] > math.log(0.5)]
+    if len(guesses):
+        agreed = draw_evenly(guesses, max(len(places[index]) // 2, 1))
+        places[index] = np.sort(np.concatenate([places[index], agreed]))
+    return places
+
+
 class Materials:
     """Features on one level, and the coarsest level for a preview."""
 

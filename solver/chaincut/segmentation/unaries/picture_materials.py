@@ -16,7 +16,7 @@ from chaincut.segmentation.features.pyramid import Level, Pyramid
 from chaincut.segmentation.features.sampling import Places, draw_evenly
 from chaincut.segmentation.unaries.classifier import affordable, learn
 from chaincut.segmentation.unaries.experts import Experts, fit_experts, widen
-from chaincut.segmentation.unaries.materials import marked_places
+from chaincut.segmentation.unaries.materials import places_led_by_paint
 from chaincut.segmentation.unaries.picture_classifier import (
     Features,
     PictureClassifier,
@@ -55,7 +55,7 @@ class PictureMaterials:
         """A preview, then the final costs."""
         level = self._features.level
         seeds = query.marks.paint.seeds(level)
-        painted = self._examples(marked_places(query.marks, level, seeds, self._classify))
+        painted = self._examples(places_led_by_paint(query.marks, level, seeds, self._classify))
         experts, *_ = teach(painted, [self._lattice], self._scales)
         return _costs(self._features, experts, self._coarsest, query, seeds)
 
