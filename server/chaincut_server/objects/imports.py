@@ -22,15 +22,15 @@ def as_objects(mask: Mask, wanted: bool | None, document: Document) -> Mask:
         wanted = mask.instances is not None and renumber(mask.instances).max() > MAX_LABEL
     if not wanted:
         return replace(mask, instances=None)
+    grounds = [entry.id for entry in mask.classes if _is_background(entry)]
+    labels = np.where(np.isin(mask.labels, grounds), Label(0), mask.labels)
     if (ids := mask.instances) is None:
-        grounds = [entry.id for entry in mask.classes if _is_background(entry)]
-        labels = np.where(np.isin(mask.labels, grounds), Label(0), mask.labels)
         ids = labels.astype(np.int32)
         if len(ids_in(labels)) == 1:
             regions = Regions(labels)
             ids = regions.painted(np.cumsum(regions.values > 0, dtype=np.int32))
     elif list(mask.classes) != [default_class(1)]:
-        return mask
+        return replace(mask, instances=ids * (labels > 0))
     # The file names no class for its objects.
     own = (entry for entry in document.label_classes if entry.id != document.background)
     entry = next((entry for entry in own if not _is_background(entry)), None)
