@@ -42,6 +42,8 @@ export class Tools extends EventTarget {
   shape = null;
   /** @type {Shape | undefined} The last that was sent. */
   painted;
+  /** Whether an object was ended, and nothing has been done since. */
+  isBetweenObjects = false;
   #spaceHeld = false;
   #altHeld = false;
   #chosenClass = 0;
@@ -246,6 +248,7 @@ export class Tools extends EventTarget {
     if (this.#isComplete(shape)) {
       this.#session.edit(shape, shape.id);
       this.painted = shape;
+      this.isBetweenObjects = false;
       this.dispatchEvent(new Event("painted"));
     }
     this.#moved();
@@ -259,6 +262,7 @@ export class Tools extends EventTarget {
 
   /** While a shape is in hand, that is what the person means to undo. */
   undo() {
+    this.isBetweenObjects = false;
     if (this.shape) this.retract();
     else this.#session.edit({ type: "undo" });
   }
@@ -280,8 +284,8 @@ export class Tools extends EventTarget {
     const entry = this.objectClass;
     if (!entry || this.shape) return;
     this.#session.edit({ type: "next_object", class: entry.id });
+    this.isBetweenObjects = true;
     this.chooseClass(entry.id);
-    announce("Your next mark begins a new object.");
   }
 
   get #placingCorners() {

@@ -5,6 +5,7 @@
  * @typedef {{ state: string, title: string, detail?: string }} Status
  */
 
+import { isCorrection } from "../editor/tools.js";
 import { find, onClick, setAttributes, setText } from "../shell/elements.js";
 import { sentence } from "../shell/toasts.js";
 
@@ -59,15 +60,18 @@ function trouble({ session: { link, obstacle, status } }) {
  * @returns {Status | undefined}
  */
 function advice({ session, paintedClasses, tools, frames }) {
-  const { classes, model, depth } = session.project;
+  const { classes, model, depth, options } = session.project;
   const painted = classes.filter((entry) => entry.locked || paintedClasses.includes(entry));
   const { state } = session.status;
   if (session.resultPending || frames.current?.draft) return undefined;
   if (tools.background) {
     const unmarked = state === "settled" && !model && painted.every(({ background }) => background);
     if (state !== "empty" && !unmarked) return undefined;
-    const title = depth ? "Paint a stroke in the structure" : "Click the object";
-    const detail = depth ? "The wheel turns the slices." : "Or drag a box around it (X).";
+    const [title, detail] = depth
+      ? ["Paint a stroke in the structure", "The wheel turns the slices."]
+      : options.mode === "materials"
+        ? ["Stroke what you want to find", "Then stroke the background."]
+        : ["Click the object", "Or drag a box around it (X)."];
     return { state: unmarked ? "one-class" : state, title, detail };
   }
   if (state === "empty") {
@@ -91,7 +95,7 @@ function advice({ session, paintedClasses, tools, frames }) {
  * @param {Editor} editor
  * @returns {Status}
  */
-function progress({ session, frames, view, tools }) {
+function progress({ session, frames, view, tools, paintedClasses }) {
   const mark = session.project.depth ? "A stroke adds; with Alt it" : "Click adds, Alt-click";
   const { current, replayed, shown } = frames;
   const { state } = session.status;
@@ -125,12 +129,18 @@ function progress({ session, frames, view, tools }) {
     const detail = "Raise it under Solver to let the result settle.";
     return { state: "unsettled", title: "Iteration limit reached", detail };
   }
-  const adding = tools.background && tools.activeClass !== tools.background;
+  const { background } = tools;
+  const { options, model } = session.project;
+  const adding = background && tools.activeClass !== background && !isCorrection(tools.tool);
+  const isGuessing =
+    options.mode === "materials" && !model && background && !paintedClasses.includes(background);
   const notes = [
     !view.overlay && "The overlay is hidden; H shows it.",
     current.certificate?.summary,
     session.status.detail.includes("weights") && "Stored result. To go on, download the weights.",
     view.hint && frames.hint === null && "No doubtful region is left.",
+    tools.isBetweenObjects && "The next mark begins a new object.",
+    isGuessing && "Stroke the background too, with Remove.",
     adding && matchMedia("(hover: hover)").matches && `${mark} removes.`,
   ];
   const title = current.certificate ? "Polished" : "Settled";
