@@ -100,7 +100,7 @@ function showCount(editor) {
 
   editor.follow([session, frames], () => {
     holder.hidden = !session.project.classes.some(({ objects }) => objects);
-    setAttributes(holder, { "aria-busy": !editor.census });
+    setAttributes(holder, { "aria-busy": !holder.hidden && !editor.census });
     setText(text, wording());
   });
 }

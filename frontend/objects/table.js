@@ -148,7 +148,7 @@ export function showObjectTable(editor) {
     drawer.hidden = !isOpen || !classes.some(({ objects }) => objects);
     const isDue = !drawer.hidden && editor.census;
     enquiry.ask(isDue ? JSON.stringify([editor.census, pixel_size, unit]) : undefined);
-    setAttributes(drawer, { "aria-busy": !enquiry.isCurrent });
+    setAttributes(drawer, { "aria-busy": !drawer.hidden && !enquiry.isCurrent });
     const empty = enquiry.answer?.places.length === 0 ? "No objects yet." : "";
     const failure = enquiry.failure && `Could not measure. ${sentence(enquiry.failure)}`;
     setText(find(drawer, ".rows p", HTMLElement), failure || empty);

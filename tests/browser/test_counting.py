@@ -42,6 +42,8 @@ def test_objects_are_counted_corrected_and_exported_as_they_are_shown(person, ar
     person.page.get_by_label("Materials").check()
     person.paint(1, [(114, 46), (146, 46)])
     person.paint(2, [(5, 68), (140, 68)])
+    person.wait("settled")
+    expect(person.page.locator("[aria-busy=true]")).to_have_count(0)
     person.page.get_by_label("Separate objects").check()
     counts(person, "5 objects")
     colours = person.sees(*CENTRES)
