@@ -119,31 +119,31 @@ def scan_examples(data: Path, number: int) -> Iterator[Example]:
         yield Example(case, start, int(random.integers(2)), 2, None)
 
 
-def deep_examples(data: Path, number: int, *, objects_only: bool = False) -> Iterator[Example]:
-    """Every picture once. An embedding is dear, so none is varied, and most get the quick one."""
+def deep_examples(data: Path, number: int) -> Iterator[Example]:
+    """Every picture. An embedding is dear, so none is varied, and most get the quick one."""
     random = np.random.default_rng(1000 + number)
     for index, picture in _objects(data):
-        case, side = _pick_objects(picture, random), FULL if index % SCORED_EVERY == 1 else QUICK
+        side = FULL if index % SCORED_EVERY == 1 else QUICK
         for _ in range(2 if side == FULL else 1):
-            start, small = random.choice([*_FEW_MARKS, "scribbles"]), vary(case, 0, case, random)
-            if start in ("strokes", "scribbles"):
-                small = _drawn(small, random)
-            corrections = int(random.integers(1, 4))
+            case, start = _pick_objects(picture, random), random.choice([*_FEW_MARKS, "click"])
+            small = vary(case, 0, case, random)
+            if start == "strokes":
+                small, start = _drawn(small, random), random.choice([start, "scribbles"])
+            corrections = int(random.integers(2, 7)) if start == "click" else 1
             yield Example(small, start, corrections, 1, None, case.image, side)
-    if objects_only:
-        return
     for case in _scribbled(data):
         small = vary(case, 0, case, random)
-        start = "scribbles" if number == 0 or random.random() < 0.5 else random.choice(_FEW_MARKS)
-        if number > 0 and start == "scribbles":
-            small = _drawn(small, random)
-        weight = 5 if number == 0 else 1.5
-        yield Example(small, start, int(random.integers(2)), weight, fold_of(case), case.image)
+        if number == 0 or case.set == "medical":
+            yield Example(small, "scribbles", 0, 5, fold_of(case), case.image)
+        if number > 0 and (case.set == "medical" or random.random() < 0.4):
+            start = "scribbles" if random.random() < 0.5 else random.choice(_FEW_MARKS)
+            yield Example(_drawn(small, random), start, 1, 1.5, fold_of(case), case.image)
     for index in range(_GENERATED):
         case = generate(f"deep_{index}", np.random.default_rng(index))
         start = "scribbles" if number == 0 else random.choice(["strokes", "click", "dab"])
         yield Example(case, start, int(random.integers(2)), 1.5, None, case.image, QUICK)
-    for index in range(_SLICES // 2):
+    for index in range(_SLICES):
         case = cut_slice(data / "volumes", f"deep_{index}", np.random.default_rng(index))
-        start = "scribbles" if number == 0 else random.choice(_FEW_MARKS)
+        start = "scribbles" if number < 2 else random.choice(_FEW_MARKS)
+        case = _drawn(case, random) if number else case
         yield Example(case, start, int(random.integers(2)), 2, None, case.image, QUICK)

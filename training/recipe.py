@@ -16,28 +16,27 @@ from benchmarks.folds import FOLDS
 from chaincut.compiled.cores import usable_cores
 from chaincut.segmentation.unaries.combiner import Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS, write_combiner
+from training.deep_episodes import embed, play_deep
 from training.descent import fit
-from training.episodes import Drawn, Played, draw_fine, embed, play
+from training.episodes import Drawn, Fitted, Played, draw_fine, play
 from training.examples import basic_examples, deep_examples, scan_examples
 
 SHAPES = {
     "basic coarse": ((40, 16), 2),
     "basic fine": ((20, 8), 3),
-    "deep coarse": ((52, 20), 2),
-    "deep fine": ((28, 12), 2),
-    "deep ranking": ((16, 8), 12),
+    "deep coarse": ((32, 12), 5),
+    "deep fine": ((28, 12), 3),
+    "deep ranking": ((24, 8), 8),
 }
 """The widths of the two layers, and the epochs."""
 
 _SCANS = range(100, 104)
-ROUNDS = {"basic": (range(4), [*range(4, 14), *_SCANS]), "deep": (range(10, 12), range(2))}
+ROUNDS = (range(4), [*range(4, 14), *_SCANS])
 """The variants that give a draft, and those in which the person corrects that draft."""
+_DEEP_ROUNDS = range(3)
 
 _PARTS = 2
 _FITTED_ON = "The sets of scribbles and of objects in docs/training.md, and generated pictures."
-
-Fitted = dict[int | None, Network]
-"""By the fold that was left out, if any."""
 
 
 class Store(NamedTuple):
@@ -77,18 +76,20 @@ def _embed(store: Store, part: int) -> None:
                 embed(example)
 
 
-def _play(store: Store, features: str, draft: Network | None, number: int) -> Played:
-    random = np.random.default_rng([number, features == "deep"])
-    if features == "basic":
-        examples = scan_examples if number in _SCANS else basic_examples
-        return play(examples(store.data, number), draft, random)
+def _play(store: Store, draft: Network | None, number: int) -> Played:
+    examples = scan_examples if number in _SCANS else basic_examples
+    return play(examples(store.data, number), draft, np.random.default_rng([number, 0]))
+
+
+def _play_deep(store: Store, basic: Fitted, number: int) -> Played:
     with stored_embeddings(store.folder / "embeddings"):
-        examples = deep_examples(store.data, number, objects_only=draft is None)
-        return play(examples, draft, random, pixels=draft is not None)
+        return play_deep(
+            deep_examples(store.data, number), basic, np.random.default_rng([number, 1])
+        )
 
 
-def _draw_fine(coarse: Fitted, paths: list[Path], index: int) -> Played:
-    drawn = draw_fine(load(paths[index]).steps, coarse, np.random.default_rng(index))
+def _draw_fine(fitted: dict[str, Fitted], paths: list[Path], index: int) -> Played:
+    drawn = draw_fine(load(paths[index]).steps, fitted, np.random.default_rng(index))
     return Played({"fine": drawn}, [])
 
 
@@ -98,10 +99,10 @@ def gather(name: str, paths: Iterable[Path]) -> list[Drawn]:
 
 
 def _fit(store: Store, name: str, paths: list[Path], fold: int | None) -> Network:
-    """A deep stage has few samples, so it starts from the basic one."""
-    start, basic = None, name.replace("deep", "basic")
-    if basic != name and basic in INPUTS:
-        start = load(store.path(basic, fold)).given(INPUTS[basic], INPUTS[name])
+    """The deep fine stage has few samples, so it starts from the basic one."""
+    start = None
+    if name == "deep fine":
+        start = load(store.path("basic fine", fold)).given(INPUTS["basic fine"], INPUTS[name])
     samples = [d.samples for d in gather(name, paths) if fold is None or d.fold != fold]
     units, epochs = SHAPES[name]
     noisy = 2 * len(INPUTS[name].global_features)
@@ -109,33 +110,36 @@ def _fit(store: Store, name: str, paths: list[Path], fold: int | None) -> Networ
     return fit(samples, units, noisy, epochs, random, start)
 
 
-def fit_features(store: Store, features: str) -> dict[str, Fitted]:
-    """The networks of one kind of features."""
+def _fit_folds(store: Store, name: str, paths: list[Path]) -> dict[str, Fitted]:
+    folds = [None, *range(FOLDS)]
+    networks = map(load, store.run(name, partial(_fit, store, name, paths), folds))
+    return {name: dict(zip(folds, networks, strict=True))}
 
-    def fitted(stage: str, paths: list[Path]) -> Fitted:
-        name, folds = f"{features} {stage}", [None, *range(FOLDS)]
-        return dict(
-            zip(
-                folds,
-                map(load, store.run(name, partial(_fit, store, name, paths), folds)),
-                strict=True,
-            )
-        )
 
-    if features == "deep":
-        store.run("deep embeddings", partial(_embed, store), range(_PARTS))
-    first, later = ROUNDS[features]
-    name = "basic coarse" if features == "basic" else "deep ranking"
-    early = store.run(f"{features} episodes", partial(_play, store, features, None), first)
-    draft = load(*store.run(f"{features} draft", partial(_fit, store, name, early), [None]))
-    paths = early + store.run(f"{features} episodes", partial(_play, store, features, draft), later)
-    stages = {"ranking": fitted("ranking", paths)} if features == "deep" else {}
-    stages["coarse"] = fitted("coarse", paths)
-    task = partial(_draw_fine, stages["coarse"], paths)
+def fit_basic(store: Store) -> dict[str, Fitted]:
+    """The networks for basic features."""
+    first, later = ROUNDS
+    paths = store.run("basic episodes", partial(_play, store, None), first)
+    draft = load(*store.run("basic draft", partial(_fit, store, "basic coarse", paths), [None]))
+    paths = paths + store.run("basic episodes", partial(_play, store, draft), later)
+    fitted = _fit_folds(store, "basic coarse", paths)
     # The fine stage is small, and dear to draw for.
-    some = range(0, len(paths), 2) if features == "basic" else range(len(early), len(paths))
-    stages["fine"] = fitted("fine", store.run(f"{features} pixels", task, some))
-    return {f"{features} {stage}": networks for stage, networks in stages.items()}
+    some = [index for index, n in enumerate([*first, *later]) if n % 2 == 0 or n in _SCANS]
+    pixels = store.run("basic pixels", partial(_draw_fine, fitted, paths), some)
+    return fitted | _fit_folds(store, "basic fine", pixels)
+
+
+def fit_deep(store: Store, basic: dict[str, Fitted]) -> dict[str, Fitted]:
+    """The `basic` networks, and those for deep features."""
+    store.run("deep embeddings", partial(_embed, store), range(_PARTS))
+    paths = store.run(
+        "deep episodes", partial(_play_deep, store, basic["basic coarse"]), _DEEP_ROUNDS
+    )
+    fitted = (
+        basic | _fit_folds(store, "deep ranking", paths) | _fit_folds(store, "deep coarse", paths)
+    )
+    pixels = store.run("deep pixels", partial(_draw_fine, fitted, paths), _DEEP_ROUNDS)
+    return fitted | _fit_folds(store, "deep fine", pixels)
 
 
 def main() -> None:
@@ -145,7 +149,7 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.held_out.mkdir(parents=True, exist_ok=True)
     store = Store(arguments.data, arguments.held_out)
-    fitted = fit_features(store, "basic") | fit_features(store, "deep")
+    fitted = fit_deep(store, fit_basic(store))
     for fold in (None, *range(FOLDS)):
         path = COMBINER if fold is None else store.folder / f"without-{fold}.json"
         write_combiner(

@@ -23,8 +23,11 @@ class Samples(NamedTuple):
     """(draws,): the index of the true class."""
 
 
-def importance(case: Case, marks: Marks, level: Level) -> Floats:
-    """How often to draw each pixel. An error counts for more near a small class, as in Dice."""
+def importance(case: Case, marks: Marks, level: Level, close: bool) -> Floats:
+    """How often to draw each pixel. An error counts for more near a small class, as in Dice.
+
+    With `close`, so does one right beside a correction.
+    """
     truth = case.truth[level.scale // 2 :: level.scale, level.scale // 2 :: level.scale]
     inner = tuple(map(slice, truth.shape))
     weights = np.full(truth.shape, 0.35 / truth.size, np.float32)
@@ -36,19 +39,27 @@ def importance(case: Case, marks: Marks, level: Level) -> Floats:
     if marks.previous:
         # What a correction decides lies around it, and where its class is not yet.
         new = marks.new_paint.seeds(level).sum(axis=0)[inner]
-        near = ndimage.uniform_filter(new, max(truth.shape) // 6 + 1).clip(0) ** 0.5
-        weights += 0.2 * near / max(near.sum(), 1e-3)
+        for part in (6, 16) if close else (6,):
+            near = ndimage.uniform_filter(new, max(truth.shape) // part + 1).clip(0) ** 0.5
+            weights += 0.2 * near / max(near.sum(), 1e-3)
         weights[np.isin(marks.previous_on(level)[inner], list(marks.gaining))] *= 0.3
     return weights * np.isin(truth, marks.classes)
 
 
 def draw_pixels(
-    case: Case, marks: Marks, level: Level, evidence: Evidence, rows: float, random: Generator
+    case: Case,
+    marks: Marks,
+    level: Level,
+    evidence: Evidence,
+    rows: float,
+    random: Generator,
+    *,
+    close: bool = False,
 ) -> Samples:
     """About `rows` rows, in the order of the network's inputs."""
     cues, context, global_features = evidence
     classes, scale = len(marks.classes), level.scale
-    weights = importance(case, marks, level).astype(float)
+    weights = importance(case, marks, level, close).astype(float)
     count = int(rows / np.sqrt(2 * classes))
     y, x = np.divmod(
         random.choice(weights.size, count, p=weights.ravel() / weights.sum()), weights.shape[1]
@@ -65,7 +76,7 @@ def draw_pixels(
 
 
 def draw_masks(features: Floats, ious: Floats, random: Generator) -> Samples:
-    """The best of four masks, or one nearly as good: more often if the choice matters more."""
+    """The best mask, or one nearly as good: more often if the choice matters more."""
     odds = np.exp((ious - ious.max()) / 0.02)
     answers = random.choice(len(ious), int(4 + 60 * np.ptp(ious)), p=odds / odds.sum())
     inputs = with_leads(features).T.astype(np.float16)

@@ -9,7 +9,8 @@ import numpy as np
 
 from chaincut.segmentation.unaries.candidates import RANKING
 from chaincut.segmentation.unaries.combiner import Inputs, Network
-from chaincut.segmentation.unaries.cues import COARSE, DEEP_COARSE, DEEP_FINE, FINE
+from chaincut.segmentation.unaries.cues import COARSE, FINE
+from chaincut.segmentation.unaries.deep_cues import DEEP_COARSE, DEEP_FINE
 
 COMBINER = Path(__file__).with_name("combiner.json")
 

@@ -17,7 +17,6 @@ from chaincut.segmentation.unaries.class_statistics import ellipses, mean, nearb
 from chaincut.segmentation.unaries.combiner import Evidence, Inputs
 from chaincut.segmentation.unaries.hints import hints
 from chaincut.segmentation.unaries.marks import Box, Marks
-from chaincut.segmentation.unaries.selection import REPORTED, Selection
 from chaincut.segmentation.unaries.softmax import softmax
 
 COARSE = Inputs(
@@ -50,25 +49,19 @@ FINE = Inputs(
     ),
 )  # fmt: skip
 
-DEEP_COARSE = COARSE.plus(
-    ("sam", "sam_sign", "sam_nearby", "sam_look", "sam_smoothed"),
-    (*(f"sam_{name}" for name in REPORTED), "sam_near", "sam_look", "sam_paint"),
-)
-DEEP_FINE = FINE.plus(("sam", "sam_sign", "sam_detail"), ("sam_score", "sam_agrees"))
-
 # The nearness of marks that a class does not have.
-_NOWHERE = -5.0
+NOWHERE = -5.0
 
 
-def _stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Floats]]:
+def stack(names: tuple[str, ...], seeds: Floats) -> tuple[Floats, dict[str, Floats]]:
     cues = aligned(len(names), *seeds.shape)
     return cues, dict(zip(names, cues, strict=True))
 
 
-def coarse_cues(scene: CoarseScene, marks: Marks, selection: Selection | None = None) -> Evidence:
-    """Proximity and appearance, straight from the marks. With a `selection`, the deep cues too."""
+def coarse_cues(scene: CoarseScene, marks: Marks) -> Evidence:
+    """Proximity and appearance, straight from the marks."""
     painted = marks.paint.seeds(scene.level)
-    cues, cue = _stack((DEEP_COARSE if selection else COARSE).cues, painted)
+    cues, cue = stack(COARSE.cues, painted)
     seeds = hints(marks, scene.level, painted)
     for kind, source in (("paint", painted), ("new", marks.new_paint.seeds(scene.level))):
         straight, path = cue[f"{kind}_straight"], cue[f"{kind}_path"]
@@ -79,8 +72,8 @@ def coarse_cues(scene: CoarseScene, marks: Marks, selection: Selection | None = 
         nearness(source, scene.by_soft_colour, 0.05, path)
         if marks.is_plain:
             cue["straight"][:], cue["soft_path"][:] = straight, path
-        straight.clip(_NOWHERE, out=straight)
-        path.clip(_NOWHERE - 2, out=path)
+        straight.clip(NOWHERE, out=straight)
+        path.clip(NOWHERE - 2, out=path)
     if marks.background:
         _spare_objects(seeds, painted, cue["paint_path"], marks.classes.index(marks.background))
     if not marks.is_plain:
@@ -126,12 +119,6 @@ def coarse_cues(scene: CoarseScene, marks: Marks, selection: Selection | None = 
         np.full(len(seeds), 2 / len(seeds)),
         *_describe_marks(scene, marks, painted, cue),
     ]
-    if selection:
-        inside = _selected(selection, scene.level, cue)
-        blur(inside, 3 * scene.unit, cue["sam_nearby"], 0.02)
-        likeness(scene.texture_leaves, 0.99 * inside, cue["sam_look"])
-        smooth(inside, scene.near_links, cue["sam_smoothed"], 0.02)
-        global_features += [*selection.report, *(mean(inside, w) for w in (near, look, painted))]
     return Evidence(cues, scene.context, np.array(global_features, np.float32))
 
 
@@ -140,11 +127,14 @@ def fine_cues(
     coarse: CoarseScene,
     marks: Marks,
     logs: Floats,
-    selection: Selection | None = None,
+    inputs: Inputs = FINE,
 ) -> Evidence:
-    """At twice the resolution, with colours learnt again from the coarse stage's `logs`."""
+    """At twice the resolution, with colours learnt again from the coarse stage's `logs`.
+
+    The planes of any further `inputs` are left to fill.
+    """
     seeds = hints(marks, scene.level, marks.paint.seeds(scene.level))
-    cues, cue = _stack((DEEP_FINE if selection else FINE).cues, seeds)
+    cues, cue = stack(inputs.cues, seeds)
     _previous(marks, scene.level, cue["previous"])
     so_far, sure = np.exp(enlarge(logs, cue["coarse"])), np.exp(3 * logs - 0.01)
     nearness(seeds, scene.straight, 0.5, cue["straight"], rounds=1)
@@ -166,10 +156,6 @@ def fine_cues(
         np.full(len(seeds), marks.previous is not None),
         np.isin(marks.classes, list(marks.gaining)),
     ]
-    if selection:
-        inside = _selected(selection, scene.level, cue)
-        np.subtract(inside, blur(inside, 1.5), out=cue["sam_detail"])
-        global_features += [selection.report[0], mean(inside, so_far)]
     blur(cue["ridge"], 1.5, cue["ridge_nearby"])
     return Evidence(cues, scene.context, np.array(global_features, np.float32))
 
@@ -228,15 +214,6 @@ def _box_depth(box: Box, level: Level) -> Floats:
         nearest > 0, np.sqrt(np.abs(down * across)), np.maximum(8 * nearest, -1)
     )
     return depth
-
-
-def _selected(selection: Selection, level: Level, cue: dict[str, Floats]) -> Floats:
-    """Write the cues of SAM's logits, and return its probability of each class by itself."""
-    selection.on(level, cue["sam"])
-    np.tanh(cue["sam"] * np.float32(0.5), out=cue["sam_sign"])
-    inside: Floats = aligned(*cue["sam"].shape)
-    np.add(cue["sam_sign"] * np.float32(0.5), np.float32(0.5), out=inside)
-    return inside
 
 
 def _match_relief(relief: Floats, seeds: Floats, out: Floats) -> Floats:

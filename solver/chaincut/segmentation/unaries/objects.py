@@ -6,13 +6,14 @@ import numpy as np
 
 from chaincut.compiled.jit import Floats, aligned
 from chaincut.segmentation.features.pretrained.embeddings import Embeddings
-from chaincut.segmentation.features.pretrained.sam import FULL, QUICK, Proposals
+from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.features.scene import CoarseScene, FineScene
-from chaincut.segmentation.unaries.candidates import rank
+from chaincut.segmentation.unaries.candidates import Candidates, rank
 from chaincut.segmentation.unaries.combiner import Network, combine
 from chaincut.segmentation.unaries.combiner_file import network
 from chaincut.segmentation.unaries.cues import coarse_cues, fine_cues, paint_on_lines
+from chaincut.segmentation.unaries.deep_cues import deep_coarse_cues, deep_fine_cues
 from chaincut.segmentation.unaries.islands import drop_islands
 from chaincut.segmentation.unaries.marks import Marks, check_marks
 from chaincut.segmentation.unaries.prompts import Prompt
@@ -51,21 +52,35 @@ class Objects:
         """A preview on the coarsest level, then the final costs on the working level."""
         return _with_removals(self.weigh, query.marks)
 
-    def weigh(self, marks: Marks, selection: Selection | None = None) -> Iterator[UnaryCosts]:
-        """As `costs`; with a `selection`, by the deep combiners."""
-        kind, level = "deep" if selection else "basic", self.coarse.level
-        logs = combine(self.network(f"{kind} coarse"), coarse_cues(self.coarse, marks, selection))
-        shown = drop_islands(logs, marks, level)
-        yield UnaryCosts(
-            level, shown, marks.paint.seeds(level), _WEIGHTS[kind] / 2, is_preview=True
-        )
-        evidence, level = fine_cues(self.fine, self.coarse, marks, logs, selection), self.fine.level
+    def weigh(
+        self, marks: Marks, ask_sam: Callable[[UnaryCosts], Selection] | None = None
+    ) -> Iterator[UnaryCosts]:
+        """As `costs`. With SAM, which is given the basic preview, by the deep combiners."""
+        evidence = coarse_cues(self.coarse, marks)
+        logs = combine(self.network("basic coarse"), evidence)
+        selection = ask_sam and ask_sam(self.preview(logs, marks))
+        kind, level = "deep" if selection else "basic", self.fine.level
+        if selection:
+            evidence = deep_coarse_cues(self.coarse, marks, evidence, logs, selection)
+            logs = combine(self.network("deep coarse"), evidence)
+        del evidence
+        yield self.preview(logs, marks, kind)
+        if selection:
+            evidence = deep_fine_cues(self.fine, self.coarse, marks, logs, selection)
+        else:
+            evidence = fine_cues(self.fine, self.coarse, marks, logs)
         weight = _WEIGHTS[kind] * float(
             np.interp(paint_on_lines(evidence), _ON_LINES, _SMOOTHING_LEFT)
         )
         logs = combine(self.network(f"{kind} fine"), evidence, _SURE)
         del evidence  # The largest array of a solve, which this generator would hold through it.
         yield UnaryCosts(level, drop_islands(logs, marks, level), marks.paint.seeds(level), weight)
+
+    def preview(self, logs: Floats, marks: Marks, kind: str = "basic") -> UnaryCosts:
+        """The costs of a coarse stage."""
+        level, weight = self.coarse.level, _WEIGHTS[kind] / 2
+        shown = drop_islands(logs, marks, level)
+        return UnaryCosts(level, shown, marks.paint.seeds(level), weight, is_preview=True)
 
 
 class DeepObjects:
@@ -86,13 +101,14 @@ class DeepObjects:
         embedding = self.embeddings.start(QUICK if query.quick else FULL)
         objects = self._objects = self._objects or Objects(self._pyramid)
 
-        def choose(prompt: Prompt, proposals: Proposals, features: Floats) -> int:
-            order = rank(network("deep ranking"), features, proposals)
+        def choose(prompt: Prompt, offered: Candidates) -> int:
+            order = rank(network("deep ranking"), offered)
             return order[query.candidate % len(order)]
 
         def weigh(marks: Marks) -> Iterator[UnaryCosts]:
-            selection = select(marks, objects.fine.level, embedding.result(), choose)
-            return objects.weigh(marks, selection)
+            return objects.weigh(
+                marks, lambda guess: select(marks, guess, embedding.result(), choose)
+            )
 
         return _with_removals(weigh, query.marks)
 

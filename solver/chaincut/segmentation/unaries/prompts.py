@@ -55,6 +55,14 @@ class Prompt(NamedTuple):
         """Whether the newest marks ask for more of the object, and not for less."""
         return self.before is None or self.label in self.points.labels[self.points.is_new]
 
+    @property
+    def aims(self) -> Floats:
+        """(points, 2): where the newest marks ask for the change."""
+        is_aim = self.points.is_new & ((self.points.labels == self.label) == self.adds)
+        if len(self.corners) and self.before is None:
+            return self.corners.mean(axis=0, keepdims=True).clip(0, 0.9999)
+        return self.points.places[is_aim if is_aim.any() else slice(None)]
+
     def propose(self, embedding: sam.Embedding) -> sam.Proposals:
         """SAM's masks."""
         kinds = np.where(self.points.labels == self.label, sam.INSIDE, sam.OUTSIDE)

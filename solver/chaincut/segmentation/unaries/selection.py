@@ -6,20 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from chaincut.compiled.jit import Floats, aligned, kernel
-from chaincut.segmentation.features.pretrained.sam import Embedding, Proposals
+from chaincut.segmentation.features.pretrained.sam import Embedding
 from chaincut.segmentation.features.pyramid import Level
-from chaincut.segmentation.unaries.candidates import RANKING, describe
+from chaincut.segmentation.unaries.candidates import RANKING, UNTOUCHED, Candidates, candidates
 from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.prompts import Prompt, prompts, square
+from chaincut.segmentation.unaries.protocol import UnaryCosts
 
-REPORTED = ("score", "stability", "area", "agreement", "border", "inside", "outside")
+REPORTED = (
+    "score", "stability", "area", "agreement", "border", "inside", "outside", "guess_overlap",
+    "points", "is_unchanged",
+)  # fmt: skip
 """The features of each chosen mask that tell how far to trust it."""
 
 _SUREST = 12.0
-_UNTOUCHED = 6.0
 
-Choose = Callable[[Prompt, Proposals, Floats], int]
-"""Picks one of the masks, given their features."""
+Choose = Callable[[Prompt, Candidates], int]
+"""Picks one of the masks."""
 
 
 class Selection(NamedTuple):
@@ -40,32 +43,44 @@ class Selection(NamedTuple):
         return out
 
 
-def select(marks: Marks, level: Level, embedding: Embedding, choose: Choose) -> Selection:
-    """Decode each prompt. A class that the newest marks do not bear on stays as it was."""
+def select(marks: Marks, guess: UnaryCosts, embedding: Embedding, choose: Choose) -> Selection:
+    """Decode each prompt. A class that the newest marks do not bear on stays as it was.
+
+    The `guess` is that of the basic features, on the coarsest level.
+    """
     side, classes = embedding.mask_side, marks.classes
     previous = square(marks.previous.ids, side) if marks.previous else None
     report = np.zeros((len(REPORTED), len(classes)), np.float32)
     rows = [RANKING.global_features.index(name) for name in REPORTED]
     found: dict[int, Floats] = {}
-    for prompt in prompts(marks, level, previous):
-        proposals = prompt.propose(embedding)
-        features = describe(prompt, proposals)
-        chosen = choose(prompt, proposals, features)
-        own = proposals.logits[chosen].clip(-_SUREST, _SUREST)
+    assert guess.level.finer is not None
+    for prompt in prompts(marks, guess.level.finer, previous):
+        guessed = _on_square(guess, classes.index(prompt.label), marks.paint.ids.shape, side)
+        offered = candidates(prompt, embedding, guessed)
+        chosen = choose(prompt, offered)
+        own = offered.logits[chosen].clip(-_SUREST, _SUREST)
         if previous is not None and prompt.before is None:
-            own[previous == prompt.label] = _UNTOUCHED
+            own[previous == prompt.label] = UNTOUCHED
         found[prompt.label] = np.maximum(own, found.get(prompt.label, own))
-        report[:, classes.index(prompt.label)] = features[rows, chosen]
-    logits = np.full((len(classes), side, side), -_UNTOUCHED, np.float32)
+        report[:, classes.index(prompt.label)] = offered.features[rows, chosen]
+    logits = np.full((len(classes), side, side), -UNTOUCHED, np.float32)
     for label, plane in zip(classes, logits, strict=True):
         if label in found:
             plane[:] = found[label]
         elif previous is not None:
-            plane[previous == label] = _UNTOUCHED
+            plane[previous == label] = UNTOUCHED
     if marks.background:
         index = classes.index(marks.background)
         logits[index] = -np.delete(logits, index, axis=0).max(axis=0)
     return Selection(logits, report, marks.paint.ids.shape)
+
+
+def _on_square(costs: UnaryCosts, index: int, shape: tuple[int, ...], side: int) -> Floats:
+    """One class's probability at the pixels of SAM's masks."""
+    down, across = (length / (side * costs.level.scale) for length in shape)
+    plane, out = np.exp(costs.logs[index : index + 1]), np.empty((1, side, side), np.float32)
+    _resample(plane, down, across, np.empty(plane.shape[2], np.float32), out)
+    return out.reshape(side, side)
 
 
 @kernel
