@@ -58,7 +58,7 @@ def fit_without(paths: list[Path], group: int) -> list[Network]:
 
 def score(case: Case, fitted: list[list[Network]]) -> list[float]:
     """The Dice score of each group's network, unsmoothed."""
-    scene = Objects(Pyramid(check_image(case.image))).coarse
+    scene = Objects(Pyramid(check_image(case.image)), linear=True).coarse
     marks = check_marks(case.truth.shape, case.scribbles)
     evidence = coarse_cues(scene, marks)
     logs = (combine(networks[fold_of(case)], evidence) for networks in fitted)

@@ -63,7 +63,7 @@ def play_deep(examples: Iterable[Example], basic: Fitted, random: Generator) -> 
     played = Played(defaultdict(list), [])
     for example in filter(is_playable, examples):
         case, embedding = example.case, embed(example)
-        objects = Objects(Pyramid(check_image(case.image)), int(random.integers(1000)))
+        objects = Objects(Pyramid(check_image(case.image)), int(random.integers(1000)), linear=True)
         person, scene, fine = (
             Person(case, example.start, random),
             objects.coarse,

@@ -61,7 +61,7 @@ def play(examples: Iterable[Example], draft: Network | None, random: Generator) 
     for example in filter(is_playable, examples):
         case = example.case
         person, pyramid = Person(case, example.start, random), Pyramid(check_image(case.image))
-        objects = Objects(pyramid, int(random.integers(1000)))
+        objects = Objects(pyramid, int(random.integers(1000)), linear=True)
         coarse, fine = pyramid.levels[-1], pyramid.levels[-2]
         marks: Marks | None = person.marks()
         for left in reversed(range(example.corrections + 1)):
@@ -94,7 +94,9 @@ def draw_fine(
     for example, marks, packed in steps:
         if example.case is not case:
             case = example.case
-            objects = Objects(Pyramid(check_image(case.image)), int(random.integers(1000)))
+            objects = Objects(
+                Pyramid(check_image(case.image)), int(random.integers(1000)), linear=True
+            )
         evidence = coarse_cues(objects.coarse, marks)
         logs = combine(fitted["basic coarse"][example.fold], evidence)
         if packed:

@@ -55,6 +55,17 @@ def test_one_click_or_one_box_finds_the_horse():
     assert np.mean(scores, axis=0).min() > 0.8, np.mean(scores, axis=0)
 
 
+@pytest.mark.parametrize("beside", [-1000, 3000])
+def test_a_faint_organ_is_found_beside_air_or_bone(beside):
+    rows, columns = np.indices((150, 150)) - 75
+    organ = np.hypot(rows, columns) < 32
+    values = np.where(np.hypot(rows, columns) < 68, 30 + 30 * organ, beside)
+    scribbles = np.zeros(organ.shape, np.uint8)
+    scribbles[73:77, 60:90], scribbles[22:26, 50:100], scribbles[124:128, 50:100] = 1, 2, 2
+    labels = segment(np.random.default_rng(0).normal(values, 9), scribbles).labels
+    assert dice(labels, organ) > 0.98
+
+
 @pytest.mark.parametrize("kind", ["cues", "context", "global_features"])
 def test_weights_that_were_fitted_to_other_cues_are_refused(kind, tmp_path):
     stored = json.loads(COMBINER.read_text("utf-8"))

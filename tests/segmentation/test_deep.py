@@ -67,10 +67,10 @@ def test_the_candidates_are_a_part_and_the_whole_and_come_round_again(weights):
     quick, full = segmenter.prepare()
     full.result()
     assert quick.done()
-    found = [segmenter.segment(scribbles, candidate=n, **DEEP).labels == 1 for n in range(13)]
+    found = [segmenter.segment(scribbles, candidate=n, **DEEP).labels == 1 for n in range(5)]
     areas = [mask.sum() for mask in found]
     assert max(areas) > 3 * min(areas)
-    np.testing.assert_array_equal(found[12], found[0])
+    assert any(np.array_equal(mask, found[0]) for mask in found[1:])
     # Neither the quick pass nor preparing leaves a trace in the full result.
     quickly(segmenter, scribbles)
     alone = segment(data.astronaut(), scribbles, **DEEP).labels

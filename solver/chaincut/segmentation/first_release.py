@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.segmenter import Segmenter
 from chaincut.segmentation.unaries.combiner import Inputs, Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS
@@ -32,6 +33,9 @@ class FirstReleaseSegmenter(Segmenter):
 
 
 class _FirstObjects(Objects):
+    def __init__(self, pyramid: Pyramid) -> None:
+        super().__init__(pyramid, linear=True)
+
     def network(self, name: str) -> Network:
         """The old weights, with none for the cues that have come since."""
         return _networks()[name]

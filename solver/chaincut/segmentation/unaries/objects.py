@@ -9,6 +9,7 @@ from chaincut.segmentation.features.pretrained.embeddings import Embeddings
 from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
 from chaincut.segmentation.features.pyramid import Pyramid
 from chaincut.segmentation.features.scene import CoarseScene, FineScene
+from chaincut.segmentation.features.tones import close_gaps
 from chaincut.segmentation.unaries.candidates import Candidates, rank
 from chaincut.segmentation.unaries.combiner import Network, combine
 from chaincut.segmentation.unaries.combiner_file import network
@@ -34,10 +35,13 @@ _SURE = -4.0
 class Objects:
     """Cues on the two coarsest levels, weighed by the fitted combiners."""
 
-    def __init__(self, pyramid: Pyramid, seed: int = 0) -> None:
-        levels = pyramid.levels
-        self.coarse = CoarseScene(levels[-1], levels[-2], seed)
-        self.fine = FineScene(levels[-2], self.coarse, seed)
+    def __init__(self, pyramid: Pyramid, seed: int = 0, *, linear: bool = False) -> None:
+        """With `linear`, the cues see greys as they are, as in the fits and the first release."""
+        fine, coarse = self._levels = pyramid.levels[-2:]
+        if not linear:
+            fine, coarse = close_gaps(fine, coarse)
+        self.coarse = CoarseScene(coarse, fine, seed)
+        self.fine = FineScene(fine, self.coarse, seed)
 
     @property
     def nbytes(self) -> int:
@@ -59,7 +63,7 @@ class Objects:
         evidence = coarse_cues(self.coarse, marks)
         logs = combine(self.network("basic coarse"), evidence)
         selection = ask_sam and ask_sam(self.preview(logs, marks))
-        kind, level = "deep" if selection else "basic", self.fine.level
+        kind, level = "deep" if selection else "basic", self._levels[0]
         if selection:
             evidence = deep_coarse_cues(self.coarse, marks, evidence, logs, selection)
             logs = combine(self.network("deep coarse"), evidence)
@@ -78,7 +82,7 @@ class Objects:
 
     def preview(self, logs: Floats, marks: Marks, kind: str = "basic") -> UnaryCosts:
         """The costs of a coarse stage."""
-        level, weight = self.coarse.level, _WEIGHTS[kind] / 2
+        level, weight = self._levels[1], _WEIGHTS[kind] / 2
         shown = drop_islands(logs, marks, level)
         return UnaryCosts(level, shown, marks.paint.seeds(level), weight, is_preview=True)
 
