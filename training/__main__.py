@@ -1,4 +1,4 @@
-"""Fits every network that ships, and each once without each fold so that it can be scored fairly.
+"""Fits the objects term's networks, and each once without each fold, to score it fairly.
 
 python -m training DATA --held-out DIR
 """
