@@ -22,6 +22,7 @@ Lanes: TypeAlias = Any
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
+_ALIGNMENT = ir.IntType(32)(4)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -55,6 +56,7 @@ def _generator(emit: Callable[..., Any]) -> Any:
 def _operation(result: Any, emit: Callable[..., Any]) -> Any:
     generate = _generator(emit)
     by_count = {
+        0: lambda typing: (result(), generate),
         1: lambda typing, a: (result(a), generate),
         2: lambda typing, a, b: (result(a, b), generate),
         3: lambda typing, a, b, c: (result(a, b, c), generate),
@@ -105,6 +107,7 @@ _operator([operator.eq], _MASK, lambda to, a, b: to.fcmp_ordered("==", a, b))
 _operator([operator.ne], _MASK, lambda to, a, b: to.fcmp_unordered("!=", a, b))
 
 spread = _operation(_LANES, lambda to, a: a)
+lane_numbers = _operation(_LANES, lambda to: _FLOATS(list(range(WIDTH))))
 where = _operation(_LANES, lambda to, mask, a, b: to.select(mask, a, b))
 maximum = _operation(_LANES, _larger)
 minimum = _operation(_LANES, lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
@@ -166,6 +169,30 @@ def _store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     return (types.void(array, _as_index(index), _LANES), generate) if array.layout == "C" else None
 
 
+def _masked(builder: Any, verb: str, result: Any, operands: list[Any]) -> Any:
+    signature = ir.FunctionType(result, [operand.type for operand in operands])
+    name = f"llvm.masked.{verb}.v16f32.p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
+
+
+def _load_where(typing: Any, mask: Any, array: Any, index: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = cgutils.unpack_tuple(builder, values[2])
+        address = _address(context, builder, array, values[1], place)
+        return _masked(builder, "load", _FLOATS, [address, _ALIGNMENT, values[0], values[3]])
+
+    return _LANES(_MASK, array, _as_index(index), _LANES), generate
+
+
+def _store_where(typing: Any, mask: Any, array: Any, index: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = cgutils.unpack_tuple(builder, values[2])
+        address = _address(context, builder, array, values[1], place)
+        _masked(builder, "store", ir.VoidType(), [values[3], address, _ALIGNMENT, values[0]])
+
+    return types.void(_MASK, array, _as_index(index), _LANES), generate
+
+
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         place = cgutils.unpack_tuple(builder, values[1])
@@ -210,6 +237,11 @@ def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: 
 # C-ordered array of float32 or of 8- or 16-bit integers. The index is a tuple and is not checked.
 load = intrinsic(_load)
 store = intrinsic(_store)
+
+# `load_where(mask, array, index, other)` and `store_where(mask, array, index, lanes)` touch only
+# the mask's float32 elements. The others may lie outside the array, or be another thread's.
+load_where = intrinsic(_load_where)
+store_where = intrinsic(_store_where)
 
 # `prefetch(array, index)` starts to bring those elements into the cache, and does not wait.
 prefetch = intrinsic(_prefetch)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from chaincut.arrays import real_array
 from chaincut.compiled.jit import Floats, kernel
 from chaincut.compiled.lanes import WIDTH, largest, load, maximum, spread, total
+from chaincut.grid.neighbours import crofton_weights
 from chaincut.grid.problem import HUGE
 
 _MOST_CLASSES = 2**16
@@ -56,25 +57,32 @@ def check_costs(costs: ArrayLike) -> Floats:
 
 
 def check_weights(
-    weights: Sequence[ArrayLike], shape: tuple[int, ...]
+    weights: Sequence[ArrayLike], shape: tuple[int, ...], connectivity: int
 ) -> tuple[list[Floats], float]:
-    """The weights in float32, and the greatest of them."""
+    """The weights of every family of edges in float32, and a bound on them."""
+    if connectivity not in (4, 8):
+        raise ValueError(f"connectivity must be 4 or 8; got {connectivity!r}")
+    if connectivity == 8 and len(shape) != 2:
+        raise ValueError(f"connectivity=8 needs a grid with 2 axes; got one of shape {shape}")
     count = len(weights) if np.iterable(weights) else "a single value"
-    if count != len(shape):
+    if count != len(shape) and (count, connectivity) != (4, 8):
         raise ValueError(
             f"weights must hold one array for each of the {len(shape)} axes of a grid of shape "
-            f"{shape}; got {count}"
+            f"{shape}, or with connectivity=8 the two diagonal ones as well; got {count}"
         )
     checked, heaviest = [], 0.0
     for axis, along in enumerate(weights):
         array, single, least, greatest = _check_numbers(along, f"weights[{axis}]")
-        expected = tuple(length - (other == axis) for other, length in enumerate(shape))
+        is_diagonal = axis >= len(shape)
+        expected = tuple(n - (is_diagonal or other == axis) for other, n in enumerate(shape))
         if array.shape != expected:
             raise ValueError(f"weights[{axis}] must have shape {expected}; got {array.shape}")
         if least < 0:
             raise ValueError(f"weights[{axis}] must not be negative; got {least:g}")
         checked.append(np.minimum(single, np.float32(HUGE)) if greatest > HUGE else single)
         heaviest = max(heaviest, min(greatest, HUGE))
+    if connectivity == 8 and count == 2:
+        checked = crofton_weights(*checked)
     return checked, heaviest
 
 

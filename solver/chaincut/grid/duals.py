@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Floats, Indices, aligned, inline, kernel
-from chaincut.compiled.lanes import Lanes, load, maximum, minimum, previous, spread, store
+from chaincut.compiled.lanes import Lanes, load, maximum, minimum, spread, store
+from chaincut.grid.neighbours import axis_entering, cells_ahead, cells_behind, diagonal_entering
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE, Layout
 
@@ -23,7 +24,7 @@ class Duals(NamedTuple):
     used: Indices
     """(1,): the number of slots handed out."""
     edges: Floats
-    """(slots, axes, 16, 16): p on the edge from each pixel to the next."""
+    """(slots, families, 16, 16): p on the edge from each pixel to the next."""
     mean: Floats
     """(slots, 16, 16): a running mean of −Dᵀp over the iterations."""
     signs: NDArray[np.int8]
@@ -40,10 +41,10 @@ def start_duals(problem: GridProblem, warm: tuple[Layout, Duals] | None) -> Dual
         used=np.ones(1, np.int32),
         edges=aligned(*shape),
         mean=aligned(cells + 1, TILE, TILE),
-        signs=aligned(*shape, dtype=np.int8),
+        signs=aligned(cells + 1, shape[1] + layout.diagonals, TILE, TILE, dtype=np.int8),
     )
     duals.edges[0] = duals.mean[0] = 0
-    if warm is not None:
+    if warm is not None and warm[0].diagonals == layout.diagonals:
         _carry(*warm, layout, problem.weights, duals)
     return duals
 
@@ -59,18 +60,28 @@ def enliven(duals: Duals, cell: int) -> None:
         for axis in range(duals.edges.shape[1]):
             for row in range(TILE):
                 store(duals.edges, (slot, axis, row), spread(0))
+        for axis in range(duals.signs.shape[1]):
+            for row in range(TILE):
                 store(duals.signs, (slot, axis, row), spread(0))
 
 
 @inline
 def outflow(duals: Floats, slot: int, before: int, axis: int, row: int) -> Lanes:
-    """One row of −Dᵀp along an axis: the duals that leaves each pixel less that which enters."""
-    leaving = load(duals, (slot, axis, row))
-    if axis == duals.shape[1] - 1:
-        return leaving - previous(load(duals, (before, axis, row)), leaving)
-    if axis < duals.shape[1] - 2:
-        return leaving - load(duals, (before, axis, row))
-    return leaving - load(duals, (slot if row > 0 else before, axis, (row - 1) % TILE))
+    """One row of −Dᵀp along an axis: the dual that leaves each pixel less that which enters."""
+    return load(duals, (slot, axis, row)) - axis_entering(duals, axis, slot, before, row)
+
+
+@inline
+def add_diagonal_flow(
+    layout: Layout, duals: Duals, family: int, cell: int, factor: float, rows: Floats
+) -> None:
+    """Add `factor` times a live cell's −Dᵀp along a diagonal family to `rows`."""
+    side, above, corner = cells_behind(layout, family, cell)
+    slot, behind = duals.slots[cell], (duals.slots[side], duals.slots[above], duals.slots[corner])
+    for row in range(TILE):
+        entering = diagonal_entering(duals.edges, family, slot, behind, row)
+        flow = load(duals.edges, (slot, family, row)) - entering
+        store(rows, (row,), load(rows, (row,)) + factor * flow)
 
 
 @inline
@@ -81,7 +92,9 @@ def write_scores(
     for row in range(TILE):
         store(scores, (start + row,), 0.0 - load(costs, (cell, row)))
     slot = duals.slots[cell]
-    for axis in range(len(layout.before) if slot > 0 else 0):
+    for family in range(layout.diagonals if slot > 0 else 0):
+        add_diagonal_flow(layout, duals, family, cell, 1.0, scores[start:])
+    for axis in range(layout.diagonals, len(layout.before) if slot > 0 else 0):
         before = duals.slots[layout.before[axis, cell]]
         for row in range(TILE):
             flow = outflow(duals.edges, slot, before, axis, row)
@@ -89,14 +102,27 @@ def write_scores(
 
 
 @inline
-def close_seam(duals: Floats, slot: int, axis: int) -> None:
-    """Stop the duals from a cell into the following tile."""
-    if axis == duals.shape[1] - 1:
-        for row in range(TILE):
-            duals[slot, axis, row, TILE - 1] = 0
-    else:
-        for row in range(TILE - 1 if axis == duals.shape[1] - 2 else 0, TILE):
-            store(duals, (slot, axis, row), spread(0))
+def close_seams(layout: Layout, duals: Duals, cell: int) -> None:
+    """Stop the duals from a live cell into every cell that is not live."""
+    edges, slot, last = duals.edges, duals.slots[cell], len(layout.before) - 1
+    for family in range(layout.diagonals):
+        side, below, corner = cells_ahead(layout, family, cell)
+        outer, inner = (0, 1) if family else (TILE - 1, 0)
+        for row in range(0 if duals.slots[side] else TILE - 1):
+            edges[slot, family, row, outer] = 0
+        for column in range(0 if duals.slots[below] else TILE - 1):
+            edges[slot, family, TILE - 1, inner + column] = 0
+        if duals.slots[corner] == 0:
+            edges[slot, family, TILE - 1, outer] = 0
+    for axis in range(layout.diagonals, last + 1):
+        if duals.slots[layout.after[axis, cell]] > 0:
+            continue
+        if axis == last:
+            for row in range(TILE):
+                edges[slot, axis, row, TILE - 1] = 0
+        else:
+            for row in range(TILE - 1 if axis == last - 1 else 0, TILE):
+                store(edges, (slot, axis, row), spread(0))
 
 
 @inline
@@ -123,9 +149,9 @@ def _carry(old_layout: Layout, old: Duals, layout: Layout, weights: Floats, dual
                     w = load(weights, (layout.tiles[cell], axis, row))
                     p = maximum(minimum(load(old.edges, (source, axis, row)), w), 0.0 - w)
                     store(duals.edges, (slot, axis, row), p)
+            for axis in range(duals.signs.shape[1]):
+                for row in range(TILE):
                     store(duals.signs, (slot, axis, row), load(old.signs, (source, axis, row)))
     for cell in range(len(layout.classes)):
-        slot = duals.slots[cell]
-        for axis in range(len(layout.before) if slot > 0 else 0):
-            if duals.slots[layout.after[axis, cell]] == 0:
-                close_seam(duals.edges, slot, axis)
+        if duals.slots[cell] > 0:
+            close_seams(layout, duals, cell)

@@ -9,9 +9,19 @@ here, and the second along with the probabilities.
 """
 
 from chaincut.compiled.jit import Floats, inline, kernel
-from chaincut.compiled.lanes import Lanes, absolute, following, load, spread, total, where
+from chaincut.compiled.lanes import (
+    Lanes,
+    absolute,
+    following,
+    lane_numbers,
+    load,
+    spread,
+    total,
+    where,
+)
 from chaincut.compiled.threads import Queue, claims
 from chaincut.grid.duals import Duals
+from chaincut.grid.neighbours import cells_ahead, row_ahead
 from chaincut.grid.primal import Primal
 from chaincut.grid.tiles import TILE, Layout
 
@@ -30,6 +40,33 @@ def difference(
     return load(probabilities, (cell if row < TILE - 1 else after, (row + 1) % TILE)) - here
 
 
+@inline
+def _edge_gap(weight: Lanes, p: Lanes, jump: Lanes) -> Lanes:
+    return (weight - where(jump > 0.0, p, 0.0 - p)) * absolute(jump)
+
+
+@inline
+def _add_diagonals(
+    layout: Layout, weights: Floats, duals: Duals, primal: Primal, cell: int
+) -> None:
+    """Add the gap on a cell's diagonal edges to that of the seams which they cross."""
+    tile, slot, cells = layout.tiles[cell], duals.slots[cell], len(layout.classes)
+    gaps, u = primal.gaps[cell], primal.probabilities
+    gaps[5] = 0
+    for family in range(2):
+        ahead = cells_ahead(layout, family, cell)
+        rest = last = spread(0)
+        for row in range(TILE):
+            jump = row_ahead(u, family, cell, ahead, row) - load(u, (cell, row))
+            place, rest = (tile, family, row), rest + last
+            last = _edge_gap(load(weights, place), load(duals.edges, (slot, family, row)), jump)
+        on_side = lane_numbers() == (0 if family else TILE - 1)
+        gaps[4] += total(where(on_side, 0.0, rest))
+        gaps[5 if family else 3] += total(where(on_side, rest, 0.0)) if ahead[0] < cells else 0.0
+        gaps[2] += total(where(on_side, 0.0, last)) if ahead[1] < cells else 0.0
+        gaps[family] = total(where(on_side, last, 0.0)) if ahead[2] < cells else 0.0
+
+
 @kernel
 def measure_edges(
     queue: Queue, layout: Layout, weights: Floats, duals: Duals, primal: Primal
@@ -43,18 +80,19 @@ def measure_edges(
             stale = primal.awake[tile]
             for axis in range(axes):
                 stale |= primal.awake[layout.tiles[layout.after[axis, cell]]]
+            if layout.diagonals:
+                stale |= primal.awake[layout.tiles[layout.before[3, cell]]]
             if not stale:
                 continue
             inside = spread(0)
-            for axis in range(axes):
+            for axis in range(layout.diagonals, axes):
                 after = layout.after[axis, cell]
                 rest = last = spread(0)
                 for row in range(TILE):
                     jump = difference(primal.probabilities, axes, axis, cell, after, row)
                     p = load(duals.edges, (slot, axis, row))
-                    slack = load(weights, (tile, axis, row)) - where(jump > 0.0, p, 0.0 - p)
                     rest += last
-                    last = slack * absolute(jump)
+                    last = _edge_gap(load(weights, (tile, axis, row)), p, jump)
                 if axis == axes - 1:
                     on_seam = following(spread(0), spread(1)) > 0.0
                     inside += where(on_seam, 0.0, rest + last)
@@ -65,3 +103,5 @@ def measure_edges(
                     seam = rest + last
                 primal.gaps[cell, axis] = total(seam) if after < cells else 0.0
             primal.gaps[cell, axes] = total(inside)
+            if layout.diagonals:
+                _add_diagonals(layout, weights, duals, primal, cell)

@@ -23,13 +23,28 @@ def scratch_rows(shape: tuple[int, ...]) -> int:
 @inline
 def chain_depth(layout: Layout, axis: int) -> int:
     """How many rows of a cell one chain takes. Along an axis that tiles do not span, just one."""
-    return TILE if axis >= len(layout.before) - 2 else 1
+    return 1 if layout.diagonals <= axis < len(layout.before) - 2 else TILE
 
 
 @inline
 def starts_run(layout: Layout, duals: Duals, axis: int, cell: int) -> bool:
     """Whether a cell is live, and the one before it is not."""
     return bool(duals.slots[cell] > 0 and duals.slots[layout.before[axis, cell]] == 0)
+
+
+@inline
+def solve_chains(n: int, steps: int, scratch: Floats) -> None:
+    """Solve chains of `n` rows. The first sixths of `scratch` hold y, w, g and p, in that order."""
+    room = len(scratch) // 6
+    y, w, g = scratch[:n], scratch[room : 2 * room], scratch[2 * room : 3 * room]
+    p, spare = scratch[3 * room : 4 * room], scratch[4 * room :]
+    store(w, (n - 1,), spread(0))
+    if steps == EXACT:
+        exact_prox(y, w, g, p, spare.reshape(spare.size).view(np.float64))
+    for _ in range(steps):
+        if active_set_step(y, w, g, p, spare):
+            break
+    store(g, (n - 1,), spread(0))
 
 
 @inline
@@ -49,8 +64,7 @@ def solve_run(
     """
     across, depth = axis == len(layout.before) - 1, chain_depth(layout, axis)
     room = len(scratch) // 6
-    y, w, g = scratch[:room], scratch[room : 2 * room], scratch[2 * room : 3 * room]
-    p, spare = scratch[3 * room : 4 * room], scratch[4 * room :]
+    y, w, g, p = scratch[:room], scratch[room:], scratch[2 * room :], scratch[3 * room :]
     cell, n = head, 0
     while duals.slots[cell] > 0:
         slot, tile = duals.slots[cell], layout.tiles[cell]
@@ -62,14 +76,8 @@ def solve_run(
         for i in range(depth):
             store(g, (n + i,), load(duals.signs, (slot, axis, top + i)))
         cell, n = layout.after[axis, cell], n + depth
-    store(w, (n - 1,), spread(0))
 
-    if steps == EXACT:
-        exact_prox(y[:n], w, g, p, spare.reshape(spare.size).view(np.float64))
-    for _ in range(steps):
-        if active_set_step(y[:n], w, g, p, spare):
-            break
-    store(g, (n - 1,), spread(0))
+    solve_chains(n, steps, scratch)
 
     cell = head
     for start in range(0, n, depth):

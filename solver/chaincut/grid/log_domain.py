@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 from chaincut.compiled.jit import Floats, inline, kernel
 from chaincut.compiled.lanes import load, prefetch, store
 from chaincut.compiled.threads import Queue, claims, share
-from chaincut.grid.duals import Duals, enliven, outflow
+from chaincut.grid.duals import Duals, add_diagonal_flow, enliven, outflow
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.method import Method
 from chaincut.grid.primal import Primal
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.recovery import Blend, blend_rows, recover_line
+from chaincut.grid.strips import shear, solve_strip, strip_next, strip_start
 from chaincut.grid.tiles import TILE, Layout
 
 _FIRST_STEPS = 6
@@ -78,7 +79,15 @@ class LogDomainChains(Method):
         inertia = self._inertia
         self._advance_schedule()
         blend = self._blend(_OVERSHOOT / (_OVERSHOOT + inertia), self._count <= _FLATTENED)
-        for axis in range(len(problem.layout.before)):
+        for family in range(problem.layout.diagonals):
+            share(
+                _sweep_diagonal,
+                *(problem.layout, problem.costs, problem.weights, problem.mirrored, self.duals),
+                *(primal, inertia, family, self.steps),
+                size=3 * self.awake_size,
+                scratch=scratch_rows(problem.shape),
+            )
+        for axis in range(problem.layout.diagonals, len(problem.layout.before)):
             _share_sweep(self, axis, self.steps, inertia, blend)
         self.measure_gap()
         self._watch_progress()
@@ -136,13 +145,17 @@ def _share_sweep(method: Method, axis: int, steps: int, inertia: float, blend: B
 def _wake(layout: Layout, duals: Duals, primal: Primal, threshold: float) -> None:
     """Enliven the cells with a large gap, and keep just the tiles with a live cell awake."""
     axes, cells = layout.after.shape
+    limit = threshold / primal.gaps.shape[1]
     for cell in range(cells):
-        if primal.gaps[cell, axes] > threshold / (axes + 1):
+        if primal.gaps[cell, axes] > limit:
             enliven(duals, cell)
         for axis in range(axes):
-            if primal.gaps[cell, axis] > threshold / (axes + 1):
+            if primal.gaps[cell, axis] > limit:
                 enliven(duals, cell)
                 enliven(duals, layout.after[axis, cell])
+        if layout.diagonals and primal.gaps[cell, axes + 1] > limit:
+            enliven(duals, cell)
+            enliven(duals, layout.before[axes - 1, cell])
     for tile in range(len(layout.corners)):
         primal.awake[tile] = False
         for cell in range(layout.first[tile], layout.first[tile + 1]):
@@ -169,7 +182,10 @@ def _write_targets(
         if not mirrored:
             cost += load(primal.multipliers, (tile, top + i))
         store(targets, (i,), inertia * (load(duals.mean, (slot, top + i)) - cost) - cost)
-    for other in range(len(layout.before)):
+    for other in range(layout.diagonals):
+        if other != axis:
+            add_diagonal_flow(layout, duals, other, cell, 1.0, targets)
+    for other in range(layout.diagonals, len(layout.before)):
         before = duals.slots[layout.before[other, cell]]
         for i in range(0 if other == axis else depth):
             flow = outflow(duals.edges, slot, before, other, top + i)
@@ -189,6 +205,51 @@ def _prefetch_cell(
         prefetch(duals.edges, (slot, other, row))
         prefetch(duals.signs, (slot, axis, row))
         prefetch(weights, (tile, axis, row))
+
+
+@kernel
+def _sweep_diagonal(
+    queue: Queue,
+    layout: Layout,
+    costs: Floats,
+    weights: Floats,
+    mirrored: bool,
+    duals: Duals,
+    primal: Primal,
+    inertia: float,
+    family: int,
+    steps: int,
+    scratch: Floats,
+) -> None:
+    """Maximise the dual of the proximal step over the duals of one diagonal family."""
+    none, pair = len(layout.classes), scratch[-2 * TILE :]
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        for tile in layout.order[
+            family, layout.lines[family, line] : layout.lines[family, line + 1]
+        ]:
+            for role in range(2 * layout.first[tile], 2 * layout.first[tile + 1]):
+                head = strip_start(layout, duals, family, role // 2, role % 2 == 1)
+                cells, n = head, 0
+                while min(cells) < none:
+                    for half, cell in enumerate(cells):
+                        rows = pair[half * TILE :]
+                        if duals.slots[cell] > 0:
+                            _write_targets(
+                                layout,
+                                costs,
+                                mirrored,
+                                duals,
+                                primal,
+                                inertia,
+                                family,
+                                cell,
+                                0,
+                                rows,
+                            )
+                    shear(pair, family, scratch[n:])
+                    cells, n = strip_next(layout, duals, family, *cells), n + TILE
+                if n > 0:
+                    solve_strip(layout, weights, duals, family, head, steps, scratch)
 
 
 @kernel

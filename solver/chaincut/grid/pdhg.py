@@ -24,14 +24,29 @@ from chaincut.compiled.lanes import (
     total,
 )
 from chaincut.compiled.threads import Queue, claims, share
-from chaincut.grid.duals import Duals, close_seam, enliven, outflow, write_scores
+from chaincut.grid.duals import (
+    Duals,
+    add_diagonal_flow,
+    close_seams,
+    enliven,
+    outflow,
+    write_scores,
+)
 from chaincut.grid.gap import difference
 from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
 from chaincut.grid.log_domain import start_shares
 from chaincut.grid.method import Method
+from chaincut.grid.neighbours import (
+    axis_entering,
+    cells_ahead,
+    cells_behind,
+    diagonal_entering,
+    row_ahead,
+)
 from chaincut.grid.primal import Primal, highest, write_labels
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.recovery import Blend
+from chaincut.grid.strips import shear, solve_strip, strip_next, strip_start
 from chaincut.grid.tiles import TILE, Layout
 
 _NEWTON_STEPS = 40
@@ -56,27 +71,13 @@ class Pdhg(Method):
 
     def precondition(self) -> None:
         """Set `stiffness`, and whatever `ascend` needs."""
-        weights = self.problem.weights.astype(np.float64)
+        heaviest = max(float(self.problem.weights.max()), 1e-30)
+        squares = np.square(self.problem.weights / np.float32(heaviest))
         # Gershgorin's bound on ‖K‖, which is tight where weights are even over a few pixels.
-        norm = math.sqrt(2 * self.sum_over_edges(weights**2).max(initial=0))
-        self.stiffness[:] = norm
-        self.rates = (weights**2 / max(norm, 1e-30)).astype(np.float32)
-
-    def sum_over_edges(self, values: NDArray[Any]) -> NDArray[Any]:
-        """At each pixel, the sum of a value shaped like the weights over the edges that meet it."""
-        layout = self.problem.layout
-        axes, tiles = layout.order.shape
-        sums: NDArray[Any] = values[:tiles].sum(axis=1)
-        for axis in range(axes):
-            before = np.full(tiles, tiles)
-            np.minimum.at(before, layout.tiles[:-1], layout.tiles[layout.before[axis]])
-            entering = values[before, axis]
-            if axis >= axes - 2:
-                along = axis - axes
-                joined = np.concatenate([entering, values[:tiles, axis]], axis=along)
-                entering = joined.take(np.arange(TILE - 1, 2 * TILE - 1), axis=along)
-            sums += entering
-        return sums
+        _sum_over_edges(self.problem.layout, squares, self.stiffness)
+        norm = math.sqrt(2 * self.stiffness.max(initial=0))
+        self.stiffness[:] = heaviest * norm
+        self.rates = squares * np.float32(heaviest / max(norm, 1))
 
     def ascend(self) -> None:
         """The dual step."""
@@ -104,7 +105,7 @@ class DiagonalPdhg(Pdhg):
     """The diagonal preconditioner of Pock and Chambolle 2011, with α = 1."""
 
     def precondition(self) -> None:
-        self.stiffness[:] = self.sum_over_edges(self.problem.weights)
+        _sum_over_edges(self.problem.layout, self.problem.weights, self.stiffness)
         self.rates = self.problem.weights / np.float32(2)
 
 
@@ -112,14 +113,14 @@ class ChainPdhg(Pdhg):
     """The chain preconditioner: the dual step is an exact TV prox along every axis."""
 
     def precondition(self) -> None:
-        self._balance = math.sqrt(len(self.problem.shape))
+        self._balance = math.sqrt(len(self.problem.shape) + self.problem.layout.diagonals)
         self.stiffness[:] = self._balance
 
     def ascend(self) -> None:
         problem = self.problem
         for axis in range(len(problem.layout.before)):
             share(
-                _ascend_chains,
+                _ascend_strips if axis < problem.layout.diagonals else _ascend_chains,
                 *(problem.layout, problem.weights, self.boost / self._balance, self.leading),
                 *(self.duals, axis, EXACT),
                 size=10 * problem.costs.size,
@@ -134,6 +135,31 @@ def _enliven_all(duals: Duals) -> None:
 
 
 @kernel
+def _sum_over_edges(layout: Layout, values: Floats, sums: Floats) -> None:
+    """At each pixel, the sum of a value shaped like the weights over the edges that meet it.
+
+    Classes differ in their edges at the rim of a band, and the greatest sum counts.
+    """
+    tiles = layout.tiles
+    for cell in range(len(layout.classes)):
+        tile = tiles[cell]
+        for row in range(TILE):
+            met = spread(0)
+            for family in range(len(layout.before)):
+                met += load(values, (tile, family, row))
+                if family < layout.diagonals:
+                    side, above, corner = cells_behind(layout, family, cell)
+                    behind = (tiles[side], tiles[above], tiles[corner])
+                    met += diagonal_entering(values, family, tile, behind, row)
+                else:
+                    met += axis_entering(
+                        values, family, tile, tiles[layout.before[family, cell]], row
+                    )
+            is_first = cell == layout.first[tile]
+            store(sums, (tile, row), met if is_first else maximum(met, load(sums, (tile, row))))
+
+
+@kernel
 def _ascend_edges(
     queue: Queue,
     layout: Layout,
@@ -143,7 +169,7 @@ def _ascend_edges(
     leading: Floats,
     duals: Duals,
 ) -> None:
-    axes, cells = layout.after.shape
+    axes = len(layout.after)
     for line in claims(queue, layout.lines.shape[1] - 1):
         start = layout.first[layout.lines[-1, line]]
         for cell in range(start, layout.first[layout.lines[-1, line + 1]]):
@@ -151,12 +177,15 @@ def _ascend_edges(
             for axis in range(axes):
                 after = layout.after[axis, cell]
                 for row in range(TILE):
-                    push = boost * difference(leading, axes, axis, cell, after, row)
+                    if axis < layout.diagonals:
+                        ahead = row_ahead(leading, axis, cell, cells_ahead(layout, axis, cell), row)
+                        push = boost * (ahead - load(leading, (cell, row)))
+                    else:
+                        push = boost * difference(leading, axes, axis, cell, after, row)
                     p = load(duals.edges, (slot, axis, row)) + push * load(rates, (tile, axis, row))
                     w = load(weights, (tile, axis, row))
                     store(duals.edges, (slot, axis, row), maximum(minimum(p, w), 0.0 - w))
-                if after == cells:
-                    close_seam(duals.edges, slot, axis)
+            close_seams(layout, duals, cell)
 
 
 @kernel
@@ -186,6 +215,39 @@ def _ascend_chains(
                             n += 1
                         cell, before = layout.after[axis, cell], slot
                     solve_run(layout, weights, duals, axis, head, top, steps, scratch)
+
+
+@kernel
+def _ascend_strips(
+    queue: Queue,
+    layout: Layout,
+    weights: Floats,
+    rate: float,
+    leading: Floats,
+    duals: Duals,
+    family: int,
+    steps: int,
+    scratch: Floats,
+) -> None:
+    none, pair = len(layout.classes), scratch[-2 * TILE :]
+    for line in claims(queue, layout.lines.shape[1] - 1):
+        for tile in layout.order[
+            family, layout.lines[family, line] : layout.lines[family, line + 1]
+        ]:
+            for role in range(2 * layout.first[tile], 2 * layout.first[tile + 1]):
+                head = strip_start(layout, duals, family, role // 2, role % 2 == 1)
+                cells, n = head, 0
+                while min(cells) < none:
+                    for half, cell in enumerate(cells):
+                        if cell < none:
+                            rows = pair[half * TILE :]
+                            for row in range(TILE):
+                                store(rows, (row,), rate * load(leading, (cell, row)))
+                            add_diagonal_flow(layout, duals, family, cell, -1.0, rows)
+                    shear(pair, family, scratch[n:])
+                    cells, n = strip_next(layout, duals, family, *cells), n + TILE
+                if n > 0:
+                    solve_strip(layout, weights, duals, family, head, steps, scratch)
 
 
 @inline

@@ -25,7 +25,8 @@ class Primal(NamedTuple):
     divergences: Doubles
     """(tiles,): the pixels' part of the gap."""
     gaps: Doubles
-    """(cells, axes + 1): the edge gap across the seam to the following tiles, then inside."""
+    """For each cell: the edge gap across the seam to each family's following tile, then inside.
+    With diagonal edges, that across the seam to the left comes last."""
 
 
 def start_primal(problem: GridProblem) -> Primal:
@@ -38,7 +39,7 @@ def start_primal(problem: GridProblem) -> Primal:
         changes=np.zeros(tiles, np.int32),
         multipliers=aligned(tiles, TILE, TILE),
         divergences=np.zeros(tiles),
-        gaps=np.zeros((cells, len(layout.before) + 1)),
+        gaps=np.zeros((cells, len(layout.before) + 1 + (layout.diagonals > 0))),
     )
 
 

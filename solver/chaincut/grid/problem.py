@@ -13,6 +13,7 @@ from chaincut.compiled.elementary import VANISHING
 from chaincut.compiled.jit import Floats, Indices, aligned, inline, kernel
 from chaincut.compiled.lanes import load, maximum, minimum, spread, store
 from chaincut.compiled.threads import Queue, claims, share
+from chaincut.grid.neighbours import AXIS_SHARE, DIAGONAL_SHARE
 from chaincut.grid.tiles import TILE, Layout, at_least_2d, lay_out, padded_shape, tile_counts
 
 # Sums of values this large still fit float32.
@@ -33,7 +34,7 @@ class GridProblem:
     costs: Floats
     """(cells, 16, 16): ρ."""
     weights: Floats
-    """(tiles + 1, axes, 16, 16): w from each pixel to the next; zero outside the grid."""
+    """(tiles + 1, families, 16, 16): w from each pixel to the next; zero outside the grid."""
     entropy: float
     labels: NDArray[np.unsignedinteger[Any]]
     """In `padded_shape`. The solver writes its tiles here and leaves the rest alone."""
@@ -42,9 +43,10 @@ class GridProblem:
 
     @cached_property
     def typical_weight(self) -> float:
-        """About the mean weight of an edge, from the first row of each tile."""
+        """About the mean weight of an edge of four neighbours, from the first row of each tile."""
         sample = self.weights[:, :, 0]
-        return float(sample.sum(dtype=float)) / max(int(np.count_nonzero(sample)), 1)
+        mean = float(sample.sum(dtype=float)) / max(int(np.count_nonzero(sample)), 1)
+        return 2 * mean / (AXIS_SHARE + DIAGONAL_SHARE) if self.layout.diagonals else mean
 
     @cached_property
     def typical_cost(self) -> float:
@@ -101,25 +103,31 @@ def pack(
     entropy: float,
     may_mirror: bool = False,
 ) -> GridProblem:
-    """The problem with the arrays of `solve_grid`. No weight is above `heaviest`."""
+    """The problem with the arrays of `solve_grid`. No weight is above `heaviest`.
+
+    Two more `weights` than axes are the diagonal ones.
+    """
     classes, shape = len(costs), costs.shape[1:]
     grid = at_least_2d(shape)
     mirrored = may_mirror and classes == 2
     stored = range(mirrored, classes)
-    layout = lay_out(np.ones((*tile_counts(shape), len(stored)), bool), stored)
+    connectivity = 8 if len(weights) > len(shape) else 4
+    layout = lay_out(np.ones((*tile_counts(shape), len(stored)), bool), stored, connectivity)
     tiles = len(layout.corners)
     problem = GridProblem(
         shape=shape,
         classes=tuple(range(classes)),
         layout=layout,
         costs=aligned(len(layout.classes), TILE, TILE),
-        weights=aligned(tiles + 1, len(grid), TILE, TILE),
+        weights=aligned(tiles + 1, len(layout.before), TILE, TILE),
         entropy=entropy,
         labels=np.zeros(padded_shape(shape), np.min_scalar_type(classes - 1)),
         mirrored=mirrored,
     )
     if len(shape) == 1:
         weights = [np.empty((0, *shape), np.float32), weights[0][np.newaxis]]
+    if layout.diagonals:
+        weights = [weights[2], np.pad(weights[3], [(0, 0), (1, 0)]), *weights[:2]]
     problem.weights[tiles] = 0
     for axis, along in enumerate(weights):
         if axis < len(grid) - 2:
@@ -127,7 +135,7 @@ def pack(
         along = np.ascontiguousarray(along).reshape(math.prod(grid[:-2]), *along.shape[-2:])
         share(_pack_weights, layout, along, axis, problem.weights, size=along.size)
     # A higher cost would change nothing but the rounding of the sums along a chain.
-    ceiling = unbeatable(heaviest, len(grid), entropy)
+    ceiling = unbeatable(heaviest, len(layout.before), entropy)
     planes = np.ascontiguousarray(costs).reshape(classes, -1, *grid[-2:])
     arguments = (layout, planes, ceiling, problem.costs)
     if mirrored:

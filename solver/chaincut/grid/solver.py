@@ -24,6 +24,7 @@ def solve_grid(
     method: str = Options.method,
     *,
     max_iterations: int = Options.max_iterations,
+    connectivity: int = 4,
 ) -> Result:
     """Minimise entropic multiclass total variation on a weighted grid of any dimension.
 
@@ -48,6 +49,11 @@ def solve_grid(
         Log-domain chains, or accelerated PDHG with chain, diagonal or no preconditioning [1]_.
     max_iterations : int
         Stop here at the latest, with `converged` false.
+    connectivity : {4, 8}
+        With 8, the pixels of a 2-D grid have diagonal edges too, and outlines come out rounder.
+        The two `weights` are then shared out over four directions by the Cauchy–Crofton formula.
+        Or give four, which are taken as they are: down, across, down-right and down-left. The last
+        two are one shorter along both axes, with an entry for each square of four pixels.
 
     Returns
     -------
@@ -68,7 +74,13 @@ def solve_grid(
     [0, 0, 0, 0, 1, 1]
     """
     return GridSolver().solve(
-        costs, weights, entropy, tolerance, method, max_iterations=max_iterations
+        costs,
+        weights,
+        entropy,
+        tolerance,
+        method,
+        max_iterations=max_iterations,
+        connectivity=connectivity,
     )
 
 
@@ -98,10 +110,11 @@ class GridSolver:
         method: str = Options.method,
         *,
         max_iterations: int = Options.max_iterations,
+        connectivity: int = 4,
     ) -> Iterator[Frame]:
         """Yield a frame after every iteration. To cancel, stop asking for frames."""
         options = Options(tolerance=tolerance, method=method, max_iterations=max_iterations)
-        state, steps = self._start(costs, weights, entropy, options)
+        state, steps = self._start(costs, weights, entropy, connectivity, options)
         problem = state.problem
         return (
             Frame(
@@ -119,10 +132,11 @@ class GridSolver:
         method: str = Options.method,
         *,
         max_iterations: int = Options.max_iterations,
+        connectivity: int = 4,
     ) -> Result:
         """Run to the end."""
         options = Options(tolerance=tolerance, method=method, max_iterations=max_iterations)
-        state, steps = self._start(costs, weights, entropy, options)
+        state, steps = self._start(costs, weights, entropy, connectivity, options)
         (last,) = deque(steps, maxlen=1)
         problem = state.problem
         expand = partial(_expand, problem, state.primal.probabilities)
@@ -130,12 +144,18 @@ class GridSolver:
         return Result(**vars(last), labels=labels, classes=problem.classes, _expand=expand)
 
     def _start(
-        self, costs: ArrayLike, weights: Sequence[ArrayLike], entropy: float, options: Options
+        self,
+        costs: ArrayLike,
+        weights: Sequence[ArrayLike],
+        entropy: float,
+        connectivity: int,
+        options: Options,
     ) -> tuple[Method, Iterator[Progress]]:
         entropy = min(max(check_entropy(entropy), 1 / HUGE), HUGE)
         checked = check_costs(costs)
         shape = checked.shape[1:]
-        problem = pack(checked, *check_weights(weights, shape), entropy, options.method == "chains")
+        edges, heaviest = check_weights(weights, shape, connectivity)
+        problem = pack(checked, edges, heaviest, entropy, options.method == "chains")
         warm = self._last if self._last and self._last.problem.shape == shape else None
         state = self._last = METHODS[options.method](problem, warm)
         # On a small grid a quiet iteration proves little and costs little, so wait for more.

@@ -29,13 +29,15 @@ class Layout(NamedTuple):
     tiles: Indices
     """(cells + 1,): the tile of each cell."""
     before: Indices
-    """(axes, cells): the same class's cell in the preceding tile along each axis."""
+    """(families, cells): the same class's cell in the preceding tile, for each family of edges."""
     after: Indices
-    """(axes, cells): likewise in the following tile."""
+    """(families, cells): likewise in the following tile."""
     order: Indices
-    """(axes, tiles): the tiles, line by line along each axis."""
+    """(families, tiles): the tiles, line by line."""
     lines: Indices
-    """(axes, most lines + 1): where each line starts in `order`."""
+    """(families, most lines + 1): where each line starts in `order`."""
+    diagonals: int
+    """How many families are diagonal: none, or the first two. The others run along the axes."""
 
 
 def at_least_2d(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -55,27 +57,38 @@ def padded_shape(shape: tuple[int, ...]) -> tuple[int, int, int]:
     return math.prod(planes), rows * TILE, columns * TILE
 
 
-def lay_out(present: NDArray[np.bool_], classes: Sequence[int]) -> Layout:
+def lay_out(present: NDArray[np.bool_], classes: Sequence[int], connectivity: int = 4) -> Layout:
     """The layout of the cells marked in `present`, of shape ``(*tile_counts, len(classes))``."""
     *counts, class_count = present.shape
     present = np.ascontiguousarray(present).reshape(-1, class_count)
-    axes, cells, tiles = len(counts), np.count_nonzero(present), int(present.any(axis=1).sum())
-    most_lines = len(present) // min(counts)
+    diagonals = 2 if connectivity == 8 else 0
+    if diagonals and len(counts) != 2:
+        raise ValueError(f"connectivity=8 needs a grid with 2 axes; got {len(counts)}")
+    families = diagonals + len(counts)
+    cells, tiles = np.count_nonzero(present), int(present.any(axis=1).sum())
+    most_lines = sum(counts) - 1 if diagonals else len(present) // min(counts)
     layout = Layout(
         corners=np.empty((tiles, 3), np.int32),
         first=np.empty(tiles + 1, np.int32),
         classes=np.empty(cells, np.int32),
         tiles=np.empty(cells + 1, np.int32),
-        before=np.full((axes, cells), cells, np.int32),
-        after=np.full((axes, cells), cells, np.int32),
-        order=np.empty((axes, tiles), np.int32),
-        lines=np.full((axes, most_lines + 1), tiles, np.int32),
+        before=np.full((families, cells), cells, np.int32),
+        after=np.full((families, cells), cells, np.int32),
+        order=np.empty((families, tiles), np.int32),
+        lines=np.full((families, most_lines + 1), tiles, np.int32),
+        diagonals=diagonals,
     )
     numbers = np.full(len(present), -1, np.int32)
     _number_cells(layout, present, counts[-2], counts[-1], numbers)
     layout.classes[:] = np.asarray(classes)[layout.classes]
     for axis, count in enumerate(counts):
-        _link_lines(layout, axis, numbers.reshape(math.prod(counts[:axis]), count, -1))
+        _link_lines(layout, diagonals + axis, numbers.reshape(math.prod(counts[:axis]), count, -1))
+    for family in range(diagonals):
+        # With each row of tiles moved along by one more, the diagonals are columns.
+        row, column = np.indices(counts, sparse=True)
+        skewed = np.full((1, counts[0], most_lines), -1, np.int32)
+        skewed[0, row, column + (row if family else row[::-1])] = numbers.reshape(counts)
+        _link_lines(layout, family, skewed)
     return layout
 
 
