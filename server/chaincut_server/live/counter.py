@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from chaincut.labels import Label, Labels
 from chaincut_server.live.budget import Budget
+from chaincut_server.live.compiling import CompileNotice
 from chaincut_server.live.scheduler import WorkQueue, finish
 from chaincut_server.live.updates import Layer, Status
 from chaincut_server.objects.census import Census, Question
@@ -52,9 +52,9 @@ class Counter:
         editing: asyncio.Lock,
         queue: WorkQueue,
         budget: Budget,
-        publish: Callable[[Layer], None],
+        notice: CompileNotice,
     ) -> None:
-        self._project, self._editing, self._publish = project, editing, publish
+        self._project, self._editing, self._notice = project, editing, notice
         self._queue, self._budget = queue, budget
         self._turn = asyncio.Lock()
         self._task: asyncio.Task[None] | None = None
@@ -106,7 +106,8 @@ class Counter:
                 return earlier
             needed = _BYTES_PER_PIXEL * question.labels.size
             async with self._queue.jobs, self._budget.reserve(needed):
-                census = await self._queue.run(partial(Census.take, question, earlier))
+                with self._notice.watching():
+                    census = await self._queue.run(partial(Census.take, question, earlier))
             self._counted = subject, census
             return census
 
@@ -145,4 +146,4 @@ class Counter:
             self._shown, self._censuses = subject, self._censuses + 1
             fields = {"object_revision": subject.object_revision, "census": self._censuses}
             self.layer = Layer("objects", subject.revision, 1, cells, {**fields, "counts": counts})
-            self._publish(self.layer)
+            self._notice.publish(self.layer)

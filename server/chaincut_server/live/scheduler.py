@@ -8,10 +8,12 @@ import time
 from collections.abc import Awaitable, Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from typing import TypeVar, cast
 
 from chaincut.compiled.cores import usable_cores
 from chaincut_server.live import collector, metrics
+from chaincut_server.live.compiling import listen_to_compiler
 from chaincut_server.projects.region import Region
 from chaincut_server.refusals import Busy, name_limit
 from chaincut_server.settings import Settings
@@ -54,7 +56,8 @@ class WorkQueue:
 
     async def run(self, work: Callable[[], T]) -> T:
         with self._waiting.track_inprogress():
-            return await finish(asyncio.get_running_loop().run_in_executor(self._threads, work))
+            loop, context = asyncio.get_running_loop(), copy_context()
+            return await finish(loop.run_in_executor(self._threads, context.run, work))
 
     async def drive(
         self,
@@ -114,6 +117,7 @@ class Scheduler:
             try:
                 from chaincut.segmentation.warmup import warm_up
 
+                listen_to_compiler()
                 warm_up()
                 log.info("kernels ready in %.1f s", time.perf_counter() - started)
             except Exception:

@@ -11,6 +11,7 @@ from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.asides import Hovering
 from chaincut_server.live.budget import Budget
+from chaincut_server.live.compiling import CompileNotice
 from chaincut_server.live.counter import Counter
 from chaincut_server.live.feed import Feed
 from chaincut_server.live.messages import Draft, Hover
@@ -73,11 +74,11 @@ class Session:
         self.stops = 0
         self._feeds: set[Feed] = set()
         # Not a method: a cycle would keep a closed project's memory until the next collection.
-        publish = partial(_publish, self._feeds)
+        self.notice = notice = CompileNotice(partial(_publish, self._feeds))
         queue = scheduler.queue(project.document.shape)
-        self.counter = Counter(project, self.editing, queue, budget, publish)
-        publish = partial(_publish_and_count, self._feeds, self.counter)
-        self.solver = LiveSolver(project, self.editing, scheduler, budget, publish)
+        self.counter = Counter(project, self.editing, queue, budget, notice)
+        publish = partial(_publish_and_count, notice, self.counter)
+        self.solver = LiveSolver(project, self.editing, scheduler, budget, publish, notice)
         self._drafts: dict[Feed, DraftStroke] = {}
         self.edited_at = 0.0
         self._outgoing: tuple[int, Callable[[], Region]] | None = None
@@ -267,6 +268,6 @@ def _publish(feeds: set[Feed], update: Layer | Status) -> None:
         feed.offer(update)
 
 
-def _publish_and_count(feeds: set[Feed], counter: Counter, update: Layer | Status) -> None:
-    _publish(feeds, update)
+def _publish_and_count(notice: CompileNotice, counter: Counter, update: Layer | Status) -> None:
+    notice.publish(update)
     counter.notice(update)

@@ -121,7 +121,8 @@ async def working_on(
         paint.shape, len(snapshot.document.classes), is_regional(snapshot.document)
     )
     async with queue.jobs, workspace.budget.reserve(needed):
-        yield snapshot, queue
+        with session.notice.watching():
+            yield snapshot, queue
 
 
 async def polish(session: Session, workspace: Workspace) -> Certificate:

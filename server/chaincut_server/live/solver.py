@@ -14,6 +14,7 @@ from chaincut.labels import Labels
 from chaincut_server.live import metrics
 from chaincut_server.live.asides import Asides, Hovering
 from chaincut_server.live.budget import Budget
+from chaincut_server.live.compiling import CompileNotice
 from chaincut_server.live.features import Features, Stage
 from chaincut_server.live.keeping import as_kept, keep_if_done, store_step
 from chaincut_server.live.layers import label_layers, stored_layer
@@ -78,9 +79,10 @@ class LiveSolver:
         scheduler: Scheduler,
         budget: Budget,
         publish: Callable[[Layer | Status], None],
+        notice: CompileNotice,
     ) -> None:
         self._project, self._editing, self._publish = project, editing, publish
-        self._budget, self._compiled = budget, scheduler.compiled
+        self._budget, self._compiled, self._notice = budget, scheduler.compiled, notice
         self._queue = scheduler.queue(project.document.shape)
         self._paint = LiveScribbles(project.document.shape)
         self._features: Features | None = None
@@ -265,7 +267,7 @@ class LiveSolver:
             if self._needs_solve and self._budget.must_wait(needed):
                 self._report(Status(State.PREPARING, "Waiting for memory that other solves hold."))
             async with self._budget.reserve(needed):
-                with refusing_bad_input():
+                with refusing_bad_input(), self._notice.watching():
                     while self._has_work:
                         await self._advance()
             self._resting_bytes = self._features.nbytes if self._features else 0
