@@ -1,4 +1,4 @@
-/** Vector marks above the picture: shapes that the server has yet to paint, the cursor and the hint. */
+/** Vector marks above the picture: boxes, shapes yet to be painted, the cursor and the hint. */
 
 /**
  * @import { Brush, Edit, Shape } from "../stream/messages.js"
@@ -32,6 +32,7 @@ export function showInk(editor, pane) {
   const { session, tools, view, slices } = editor;
   const { surface, viewport, renderer, frames, axis } = pane;
   const group = find(surface, ".shapes", SVGGElement);
+  const boxes = find(surface, ".boxes", SVGGElement);
   const corners = find(surface, ".corners", SVGPathElement);
   const cursor = find(surface, ".cursor", HTMLElement);
   const hint = find(surface, ".hint", HTMLElement);
@@ -83,6 +84,20 @@ export function showInk(editor, pane) {
     }
   }
 
+  function drawBoxes() {
+    const { classes, boxes: all } = session.project;
+    const shown = (view.overlay && view.strokes ? all : []).flatMap(([id, ...sides]) => {
+      const entry = id ? classes.find((other) => other.id === id) : tools.background;
+      const [top, left, bottom, right] = sides;
+      const d = `M${left},${top}H${right}V${bottom}H${left}z`;
+      return entry?.visible ? [{ d, color: entry.color }] : [];
+    });
+    while (boxes.children.length > shown.length) boxes.lastChild?.remove();
+    for (const [index, box] of shown.entries()) {
+      setAttributes(boxes.children[index] ?? boxes.appendChild(createSvg("path", {})), box);
+    }
+  }
+
   function drawCursor() {
     const round = tools.tool === "brush" || tools.tool === "eraser";
     surface.classList.toggle("panning", tools.panning);
@@ -116,6 +131,7 @@ export function showInk(editor, pane) {
   }
 
   function draw() {
+    drawBoxes();
     drawShapes();
     drawCursor();
     drawHint();

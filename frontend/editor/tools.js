@@ -246,6 +246,7 @@ export class Tools extends EventTarget {
     if (!shape) return;
     this.shape = null;
     if (this.#isComplete(shape)) {
+      if (shape.type === "brush" && !shape.class && this.background) shape.erases_boxes = true;
       this.#session.edit(shape, shape.id);
       this.painted = shape;
       this.isBetweenObjects = false;

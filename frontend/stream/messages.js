@@ -7,7 +7,7 @@
  * @typedef {number | null} Slice Counted from 0. A picture has none.
  * @typedef {[start: number[], stop: number[]]} Region A box of voxels.
  * @typedef {{ class: number, slice: Slice, axis?: number, points: ImagePoint[] }} Paint
- * @typedef {Paint & { type: "brush", size: number, aspect?: number }} Brush
+ * @typedef {Paint & { type: "brush", size: number, aspect?: number, erases_boxes?: true }} Brush
  * @typedef {Omit<Paint, "class"> & { type: "split" | "merge" | "delete", class?: never }} Correction
  * @typedef {Brush | Paint & { type: "polygon" | "box" | "select" } | Correction} Shape
  * @typedef {Shape

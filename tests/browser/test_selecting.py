@@ -43,6 +43,21 @@ def test_a_box_selects_and_the_background_stays_untinted(painter, scene):
     assert np.array_equal(painter.labels(), labels)
 
 
+def test_a_box_stays_drawn_until_the_eraser_touches_it(painter, scene):
+    drawn = painter.page.locator(".boxes path")
+    select(painter, AROUND_DISC)
+    select(painter, AROUND_SQUARE)
+    expect(drawn).to_have_count(2)
+    painter.press("s")
+    expect(drawn).to_have_count(0)
+    painter.press("s", "e")
+    painter.drag([(15, 60), (25, 60)])
+    expect(drawn).to_have_count(1)
+    assert ((painter.labels() == 1) == scene.square).mean() > 0.98
+    painter.press("Control+z")
+    expect(drawn).to_have_count(2)
+
+
 def test_alt_the_right_button_the_remove_button_and_the_keyboard_remove(painter):
     first, second, third, fourth = painter.locate([(20, 60), (50, 60), (80, 60), (110, 60)])
     painter.page.mouse.click(*first, button="right")

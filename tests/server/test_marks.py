@@ -140,6 +140,23 @@ def test_a_box_selects_and_what_a_box_removed_stays_away(user, start, scene):
     assert tab.project["boxes"] == []
 
 
+def test_an_eraser_drops_a_box_only_if_asked_and_on_its_outline(user, start, scene):
+    project = start()
+    tab, eraser = user.tab(project), {"erases_boxes": True}
+    select = {"type": "select", "class": 1}
+    watch(tab, {**select, **DISC}, {**select, **SQUARE})
+    both = tab.project["boxes"]
+    watch(tab, dab(0, 12, 50), dab(0, 40, 50) | eraser, dab(0, 80, 50) | eraser)
+    assert tab.project["boxes"] == both
+    (left,) = watch(tab, dab(0, 12, 50) | eraser)
+    assert tab.project["boxes"] == both[1:]
+    assert ((left == 1) == (scene.truth == 3)).mean() > 0.97
+    copy = user.create(user.http.get(f"/projects/{project}/archive").content, "a.chaincut")
+    assert user.state(copy)["boxes"] == both[1:]
+    user.http.delete(f"/projects/{copy}")
+    assert user.edit(project, "undo").json()["boxes"] == both
+
+
 @pytest.mark.parametrize("locked", [1, 2])
 def test_a_lock_changes_nothing_and_holds(user, start, locked):
     tab = user.tab(start())

@@ -44,10 +44,11 @@ _SINCE_VERSION_2: Any = {
         "__all__": {
             "restyled": True,
             "removed": {"background", "objects"},
-            "edit": {"axis", "aspect", "objects"},
+            "edit": {"axis", "aspect", "objects", "erases_boxes"},
         },
     },
 }
+_MOST_SMOOTHING_IN_VERSION_1 = 10
 _APART: Any = {"document": {"as_released", *SET_FIELDS}, "steps": {"__all__": {"restyled"}}}
 
 
@@ -165,6 +166,7 @@ def _version_for(contents: Contents) -> int:
         or contents.document.selection.choice.keywords()
         or (contents.document.spacing and contents.document.depth is None)
         or "features" in contents.document.options
+        or float(contents.document.options.get("smoothing", 0)) > _MOST_SMOOTHING_IN_VERSION_1
         or any(style and (style.background or style.objects) for style in styles)
         or any(_is_new(record.edit) for record in records)
     )
@@ -176,6 +178,7 @@ def _is_new(edit: edits.Undoable) -> bool:
         isinstance(edit, edits.Select | edits.Candidate | edits.OnObjects)
         or (isinstance(edit, edits.Import) and edit.objects)
         or (isinstance(edit, edits.Stroke) and edit.axis != 0)
+        or (isinstance(edit, edits.Brush) and edit.erases_boxes)
         or (isinstance(edit, edits.Path) and edit.aspect != 1)
     )
 

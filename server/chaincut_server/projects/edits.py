@@ -83,6 +83,9 @@ class Path(Stroke):
 
 class Brush(Path):
     type: Literal["brush"]
+    erases_boxes: bool = Field(
+        False, strict=True, description="With class 0: also drop the boxes whose outlines it meets"
+    )
 
 
 class Polygon(Stroke):
@@ -222,6 +225,12 @@ ON_OBJECTS = "separate", "next_object", "split", "merge", "delete"
 Undoable = Shape | Select | Candidate | Clear | Lock | RemoveClass | OnObjects | Import
 Setting = SetClass | SetOptions | SetDisplay | SetSpacing | SetDone
 Edit = Shape | Select | Candidate | Clear | Lock | RemoveClass | OnObjects | Setting | Undo | Redo
+
+
+def changes_boxes(edit: Undoable) -> bool:
+    """Whether other boxes may be in effect after an edit than before it."""
+    erases = isinstance(edit, Brush) and edit.erases_boxes
+    return erases or isinstance(edit, Select | Clear | RemoveClass)
 
 
 def is_mark(edit: Undoable | None) -> bool:

@@ -45,7 +45,7 @@ class Histories:
     def boxes(
         self, project_id: str, shape: tuple[int, ...], position: int
     ) -> tuple[SelectionBox, ...]:
-        """Those in effect at a position. The index passes over the strokes."""
+        """Those in effect at a position. Only the strokes after a box are looked through."""
         rows = self._database.rows(
             "SELECT position, record FROM steps INDEXED BY box_steps "
             "WHERE project = ? AND position < ? AND json_extract(record, '$.edit.type') "
@@ -53,7 +53,17 @@ class Histories:
             project_id,
             position,
         )
-        return boxes_after(((n, Record.model_validate_json(text).edit) for n, text in rows), shape)
+        steps = [(n, Record.model_validate_json(text).edit) for n, text in rows]
+        first = next((n for n, edit in steps if isinstance(edit, edits.Select)), position)
+        erasers = self._database.rows(
+            "SELECT position, record FROM steps WHERE project = ? AND position > ? "
+            "AND position < ? AND instr(record, '\"erases_boxes\":true')",
+            project_id,
+            first,
+            position,
+        )
+        steps += [(n, Record.model_validate_json(text).edit) for n, text in erasers]
+        return boxes_after(sorted(dict(steps).items()), shape)
 
     def last_painting(self, project_id: str, position: int) -> int:
         """The earliest position with the same labels: that before any steps on objects."""

@@ -77,7 +77,7 @@ class History:
         return new
 
     def _read_boxes(self, passed: Step) -> None:
-        if isinstance(passed.record.edit, edits.Select | edits.Clear | edits.RemoveClass):
+        if edits.changes_boxes(passed.record.edit):
             self.canvas.boxes = self._stored.boxes(self._id, self._shape, self._position)
 
     def _keep_checkpoint_near(self) -> None:
