@@ -10,14 +10,12 @@
 
 import { create, find, setText } from "../shell/elements.js";
 
-/** These change how the optimum is reached, not what it is, so they sit beside the plot. */
+/** These change how the optimum is reached, not what it is, so they have a panel of their own. */
 const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
-/** These are for comparing with the literature, and are offered there too. */
-const SPECIALIST_CHOICES = ["density"];
 /** A model decides this for itself. */
 const OVERRULED_OPTION = "mode";
 const TWO_CLASS_OPTIONS = ["regions"];
-const SLIDER_STEPS = 100;
+const SLIDER_STEPS = 90;
 /** The characters that fit across the panel. */
 const SEGMENTS_ROOM = 34;
 /** Those that fit beside a slider. */
@@ -32,9 +30,6 @@ export function showOptions(editor) {
     }
     const element = place(editor, "#model-options", option, makerFor(option));
     if (TWO_CLASS_OPTIONS.includes(option.name)) limitToTwoClasses(editor, element);
-    if (SPECIALIST_CHOICES.some((choice) => option.choices?.[choice])) {
-      place(editor, "#solver-options", option, menu);
-    }
   }
 }
 
@@ -54,11 +49,12 @@ function place(editor, panel, option, make) {
     // With a background, the choice says what a mark on the model's result means.
     const isModelled = session.project.model !== null && !editor.tools.background;
     const overruled = option.name === OVERRULED_OPTION && isModelled;
-    const isIdle = session.project.depth || (isModelled && !editor.set);
+    const { depth, options } = session.project;
+    const isIdle = depth || ((isModelled || options.mode === "density") && !editor.set);
     element.hidden = overruled || (option.name === "features" && Boolean(isIdle));
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
-    show(session.project.options[option.name]);
+    show(options[option.name]);
   });
   return element;
 }
@@ -87,25 +83,24 @@ function makerFor({ choices, limits, kind, default: usual }) {
 
 /** @type {Maker} */
 function segments({ name, title, help, choices }, set) {
+  /** @param {string} choice Where the help has a sentence for each, its own is enough. */
+  const helpOn = (choice) =>
+    help
+      .split(/(?<=[.;]) /)
+      .find((part) => part.startsWith(choice))
+      ?.replace(/;$/, ".") ?? help;
   const element = create("fieldset", { className: "segments", ariaLabel: title });
   const radios = Object.entries(choices ?? {}).map(([value, text]) => {
     const radio = create("input", { type: "radio", name, value, onchange: () => set(value) });
-    element.append(create("label", {}, radio, text));
+    element.append(create("label", { title: helpOn(text) }, radio, text));
     return radio;
   });
   const note = create("p", { className: "note" });
   return {
     element: create("div", { className: "stack" }, element, note),
     show(value) {
-      for (const radio of radios) {
-        radio.checked = radio.value === value;
-        const tucked = !radio.checked && SPECIALIST_CHOICES.includes(radio.value);
-        radio.parentElement?.toggleAttribute("hidden", tucked);
-      }
-      // Where the help has a sentence for each choice, that of the chosen one is enough.
-      const chosen = choices?.[String(value)] ?? "";
-      const own = help.split(/(?<=[.;]) /).find((part) => part.startsWith(chosen));
-      setText(note, own?.replace(/;$/, ".") ?? help);
+      for (const radio of radios) radio.checked = radio.value === value;
+      setText(note, helpOn(choices?.[String(value)] ?? ""));
     },
   };
 }
@@ -131,12 +126,10 @@ function menu({ title, help, choices }, set) {
 /** @type {Maker} */
 function slider({ title, help, limits, default: usual }, set) {
   const [low, high] = limits ?? [0, 1];
-  // A power curve puts the default in the middle, however lopsided the limits are.
-  const middle = (Number(usual) - low) / (high - low);
-  const power = middle > 0 && middle < 1 ? Math.log(middle) / Math.log(0.5) : 1;
+  const { shareAt, placeOf } = taper((Number(usual) - low) / (high - low));
   /** @param {number} step */
   const valueAt = (step) =>
-    Number((low + (high - low) * (step / SLIDER_STEPS) ** power).toPrecision(3));
+    Number((low + (high - low) * shareAt(step / SLIDER_STEPS)).toPrecision(2));
   const output = create("span", { className: "value", ariaHidden: "true" });
   const input = create("input", {
     type: "range",
@@ -149,10 +142,25 @@ function slider({ title, help, limits, default: usual }, set) {
     element: create("label", { className: "field", title: help }, name, input, output),
     show(value) {
       if (valueAt(input.valueAsNumber) !== value)
-        input.valueAsNumber = ((Number(value) - low) / (high - low)) ** (1 / power) * SLIDER_STEPS;
-      input.ariaValueText = value === 0 ? "Off" : Number(value).toFixed(2);
+        input.valueAsNumber = placeOf((Number(value) - low) / (high - low)) * SLIDER_STEPS;
+      input.ariaValueText = value === 0 ? "Off" : Number(value).toFixed(Number(value) < 10 ? 2 : 0);
       setText(output, input.ariaValueText);
     },
+  };
+}
+
+/**
+ * Between a place on a slider and a share of its range, both from 0 to 1. Above a default that is
+ * low in the range, equal moves multiply the value about equally.
+ * @param {number} usual The default's share, which is then put a third of the way along.
+ * @returns {Record<"shareAt" | "placeOf", (value: number) => number>}
+ */
+function taper(usual) {
+  if (usual <= 0 || usual >= 1 / 3) return { shareAt: (place) => place, placeOf: (share) => share };
+  const growth = 3 * Math.log((Math.sqrt(4 / usual - 3) - 1) / 2);
+  return {
+    shareAt: (place) => Math.expm1(growth * place) / Math.expm1(growth),
+    placeOf: (share) => Math.log1p(share * Math.expm1(growth)) / growth,
   };
 }
 

@@ -32,5 +32,5 @@ export function showPolish(editor) {
  */
 function describe({ summary, changed }, unit) {
   const change = changed ? count(changed, unit) : `No ${unit}`;
-  return `${summary} ${change} changed. This rates the fit to your strokes and settings, not to the truth.`;
+  return `${summary} ${change} changed. This rates the energy at each resolution, not whether the outline is true.`;
 }

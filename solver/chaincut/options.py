@@ -45,7 +45,7 @@ class Options:
         title="Find",
         help="Objects are near and connected to your strokes. "
         "Materials look like your strokes, anywhere. "
-        "Colour density is the data term of Nieuwenhuis and Cremers, for comparison.",
+        "Colour density is Nieuwenhuis and Cremers' data term, which relies most on smoothing.",
         kind=str,
         default="objects",
         choices={"objects": "Objects", "materials": "Materials", "density": "Colour density"},
@@ -61,10 +61,11 @@ class Options:
     )
     smoothing: float = option_field(
         title="Smoothing",
-        help="How much a boundary costs. More gives rounder regions and drops specks.",
+        help="How much a boundary costs. More drops specks and shortens outlines; near the top, "
+        "thin parts and corners go too.",
         kind=float,
         default=1.0,
-        limits=(0.0, 10.0),
+        limits=(0.0, 300.0),
     )
     regions: float = option_field(
         title="Keep regions together",

@@ -73,11 +73,11 @@ def test_method_and_smoothing_reach_the_server_and_the_scrubber_replays(painter,
     page.get_by_label("Iteration limit").fill("12")
     page.get_by_label("Iteration limit").blur()
     painter.wait("unsettled")
-    wanted = {"method": "pdhg", "smoothing": 10, "tolerance": 0, "max_iterations": 12}
+    wanted = {"method": "pdhg", "smoothing": 300, "tolerance": 0, "max_iterations": 12}
     assert wanted.items() <= painter.fetch().json()["options"].items()
     figures = page.locator("#figures")
     last = figures.inner_text()
-    assert len(page.locator("#plot .coarse, #plot .fine").evaluate_all(PLOTTED)) > 5
+    assert len(page.locator("#plot polyline").evaluate_all(PLOTTED)) > 5
 
     page.get_by_role("slider", name="Iteration shown").press("Home")
     painter.wait("replay")
@@ -87,12 +87,29 @@ def test_method_and_smoothing_reach_the_server_and_the_scrubber_replays(painter,
     expect(figures).to_have_text(last)
 
 
+def test_a_laptop_shows_the_plot_with_its_axes_beside_the_modes_and_smoothing(arrive, scene):
+    painter = arrive(viewport={"width": 1366, "height": 650})
+    page, plot = painter.page, painter.page.locator("#plot")
+    painter.open(scene.picture)
+    painter.cut_out_disc(scene)
+    expect(plot).to_be_in_viewport(ratio=1)
+    page.get_by_role("radio", name="Colour density").check()
+    page.get_by_role("slider", name="Smoothing").click()
+    painter.wait("settled")
+    options = painter.fetch().json()["options"]
+    assert (options["mode"], 3 < options["smoothing"] < 7) == ("density", True)
+    expect(plot).to_be_in_viewport(ratio=1)
+    labels = plot.locator("text").all_text_contents()
+    assert {"Iteration", "Gap per pixel", "0", "Full"} <= set(labels)
+    assert sum(label.startswith("1e") for label in labels) >= 2
+
+
 def uniform_frame(value, *, scale, **header):
     """A patch that fills the labels of the 200 × 120 scene with one class."""
     width, height = -(-200 // scale), -(-120 // scale)
     tiles = -(-width // 64) * -(-height // 64)
     header |= {"layer": "labels", "scale": scale, "width": width, "height": height, "gap": 0.1}
-    header |= {"slice": None, "draft": False, "certificate": None}
+    header |= {"slice": None, "axis": 0, "draft": False, "certificate": None}
     text = json.dumps({**header, "tiles": tiles, "runs": tiles}).encode()
     text += b" " * (-len(text) % 4)
     body = struct.pack(f"<{tiles}I{tiles}H", *range(tiles), *[4096] * tiles)

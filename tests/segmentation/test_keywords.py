@@ -24,7 +24,7 @@ def test_help_shows_each_option_with_its_default(function):
 
 
 def test_the_docstring_explains_each_option():
-    assert "smoothing : float from 0 to 10, default 1.0\n    How much a" in segment.__doc__
+    assert "smoothing : float from 0 to 300, default 1.0\n    How much a" in segment.__doc__
 
 
 @pytest.mark.parametrize("axis", [0, 1, -1])

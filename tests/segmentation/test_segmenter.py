@@ -95,7 +95,7 @@ def test_lone_painted_pixels_keep_their_class_at_any_smoothing(shape, method):
     random = np.random.default_rng(0)
     scribbles.flat[random.choice(scribbles.size, 40)] = random.choice([2, 7, 9, 200], 40)
     scribbles[-1, -1], scribbles[15, 15], scribbles[15, 16] = 9, 2, 7
-    labels = segment(image, scribbles, smoothing=10, method=method, max_iterations=30).labels
+    labels = segment(image, scribbles, smoothing=300, method=method, max_iterations=30).labels
     np.testing.assert_array_equal(labels[scribbles > 0], scribbles[scribbles > 0])
 
 
@@ -315,7 +315,7 @@ def test_bad_input_is_named(image, scribbles, message):
 
 
 def test_bad_options_are_named():
-    with pytest.raises(ValueError, match="smoothing must be a number from 0 to 10; got nan"):
+    with pytest.raises(ValueError, match="smoothing must be a number from 0 to 300; got nan"):
         segment(IMAGE, SCRIBBLES, smoothing=float("nan"))
     with pytest.raises(TypeError, match="unknown option 'smooth'; the options are mode, "):
         segment(IMAGE, SCRIBBLES, smooth=1)

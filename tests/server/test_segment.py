@@ -129,7 +129,7 @@ def test_bad_input_gets_json_that_names_the_cause(user, scene, images, change, c
         (["-o", "picture.png"], "would be overwritten"),
         (["-o", "nowhere/out.png"], "no folder"),
         (["-o", "out.bmp"], "Cannot tell an export format"),
-        (["-o", "out.png", "--smoothing", "99"], "smoothing must be"),
+        (["-o", "out.png", "--smoothing", "999"], "smoothing must be"),
         (["-o", "out.png", "--max-pixels", "99"], "picture.png: .*limit of 99"),
     ],
 )

@@ -123,7 +123,7 @@ def test_an_input_is_never_overwritten(folder, command):
         ("images --model nowhere.json -o out", "nowhere.json"),
         ("images --model images/a.png -o out", "images/a.png: "),
         ("images --scribbles scribbles -o out --format gif", "no format 'gif'"),
-        ("images --scribbles scribbles -o out --smoothing 99", "smoothing must be"),
+        ("images --scribbles scribbles -o out --smoothing 999", "smoothing must be"),
         ("images --scribbles scribbles -o out --axes ZZ", "Expected axes"),
     ],
 )
