@@ -25,6 +25,8 @@ from chaincut_server.inputs.notes import export_notes
 
 # A record of any other version is out of date.
 _RECORD_VERSION = 1
+# Every record's key begins with this, whichever release wrote it, so an upgrade redoes nothing.
+_KEY_RELEASE = "0.1.0"
 _MEASURES = {"classes": per_class, "regions": per_region, "objects": per_object}
 
 
@@ -150,7 +152,7 @@ class Job:
         newer |= self.settings.choice.keywords()
         given += "".join(f", {entry}" for entry in newer.items() if entry[1] is not None)
         outputs = f"{sorted(self.formats)!r}, {self.measure!r}, {task.stem!r}"
-        return f"({self.release!r}, Recipe({given}), {outputs})", self.settings.model or b""
+        return f"({_KEY_RELEASE!r}, Recipe({given}), {outputs})", self.settings.model or b""
 
     def _is_current(self, task: Task, key: str) -> bool:
         """Whether the same inputs and settings gave the outputs, and these are untouched."""

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from io import BytesIO
 
-import highdicom as hd
 import numpy as np
 from pydicom import Dataset, uid
 from pydicom.sr.codedict import codes
@@ -13,6 +12,7 @@ from pydicom.valuerep import format_number_as_ds
 from chaincut.io.classes import CLASS_TABLE_KEY, LabelClass, write_class_table
 from chaincut.io.exports.segmentation import Segmentation
 from chaincut.io.scans.dicom.files import discreetly
+from chaincut.io.scans.dicom.optional import require_highdicom
 from chaincut.io.scans.dicom.references import (
     TABLE_GROUP,
     SourceFrame,
@@ -21,6 +21,10 @@ from chaincut.io.scans.dicom.references import (
 )
 from chaincut.io.volume import Volume
 from chaincut.labels import MAX_LABEL, Label
+
+require_highdicom()
+
+import highdicom as hd  # noqa: E402
 
 # A class has only a name, so every segment gets the most general code there is.
 _TISSUE = codes.SCT.Tissue

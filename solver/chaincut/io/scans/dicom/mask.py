@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
-from highdicom.color import CIELabColor
 from numpy.typing import NDArray
 from pydicom import Dataset
 
@@ -15,6 +14,7 @@ from chaincut.io.placement import Affine
 from chaincut.io.scans.dicom.files import damaged, discreetly, read_header, read_whole
 from chaincut.io.scans.dicom.frames import Frame, frames_of, lookup, numbers
 from chaincut.io.scans.dicom.geometry import frame_affine, heights_of, normal_of
+from chaincut.io.scans.dicom.optional import require_highdicom
 from chaincut.io.scans.dicom.pixels import stored_values
 from chaincut.io.scans.dicom.references import TABLE_GROUP, segment_label, unpack_references
 from chaincut.io.scans.dicom.series import count_files, open_file
@@ -137,6 +137,9 @@ def _classes(dataset: Dataset, items: Sequence[Any]) -> Sequence[LabelClass]:
         own = read_class_table(table if isinstance(table, str) else table.decode().rstrip("\0"))
         if [segment_label(c) for c in own] == names:
             return own
+    require_highdicom()
+    from highdicom.color import CIELabColor
+
     segments = []
     for item, name in zip(items, names, strict=True):
         lab = numbers(item.get("RecommendedDisplayCIELabValue"), 3)
