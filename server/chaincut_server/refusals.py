@@ -94,10 +94,16 @@ class StorageFailure(Refusal):
     status, code = 507, "storage"
 
     def __init__(self, cause: Exception) -> None:
-        full = getattr(cause, "errno", None) == errno.ENOSPC or "is full" in str(cause)
-        reason = getattr(cause, "strerror", None) or cause
-        problem = "is full" if full else f"may be full or failing ({reason})"
-        super().__init__(f"The server's disk {problem}. What was saved before is unharmed.")
+        number, reason = getattr(cause, "errno", None), getattr(cause, "strerror", None) or cause
+        if number in (errno.ENOSPC, errno.EDQUOT) or "is full" in str(cause):
+            problem = "The server's disk is full"
+        elif number in (errno.EMFILE, errno.ENFILE):
+            problem = "The server has as many files open as its system allows (see `ulimit -n`)"
+        elif number in (errno.EACCES, errno.EPERM, errno.EROFS) or "readonly" in str(cause):
+            problem = f"The server may not write to its data folder ({reason})"
+        else:
+            problem = f"The server could not use its disk ({reason})"
+        super().__init__(f"{problem}. What was saved before is unharmed.")
 
 
 def nothing_painted() -> Refusal:

@@ -23,6 +23,7 @@ from chaincut_server.web.app import create_app
 log = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 5
+_OTHER_FILES = 768
 
 
 def serve(settings: Settings) -> None:
@@ -31,6 +32,7 @@ def serve(settings: Settings) -> None:
     logging.getLogger("chaincut_server").setLevel(settings.log_level.upper())
     # A thread that is back from a kernel would otherwise wait up to 5 ms for the interpreter.
     sys.setswitchinterval(0.0005)
+    _allow_open_files(settings.max_sockets + _OTHER_FILES)
 
     with closing(Store(settings.data_dir)) as store, _listen(settings) as listener:
         # Large uploads are spooled, and a container may have nowhere else to write.
@@ -63,6 +65,18 @@ def serve(settings: Settings) -> None:
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
     log.info("stopped")
+
+
+def _allow_open_files(count: int) -> None:
+    """macOS allows a process 256 until it asks for more, and each socket is one."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= allowed < count:
+            with suppress(ValueError, OSError):
+                raised = most if 0 <= most < count else count
+                resource.setrlimit(resource.RLIMIT_NOFILE, (raised, most))
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -18,6 +18,7 @@ from chaincut_server.decoding import jobs
 from chaincut_server.decoding.jobs import Content
 from chaincut_server.decoding.pipe import receive, send
 from chaincut_server.decoding.worker import Job, OutOfMemory
+from chaincut_server.refusals import Busy
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -113,7 +114,10 @@ class Decoders:
             if self._is_closed:
                 raise FileError("The server is stopping.")
             is_new = not (may_reuse and self._idle)
-            self._busy.add(worker := _Worker() if is_new else self._idle.pop())
+            try:
+                self._busy.add(worker := _Worker() if is_new else self._idle.pop())
+            except OSError as error:
+                raise Busy(f"The server cannot start a decoder ({error.strerror}).") from error
             return worker, is_new
 
     def _put_back(self, worker: "_Worker", is_sound: bool) -> None:

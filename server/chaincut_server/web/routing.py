@@ -14,10 +14,9 @@ from starlette.requests import ClientDisconnect, HTTPConnection
 from chaincut.io.text import parse_json
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.refusals import Refusal, refusing_bad_input
+from chaincut_server.web.forms import read_multipart
 
 T = TypeVar("T")
-
-_MAX_FILES = 10_000
 
 ClassIds = Annotated[
     str | None,
@@ -55,8 +54,9 @@ Context = Annotated[Workspace, Depends(_workspace)]
 
 class _LimitedRequest(Request):
     def form(self, **limits: Any) -> Any:
-        # Each slice of a volume may be a file.
-        return super().form(**{**limits, "max_files": _MAX_FILES})
+        if self.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+            return read_multipart(self)
+        return super().form(**limits)
 
     async def json(self) -> Any:
         depth = self.app.state.workspace.settings.max_json_depth
@@ -84,7 +84,7 @@ def api_router(tag: str) -> APIRouter:
         responses={
             "4XX": {**_ERROR, "description": "Refused; `detail` names the cause"},
             503: {**_ERROR, "description": "Busy; try again after `Retry-After` seconds"},
-            507: {**_ERROR, "description": "The disk is full"},
+            507: {**_ERROR, "description": "The disk is full, or cannot be written"},
         },
     )
 
