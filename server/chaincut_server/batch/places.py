@@ -13,6 +13,8 @@ from fsspec.implementations.local import LocalFileSystem
 from chaincut.io.slices import is_hidden
 from chaincut_server.batch.writing import partial_name, writing_whole
 
+_OBJECT_STORES = {"s3", "gs", "gcs", "abfs", "oss", "oci"}
+
 
 def is_wanted(name: str) -> bool:
     """Whether a relative path is not hidden, or is so only because Zarr 2 names its metadata so."""
@@ -76,7 +78,8 @@ class Place:
     def writing(self) -> Iterator[BinaryIO]:
         """The file appears whole or not at all."""
         folder = Place(self.system, posixpath.dirname(self.path))
-        self.system.makedirs(folder.path, exist_ok=True)
+        if not self._is_in_bucket:
+            self.system.makedirs(folder.path, exist_ok=True)
         if self.is_local:
             with writing_whole(Path(self.path)) as file:
                 yield file
@@ -85,8 +88,29 @@ class Place:
         try:
             with self.system.open(partial.path, "wb") as file:
                 yield file
-            self.system.mv(partial.path, self.path)
-        except BaseException:
+            partial._move(self)
+        except BaseException as error:
             with suppress(OSError):
                 self.system.rm_file(partial.path)
+            if self._is_in_bucket and isinstance(error, FileNotFoundError | PermissionError):
+                bucket = self.system.unstrip_protocol(self.path.partition("/")[0])
+                raise OSError(error.errno, str(error), bucket) from error
             raise
+
+    @property
+    def _is_in_bucket(self) -> bool:
+        """An object store has no folders, and asking it for one would create a mistyped bucket."""
+        system = self.system
+        while getattr(system, "fs", None) is not None:  # Such as a cache in front of the store.
+            system = system.fs
+        names = getattr(system, "protocol", ())
+        return not _OBJECT_STORES.isdisjoint([names] if isinstance(names, str) else names)
+
+    def _move(self, target: "Place") -> None:
+        # fsspec's general `mv` takes `*`, `?` and `[` in a name for a pattern.
+        try:
+            self.system.cp_file(self.path, target.path)
+        except NotImplementedError:  # SFTP, FTP and SMB cannot copy, and have a true rename.
+            self.system.mv(self.path, target.path)
+        else:
+            self.system.rm_file(self.path)

@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from PIL import Image
 
 from chaincut_server.batch import run
 from chaincut_server.cli import main
+
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
 class Folder:
@@ -93,6 +96,18 @@ def start(folder):
             return process
 
         yield start
+
+
+@pytest.fixture
+def cluster(start, wait_until):
+    """The address of a scheduler, and what starts a worker for it."""
+    card = Path("scheduler.json")
+    with Path("cluster.log").open("w") as log:
+        start(f"distributed.cli.dask_scheduler {LOOPBACK} --port 0 --scheduler-file {card}", log)
+        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        line = f"distributed.cli.dask_worker {address} {LOOPBACK} --no-nanny --nthreads 1"
+        yield address, lambda: start(f"{line} --local-directory .", log)
 
 
 class Trap:

@@ -1,6 +1,5 @@
 """Batches in real processes, some of which die."""
 
-import json
 import os
 import re
 import signal
@@ -11,7 +10,6 @@ import pytest
 from distributed import Client
 
 BATCH = "batch images --scribbles scribbles --format labels --format probabilities -o"
-LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
 @pytest.fixture
@@ -20,18 +18,6 @@ def expected(folder, command):
     folder.add(*(f"{k}.png" for k in range(8)))
     assert command(f"{BATCH} expected")[0] == 0
     return folder.files("expected")
-
-
-@pytest.fixture
-def cluster(start, wait_until):
-    """The address of a scheduler, and what starts a worker for it."""
-    card = Path("scheduler.json")
-    with Path("cluster.log").open("w") as log:
-        start(f"distributed.cli.dask_scheduler {LOOPBACK} --port 0 --scheduler-file {card}", log)
-        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        line = f"distributed.cli.dask_worker {address} {LOOPBACK} --no-nanny --nthreads 1"
-        yield address, lambda: start(f"{line} --local-directory .", log)
 
 
 @pytest.mark.slow
