@@ -25,7 +25,8 @@
  *
  * @typedef {{ title: string, size: number, licence: string, ready: boolean,
  *   received: number | null, failure: string | null }} Weights
- * @typedef {{ background?: number, features?: string }} Start What a new picture or set opts in to.
+ * @typedef {{ background?: number, features?: string, connectivity?: number }} Start
+ *   What a new picture or set opts in to.
  *
  * @typedef {{ split: boolean, min_size: number | null, drop_border: boolean }} ObjectRules
  * @typedef {{ id: number, name: string, color: string, objects: ObjectRules | null }

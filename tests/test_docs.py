@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import subprocess
 import sys
@@ -59,7 +60,7 @@ def test_the_site_has_every_public_name_and_loads_nothing_from_another_host(tmp_
 def test_the_library_page_lists_every_option_and_choice():
     for name, option in OPTIONS.items():
         (row,) = [line for line in LIBRARY.splitlines() if line.startswith(f"| `{name}` |")]
-        assert all(f'"{choice}"' in row for choice in option.choices or ())
+        assert all(f"`{json.dumps(value)}`" in row for value in option.values)
 
 
 @pytest.mark.parametrize("package", PACKAGES)

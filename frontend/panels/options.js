@@ -14,6 +14,7 @@ import { create, find, setText } from "../shell/elements.js";
 const SOLVER_OPTIONS = ["method", "tolerance", "max_iterations"];
 /** A model decides this for itself. */
 const OVERRULED_OPTION = "mode";
+const PICTURE_OPTIONS = ["connectivity"];
 const TWO_CLASS_OPTIONS = ["regions"];
 const SLIDER_STEPS = 90;
 /** The characters that fit across the panel. */
@@ -42,7 +43,8 @@ export function showOptions(editor) {
 function place(editor, panel, option, make) {
   const { root, session } = editor;
   const { element, show } = make(option, (value) => {
-    session.edit({ type: "options", options: { [option.name]: value } });
+    const typed = value === null || option.kind === "str" ? value : Number(value);
+    session.edit({ type: "options", options: { [option.name]: typed } });
   });
   find(root, panel, HTMLElement).append(element);
   editor.follow([session], () => {
@@ -52,6 +54,7 @@ function place(editor, panel, option, make) {
     const { depth, options } = session.project;
     const isIdle = depth || ((isModelled || options.mode === "density") && !editor.set);
     element.hidden = overruled || (option.name === "features" && Boolean(isIdle));
+    element.hidden ||= Boolean(depth) && PICTURE_OPTIONS.includes(option.name);
     // A number that is half typed must not be overwritten.
     if (element.querySelector("[type=number]:focus")) return;
     show(options[option.name]);
@@ -99,7 +102,7 @@ function segments({ name, title, help, choices }, set) {
   return {
     element: create("div", { className: "stack" }, element, note),
     show(value) {
-      for (const radio of radios) radio.checked = radio.value === value;
+      for (const radio of radios) radio.checked = radio.value === String(value);
       setText(note, helpOn(choices?.[String(value)] ?? ""));
     },
   };
@@ -118,7 +121,7 @@ function menu({ title, help, choices }, set) {
   return {
     element: create("label", { className: "field menu", title: help }, title, select),
     show(value) {
-      if (select.value !== value) select.value = String(value);
+      if (select.value !== String(value)) select.value = String(value);
     },
   };
 }

@@ -18,7 +18,8 @@ const RESENT_BYTES = 8_000_000;
 
 /** @returns {Promise<Start>} */
 export async function start() {
-  return { background: BACKGROUND, features: (await getWeights()).ready ? "deep" : undefined };
+  const features = (await getWeights()).ready ? "deep" : undefined;
+  return { background: BACKGROUND, features, connectivity: 8 };
 }
 
 /** An answer about a file's axes holds for the files like it. */

@@ -15,13 +15,20 @@ class Option:
     default: float | str | None
     limits: tuple[float, float] | None = None
     choices: dict[str, str] | None = None
-    """Each allowed value, with its title."""
+    """Each allowed value as text, with its title."""
+
+    @property
+    def values(self) -> tuple[float | str, ...]:
+        """The choices, as values of the option's kind."""
+        return tuple(self.kind(choice) for choice in self.choices or ())
 
     def check(self, name: str, value: object) -> None:
         """Raise a ValueError that says what is allowed, unless `value` is."""
         if value is None and self.default is None:
             return
-        if self.choices is not None and not (isinstance(value, str) and value in self.choices):
+        if self.choices is not None and not (
+            isinstance(value, str | Integral) and value in self.values
+        ):
             raise ValueError(f"{name} must be one of {', '.join(self.choices)}; got {value!r}")
         if self.limits is not None:
             low, high = self.limits
@@ -66,6 +73,15 @@ class Options:
         kind=float,
         default=1.0,
         limits=(0.0, 300.0),
+    )
+    connectivity: int = option_field(
+        title="Neighbours",
+        help="Square outlines count 4 neighbours, so that strong smoothing makes boxes. "
+        "Round outlines count 8, with the diagonal ones. "
+        "A volume always counts the 6 that share a face.",
+        kind=int,
+        default=4,
+        choices={"4": "Square outlines", "8": "Round outlines"},
     )
     regions: float = option_field(
         title="Keep regions together",

@@ -104,6 +104,17 @@ def test_a_laptop_shows_the_plot_with_its_axes_beside_the_modes_and_smoothing(ar
     assert sum(label.startswith("1e") for label in labels) >= 2
 
 
+def test_a_new_picture_has_round_outlines_and_one_as_released_square(painter, scene):
+    page = painter.page
+    expect(page.get_by_role("radio", name="Round outlines")).to_be_checked()
+    painter.open_as_released(scene.picture)
+    expect(page.get_by_role("radio", name="Square outlines")).to_be_checked()
+    page.get_by_role("radio", name="Round outlines").check()
+    painter.cut_out_disc(scene)
+    assert painter.fetch().json()["options"]["connectivity"] == 8
+    assert ((painter.labels() == 1) == scene.disc).mean() > 0.99
+
+
 def uniform_frame(value, *, scale, **header):
     """A patch that fills the labels of the 200 × 120 scene with one class."""
     width, height = -(-200 // scale), -(-120 // scale)

@@ -14,8 +14,8 @@ from chaincut.segmentation.unaries.protocol import UnaryCosts
 SHAPE = (150, 171)
 
 
-@pytest.fixture(scope="module")
-def scene():
+@pytest.fixture(scope="module", params=[4, 8])
+def scene(request):
     """Three wavy regions, solved on the coarser of two levels."""
     y, x = np.indices(SHAPE)
     truth = np.where(x > 120, 2, (y > 70 + 20 * np.sin(x / 15)).astype(int))
@@ -27,9 +27,10 @@ def scene():
     marks = check_marks(SHAPE, ids)
     logs = -4 * np.square(coarse.colour - np.reshape([0.2, 0.5, 0.8], (3, 1, 1))).astype(np.float32)
     unary = UnaryCosts(coarse, 3 * logs, marks.paint.seeds(coarse), 1.0)
-    above = whole_problem(unary, marks, 1.0)
+    above = whole_problem(unary, marks, 1.0, request.param)
     solve(above)
-    return fine, above, unary, band.band_problem(fine, coarse, above.labels, unary, marks, 1.0)
+    below = band.band_problem(fine, coarse, above.labels, unary, marks, 1.0, request.param)
+    return fine, above, unary, below
 
 
 def solve(problem):
@@ -39,10 +40,32 @@ def solve(problem):
     return method
 
 
-def slow_weights(level, weight):
+def slow_weights(level, weight, connectivity=4):
     colour = level.colour[:, : level.shape[0], : level.shape[1]]
-    changes = [np.square(np.diff(colour, axis=axis)).sum(axis=0) for axis in (1, 2)]
-    return [weight * (0.1 + 0.9 * np.exp(-change / (2 * level.contrast))) for change in changes]
+    changes, shares = [np.diff(colour, axis=axis) for axis in (1, 2)], [1, 1]
+    if connectivity == 8:
+        changes += [
+            colour[:, 1:, 1:] - colour[:, :-1, :-1],
+            colour[:, 1:, :-1] - colour[:, :-1, 1:],
+        ]
+        shares = np.array([1, 1, 0.5**0.5, 0.5**0.5]) / (1 + 2**0.5)
+    return [
+        share * weight * (0.1 + 0.9 * np.exp(-np.square(change).sum(axis=0) / (2 * level.contrast)))
+        for change, share in zip(changes, shares, strict=True)
+    ]
+
+
+def test_eight_neighbours_are_weighed_by_the_change_in_colour_and_end_at_the_border():
+    fine, *_ = build_pyramid(np.random.default_rng(0).random((37, 41, 3)))
+    zeros = np.zeros((2, 48, 48), np.float32)
+    marks = check_marks(fine.shape, np.eye(37, 41, dtype=np.uint8) + 1)
+    tiled = whole_problem(UnaryCosts(fine, zeros, zeros, 3.0), marks, 1.0, 8).weights
+    found = tiled[:-1].reshape(3, 3, 4, 16, 16).transpose(2, 0, 3, 1, 4).reshape(4, 48, 48)
+    expected = np.zeros_like(found)
+    parts = np.s_[2, :36, :41], np.s_[3, :37, :40], np.s_[0, :36, :40], np.s_[1, :36, 1:41]
+    for part, weights in zip(parts, slow_weights(fine, 3.0, 8), strict=True):
+        expected[part] = weights
+    np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 def test_the_band_has_the_optimum_of_the_whole_grid_with_the_missing_classes_forbidden(scene):
@@ -53,7 +76,9 @@ def test_the_band_has_the_optimum_of_the_whole_grid_with_the_missing_classes_for
     problem.scatter(problem.costs + 1, costs)
     fixed = ~costs.any(axis=0) & (start == np.reshape([1, 2, 3], (3, 1, 1)))
     costs[(costs == 0) & ~fixed] = 1e4
-    whole = solve_grid(costs, slow_weights(fine, band._WEIGHT), tolerance=1e-5)
+    connectivity = 2 * len(problem.layout.before)
+    weights = slow_weights(fine, band._WEIGHT, connectivity)
+    whole = solve_grid(costs, weights, tolerance=1e-5, connectivity=connectivity)
 
     probabilities = fixed.astype(np.float32)
     problem.scatter(solve(problem).primal.probabilities, probabilities)

@@ -11,34 +11,48 @@ from chaincut.graphs.graph import Graph
 from chaincut.grid.log_domain import LogDomainChains
 from chaincut.grid.problem import pack
 from chaincut.segmentation.refine import polish as polishing
+from tests.grid.test_diagonals import edge_list
 
 
-def random_grid(shape, classes, seed=0):
+def random_grid(shape, classes, connectivity=4, seed=0):
     rng = np.random.default_rng(seed)
     costs = (2 * rng.normal(size=(classes, *shape)) + 50).astype(np.float32)
     weights = [
         rng.random(np.subtract(shape, step), np.float32) for step in np.eye(len(shape), dtype=int)
     ]
+    if connectivity == 8:
+        weights += list(rng.random((2, *np.subtract(shape, 1)), np.float32) / 2)
     return costs, weights
+
+
+def graph_of(costs, weights):
+    shape = costs.shape[1:]
+    if len(weights) == len(shape):
+        return Graph.grid(shape, weights)
+    *ends, flat = edge_list(shape, weights)
+    return Graph(costs[0].size, np.column_stack(ends), flat)
 
 
 def polish_grid(costs, weights):
     """The labels, and the energies and bounds on the way."""
     problem = pack(costs, weights, 1.0, 1.0)
     solve = LogDomainChains(problem, None)
-    solve.step(0.0)
+    # More diagonal edges stay on a slab's rim in every pass, and keep the solver's duals.
+    for _ in range(10 if problem.layout.diagonals else 1):
+        solve.step(0.0)
     steps = np.array(list(polishing.improve(problem, solve)))
     return problem.cropped_labels(), *steps.T
 
 
 def energy_of(costs, weights, labels):
     excess = (costs - costs.min(axis=0)).astype(float)
-    cut = sum(w[np.diff(labels, axis=a) != 0].sum(dtype=float) for a, w in enumerate(weights))
+    graph = graph_of(costs, weights)
+    cut = graph.weights[np.not_equal(*labels.ravel()[graph.edges.T])].sum(dtype=float)
     return np.take_along_axis(excess, labels[None].astype(int), 0).sum() + 2 * cut
 
 
 def peer_cut(costs, weights):
-    graph, peer = Graph.grid(costs.shape[1:], weights), maxflow.GraphFloat()
+    graph, peer = graph_of(costs, weights), maxflow.GraphFloat()
     nodes = peer.add_grid_nodes(costs.shape[1:])
     peer.add_edges(*graph.edges.T, 2 * graph.weights, 2 * graph.weights)
     peer.add_grid_tedges(nodes, costs[1], costs[0])
@@ -48,7 +62,7 @@ def peer_cut(costs, weights):
 
 def relaxed_optimum(costs, weights):
     """The linear programme, which no true bound from a dual can exceed."""
-    graph, classes = Graph.grid(costs.shape[1:], weights), len(costs)
+    graph, classes = graph_of(costs, weights), len(costs)
     one = sparse.eye_array(graph.num_vertices, format="csr")
     rises = sparse.block_diag([one[graph.edges[:, 0]] - one[graph.edges[:, 1]]] * classes)
     jumps = sparse.eye_array(rises.shape[0])
@@ -69,9 +83,11 @@ def is_whole(request, monkeypatch):
     return request.param == "whole"
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (90, 30), (12, 20, 13)])
-def test_two_classes_end_at_the_minimum_cut(shape, is_whole):
-    costs, weights = random_grid(shape, 2)
+@pytest.mark.parametrize(
+    ("shape", "connectivity"), [((1, 1), 4), ((90, 30), 4), ((12, 20, 13), 4), ((70, 40), 8)]
+)
+def test_two_classes_end_at_the_minimum_cut(shape, connectivity, is_whole):
+    costs, weights = random_grid(shape, 2, connectivity)
     labels, energies, bounds = polish_grid(costs, weights)
     least = energy_of(costs, weights, peer_cut(costs, weights))
     assert energies[-1] == pytest.approx(energy_of(costs, weights, labels))
@@ -102,12 +118,14 @@ def scene(shape, ids):
 
 
 @pytest.mark.parametrize("ids", [(3, 200), (1, 2, 9, 255)])
-@pytest.mark.parametrize("shape", [(330, 350), (9, 40, 37)])
-def test_polish_keeps_the_paint_and_certifies_every_stage(shape, ids):
+@pytest.mark.parametrize(
+    ("shape", "connectivity"), [((330, 350), 4), ((330, 350), 8), ((9, 40, 37), 4)]
+)
+def test_polish_keeps_the_paint_and_certifies_every_stage(shape, connectivity, ids):
     image, scribbles = scene(shape, ids)
     segmenter = chaincut.Segmenter(image, spacing=(1, 1, 1) if len(shape) == 3 else None)
-    result = segmenter.polish(scribbles)
-    plain = chaincut.segment(image, scribbles)
+    result = segmenter.polish(scribbles, connectivity=connectivity)
+    plain = chaincut.segment(image, scribbles, connectivity=connectivity)
     certificate = result.certificate
     assert plain.certificate is None
     assert (result.labels == scribbles)[scribbles > 0].all()
@@ -133,11 +151,12 @@ def test_polish_starts_from_the_labels_of_the_result(ids):
     np.testing.assert_array_equal(again.cropped_labels(), labels)
 
 
-def test_a_band_in_slabs_agrees_with_the_band_whole(monkeypatch):
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_a_band_in_slabs_agrees_with_the_band_whole(monkeypatch, connectivity):
     image, scribbles = scene((330, 350), (1, 2, 3))
-    whole = chaincut.Segmenter(image).polish(scribbles).certificate
+    whole = chaincut.Segmenter(image).polish(scribbles, connectivity=connectivity).certificate
     monkeypatch.setattr(polishing, "_SLAB_BYTES", {2: 8e6})
-    parts = chaincut.Segmenter(image).polish(scribbles).certificate
+    parts = chaincut.Segmenter(image).polish(scribbles, connectivity=connectivity).certificate
     for one, other in zip(whole.stages, parts.stages, strict=True):
         assert other.energy == pytest.approx(one.energy, rel=1e-3)
         assert other.lower_bound == pytest.approx(one.lower_bound, rel=1e-3)

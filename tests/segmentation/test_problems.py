@@ -83,10 +83,11 @@ def test_a_level_between_is_a_vote_of_the_nearest_with_no_smoothing(scene):
     assert not problem.weights.any()
 
 
-def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(scene):
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(scene, connectivity):
     (level, coarser, *_), marks, unary = scene
     labels = halves(coarser)
-    problem = band_problem(level, coarser, labels[np.newaxis], unary, marks, 1.0)
+    problem = band_problem(level, coarser, labels[np.newaxis], unary, marks, 1.0, connectivity)
     costs, enlarged = untiled(problem), labels.repeat(2, axis=0).repeat(2, axis=1)
     np.testing.assert_array_equal(problem.labels[0], enlarged)
 
@@ -103,5 +104,6 @@ def test_the_last_band_covers_boundaries_and_foreign_paint_and_pins_the_paint(sc
     np.testing.assert_allclose(costs[free], expected[free], atol=1e-4)
     # Where a class's cells end, it is barred from the last pixel, unless that is its own.
     for plane, label in zip(costs, CLASSES, strict=True):
-        rim = ndimage.binary_dilation(np.isnan(plane)) & ~np.isnan(plane)
+        near = ndimage.generate_binary_structure(2, connectivity // 4)
+        rim = ndimage.binary_dilation(np.isnan(plane), near) & ~np.isnan(plane)
         assert (plane[rim & (enlarged != label) & (marks.paint.ids == 0)] > 50).all()

@@ -26,7 +26,11 @@ def command(tmp_path, monkeypatch, scene, images):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"smoothing": 4.0, "mode": "materials"}, {"method": "pdhg", "max_iterations": 5}],
+    [
+        {},
+        {"smoothing": 4.0, "mode": "materials", "connectivity": 8},
+        {"method": "pdhg", "max_iterations": 5},
+    ],
 )
 def test_rest_the_command_and_the_library_agree(user, command, images, tmp_path, options):
     photo = data.coffee()
@@ -110,6 +114,7 @@ def test_strips_and_flat_colours_work(user, images, shape):
         (lambda scene: {"image": scene.png[:900]}, "truncated"),
         (lambda scene: {"scribbles": np.zeros((100, 150), np.uint8)}, "(?i)paint"),
         (lambda scene: {"scribbles": np.ones((20, 30), np.uint8)}, "30 × 20.*150 × 100"),
+        (lambda scene: {"connectivity": "6"}, "connectivity must be one of 4, 8"),
         (lambda scene: {"smoothing": "-1"}, "smoothing must be"),
         (lambda scene: {"smoothing": "nan"}, "smoothing must be"),
         (lambda scene: {"smothing": "1"}, "smothing"),

@@ -222,7 +222,7 @@ def add_option(parser: _ActionsContainer, name: str, option: Option) -> None:
     shown = "" if option.default is None else f" (default {option.default})"
     form: dict[str, Any] = {"type": option.kind, "metavar": "N"}
     if option.choices:
-        form = {"choices": list(option.choices)}
+        form = {"type": option.kind, "choices": option.values}
     described = option.help.replace("%", "%%") + shown
     parser.add_argument(flag(name), default=SUPPRESS, help=described, **form)
 

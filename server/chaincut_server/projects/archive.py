@@ -165,7 +165,7 @@ def _version_for(contents: Contents) -> int:
         or contents.document.display.window
         or contents.document.selection.choice.keywords()
         or (contents.document.spacing and contents.document.depth is None)
-        or "features" in contents.document.options
+        or contents.document.options.keys() & {"features", "connectivity"}
         or float(contents.document.options.get("smoothing", 0)) > _MOST_SMOOTHING_IN_VERSION_1
         or any(style and (style.background or style.objects) for style in styles)
         or any(_is_new(record.edit) for record in records)

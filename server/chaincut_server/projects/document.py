@@ -95,9 +95,9 @@ class Shared(Model):
             raise Refusal(f"“{style.name}” is the background, so it has no separate objects.")
         return self.with_classes([style.model_copy(update={"objects": rules})])
 
-    def started_with(self, background: int | None, features: str | None) -> Self:
+    def started_with(self, background: int | None, options: Mapping[str, Any]) -> Self:
         """A new project or set, with what its maker opted in to."""
-        started = self.changed(options={"features": features}) if features else self
+        started = self.changed(options=dict(options))
         if background is None:
             return started
         styles = (

@@ -10,6 +10,7 @@ import chaincut
 from chaincut.io import LabelClass, Picture, Volume
 from chaincut.io.classes import ids_in
 from chaincut.labels import Labels
+from chaincut.options import OPTIONS
 from chaincut_server.inputs.model_files import classes_of, parse_model
 from chaincut_server.inputs.spacing import spacing_of
 from chaincut_server.projects import edits
@@ -85,6 +86,8 @@ def learn_model(
     options = complete_options(owner.options, settings)
     if any(document.depth for document in projects.values()):
         options["features"] = "basic"  # The pretrained networks read only pictures.
+    if options["connectivity"] == OPTIONS["connectivity"].default:
+        del options["connectivity"]  # Release 0.1 refuses a model file that names it.
     model = chaincut.Model.learn(
         examples(),
         names={style.id: style.name for style in owner.classes},

@@ -48,6 +48,7 @@ router = api_router("projects")
 
 BACKGROUND = "In a new picture or volume, the class that needs no paint"
 FEATURES = "In a new picture, the first value of the option `features`"
+CONNECTIVITY = "In a new picture, the first value of the option `connectivity`"
 OBJECTS = "Each of its ids or shapes is a separate object. By default, so if there are over 255."
 
 
@@ -81,10 +82,17 @@ class NewProject(Reading):
     set: str | None = Field(None, max_length=64, description="The set to add it to")
     background: int | None = Field(None, ge=1, le=MAX_LABEL, description=BACKGROUND)
     features: str | None = Field(None, max_length=16, description=FEATURES)
+    connectivity: int | None = Field(None, description=CONNECTIVITY)
 
 
 class Naming(edits.Model):
     name: str = Field(min_length=1, max_length=255)
+
+
+def first_options(request: BaseModel, workspace: Workspace) -> dict[str, Any]:
+    """The checked options that a request for a new picture or set gives."""
+    given = request.model_dump(include={"features", "connectivity"})
+    return check_options(given, workspace.settings)
 
 
 @router.get("/projects")
@@ -105,9 +113,10 @@ async def create_project(
     workspace: Context,
 ) -> ProjectState:
     """Start a project from a picture or a volume, or import one from its archive."""
-    check_options({"features": form.features}, workspace.settings)
-    if form.set and (form.background or form.features):
-        raise Refusal("A set's pictures take `background` and `features` from the set.")
+    if (first_options(form, workspace) or form.background) and form.set:
+        raise Refusal(
+            "A set's pictures take `background`, `features` and `connectivity` from the set."
+        )
     if sum(map(bool, (form.file, form.upload, form.project))) != 1:
         raise Refusal("Send one of `file`, `upload` and `project`.")
     async with receiving(workspace, form.file, upload=form.upload, project=form.project) as source:
@@ -136,8 +145,8 @@ async def _start(source: Source, form: NewProject, workspace: Workspace) -> Proj
             spacing=spaced.spacing if spacing else None,
             unit=unit,
         )
-        features = form.features if document.depth is None else None
-        document = document.started_with(form.background, features)
+        options = first_options(form, workspace) if document.depth is None else {}
+        document = document.started_with(form.background, options)
         if set and (model := await asyncio.to_thread(workspace.store.sets.model, set)):
             await queue.run(partial(check_member, model, document.name, spaced))
         return await workspace.create(Contents(document, [], source.content), image, queue)

@@ -92,8 +92,13 @@ class _Inputs(NamedTuple):
 
 
 def form_field(option: Option) -> tuple[Any, Any]:
-    kind: Any = Literal[tuple(option.choices)] if option.choices else option.kind
-    limits = dict(zip(("minimum", "maximum"), option.limits or (), strict=False))
+    limits: dict[str, Any] = dict(zip(("minimum", "maximum"), option.limits or (), strict=False))
+    kind: Any = option.kind
+    if option.choices and kind is str:
+        kind = Literal[option.values]
+    elif option.choices:
+        # A form's values are text, which no literal number equals.
+        limits["enum"] = list(option.values)
     described = Field(option.default, description=option.help, json_schema_extra={**limits})
     return (kind | None if option.default is None else kind), described
 

@@ -17,11 +17,11 @@ from chaincut_server.live.snapshot import working_on
 from chaincut_server.objects.specks import OBJECT_FORMATS, SPECKS
 from chaincut_server.projects import edits
 from chaincut_server.projects.database import refusing_storage_failure
-from chaincut_server.projects.document import SetDocument, check_options
+from chaincut_server.projects.document import SetDocument
 from chaincut_server.projects.states import SetState
 from chaincut_server.refusals import NotFound, Refusal, nothing_painted, refusing_bad_input
 from chaincut_server.web.objects import Specks
-from chaincut_server.web.projects import BACKGROUND, FEATURES, Naming
+from chaincut_server.web.projects import BACKGROUND, CONNECTIVITY, FEATURES, Naming, first_options
 from chaincut_server.web.routing import (
     Context,
     KeepBackground,
@@ -38,6 +38,7 @@ router = api_router("sets")
 class NewSet(Naming):
     background: edits.ClassId | None = Field(None, description=BACKGROUND)
     features: edits.Name | None = Field(None, description=FEATURES)
+    connectivity: int | None = Field(None, strict=True, description=CONNECTIVITY)
 
 
 class Arrangement(edits.Model):
@@ -59,8 +60,8 @@ async def list_sets(workspace: Context) -> list[SetState]:
 @router.post("/sets", status_code=201)
 async def create_set(new: NewSet, workspace: Context) -> SetState:
     """Start an empty set. POST /projects adds pictures to it."""
-    check_options({"features": new.features}, workspace.settings)
-    document = SetDocument(name=new.name).started_with(new.background, new.features)
+    options = first_options(new, workspace)
+    document = SetDocument(name=new.name).started_with(new.background, options)
     set_id = await asyncio.to_thread(workspace.store.sets.create, document)
     return await read_set(set_id, workspace)
 

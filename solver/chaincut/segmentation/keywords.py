@@ -18,6 +18,7 @@ class OptionKeywords(TypedDict, total=False):
     mode: str
     features: str
     smoothing: float
+    connectivity: int
     regions: float
     method: str
     tolerance: float | None
@@ -55,7 +56,7 @@ def _describe(name: str) -> str:
     option = OPTIONS[name]
     kind = option.kind.__name__
     if option.choices:
-        kind = f"{{{', '.join(map(repr, option.choices))}}}"
+        kind = f"{{{', '.join(map(repr, option.values))}}}"
     elif option.limits:
         kind += " from {:g} to {:g}".format(*option.limits)
     help_text = textwrap.indent(textwrap.fill(option.help, 92), "    ")

@@ -53,7 +53,13 @@ def test_a_second_run_does_only_what_has_changed(folder, command):
     command(BATCH.replace("out", "fresh"))
     assert folder.files("out") == folder.files("fresh") | {"4-labels.png": first["4-labels.png"]}
 
-    for change in ("--smoothing 2", "--measure regions", "--format npy", "--refine"):
+    for change in (
+        "--smoothing 2",
+        "--connectivity 8",
+        "--measure regions",
+        "--format npy",
+        "--refine",
+    ):
         assert tally(command(f"{BATCH} {change}")[1]) == (5, 0, 0)
 
 

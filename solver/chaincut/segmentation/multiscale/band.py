@@ -56,7 +56,13 @@ def is_relay(level: Level, unary: UnaryCosts | Claims) -> bool:
 
 
 def band_problem(
-    level: Level, coarser: Level, labels: Labels, unary: UnaryCosts, marks: Marks, smoothing: float
+    level: Level,
+    coarser: Level,
+    labels: Labels,
+    unary: UnaryCosts,
+    marks: Marks,
+    smoothing: float,
+    connectivity: int = 4,
 ) -> GridProblem:
     """The problem on `level`, given the padded `labels` of the level just above it."""
     classes = np.array(marks.classes, np.int32)
@@ -76,7 +82,8 @@ def band_problem(
     contested = contested.reshape(*tile_counts(level.shape), -1)
     relays = is_relay(level, unary)
     weight, reach = (0.0, _RELAY_REACH) if relays else (_WEIGHT * smoothing, _REACH)
-    problem = empty_problem(level, marks.classes, contested, weight, enlarged)
+    connectivity = 4 if relays else connectivity
+    problem = empty_problem(level, marks.classes, contested, weight, enlarged, connectivity)
 
     layout, size = problem.layout, problem.costs.size
     indices = np.searchsorted(classes, layout.classes).astype(np.int32)
@@ -261,7 +268,7 @@ def _pin(
     pin: float,
     costs: Floats,
 ) -> None:
-    """Keep paint, and keep each class off the sides that face a tile without it.
+    """Keep paint, and keep each class off the sides and corners that face a tile without it.
 
     The edges that the layout leaves out then join equal probabilities, so they would add no energy.
     """
@@ -281,6 +288,10 @@ def _pin(
                     0 if present[z, i, min(max(j + step, 0), wide - 1), index] else TILE
                 ):
                     costs[cell, row, end] = pin
+                for other_end, across in ((0, -1), (TILE - 1, 1)):
+                    corner = min(max(i + step, 0), tall - 1), min(max(j + across, 0), wide - 1)
+                    if layout.diagonals and not present[z, corner[0], corner[1], index]:
+                        costs[cell, end, other_end] = pin
         for row in range(min(TILE, -(-ids.shape[1] // scale) - top)):
             line = ids[z * depth, (top + row) * scale]
             if scale == 1 and left + TILE <= len(line) and largest(load(line, (left,))) == 0:

@@ -48,14 +48,16 @@ def level_problems(
     costs: Iterable[UnaryCosts], marks: Marks, options: Options
 ) -> Iterator[LevelProblem]:
     """The previews, the whole working level, then the bands. Solve each before taking the next."""
+    # Diagonal edges are for pictures, and a volume's slice must look as it will in the volume.
+    edges = options.smoothing, options.connectivity if marks.paint.ids.ndim == 2 else 4
     for unary in costs:
-        problem = whole_problem(unary, marks, options.smoothing)
+        problem = whole_problem(unary, marks, *edges)
         if not unary.is_preview:
             add_superpixel_term(problem, unary.level, options.regions)
         yield LevelProblem(unary.level, problem, unary)
     level = unary.level
     while level.finer:
-        problem = band_problem(level.finer, level, problem.labels, unary, marks, options.smoothing)
+        problem = band_problem(level.finer, level, problem.labels, unary, marks, *edges)
         level = level.finer
         yield LevelProblem(level, problem, unary)
 

@@ -25,20 +25,23 @@ def empty_problem(
     present: NDArray[np.bool_],
     weight: float,
     labels: Labels,
+    connectivity: int = 4,
 ) -> GridProblem:
     """A problem on the `present` cells, with edge weights, whose costs are still to be written."""
-    layout = lay_out(present, classes)
+    layout = lay_out(present, classes, connectivity)
     weights = edge_weights(level, layout, weight)
     costs = aligned(len(layout.classes), TILE, TILE)
     return GridProblem(level.shape, classes, layout, costs, weights, ENTROPY, labels)
 
 
-def whole_problem(unary: UnaryCosts, marks: Marks, smoothing: float) -> GridProblem:
+def whole_problem(
+    unary: UnaryCosts, marks: Marks, smoothing: float, connectivity: int = 4
+) -> GridProblem:
     """The problem on every pixel of the costs' level. Pixels with one class's paint are pinned."""
     level, weight, classes = unary.level, unary.weight * smoothing, marks.classes
     present = np.ones((*tile_counts(level.shape), len(classes)), bool)
     labels = np.zeros(padded_shape(level.shape), Label)
-    problem = empty_problem(level, classes, present, weight, labels)
+    problem = empty_problem(level, classes, present, weight, labels, connectivity)
     pin = unbeatable(weight, len(level.shape), ENTROPY)
     arguments = (
         problem.layout,

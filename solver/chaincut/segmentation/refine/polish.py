@@ -94,10 +94,9 @@ def _pass_over(subproblems: Subproblems) -> Iterator[tuple[float, float]]:
     """Yield the energy and bound at the start and after every flow. No cost is below zero."""
     energy, bound = subproblems.energy(), 0.0
     yield energy, bound
-    pixel_bytes = (40 + 50 * subproblems.axes) + (24 + 8 * subproblems.axes) * len(
-        subproblems.problem.classes
-    )
-    size = max(int(_SLAB_BYTES[subproblems.axes] / (pixel_bytes * TILE**2)), 1)
+    problem, families = subproblems.problem, subproblems.families
+    pixel_bytes = (40 + 50 * families) + (24 + 8 * families) * len(problem.classes)
+    size = max(int(_SLAB_BYTES[len(problem.shape)] / (pixel_bytes * TILE**2)), 1)
     for turn in range(_MOST_PASSES if subproblems.tiles > size else 1):
         # Every other pass has its rims in the middle of the slabs before.
         rims = sorted({0, *range(turn % 2 * size // 2, subproblems.tiles, size), subproblems.tiles})

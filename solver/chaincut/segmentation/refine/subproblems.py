@@ -15,6 +15,7 @@ from chaincut.discrete.potts import Potts, centre
 from chaincut.grid.method import Method
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE, at_least_2d
+from chaincut.segmentation.refine.seams import Seam, inner_edges, seams
 
 # The cost of a class in a tile that lacks it, far above that of overruling paint.
 _BARRED = 1e6
@@ -29,7 +30,7 @@ class Subproblems:
     def __init__(self, problem: GridProblem, solve: Method) -> None:
         self.problem = problem
         layout = problem.layout
-        self.tiles, self.axes = len(layout.corners), len(layout.before)
+        self.tiles, self.families = len(layout.corners), len(layout.before)
         plane, top, left = layout.corners.T
         self._owners = layout.tiles[:-1]
         self._indices = np.searchsorted(problem.classes, layout.classes)
@@ -39,7 +40,7 @@ class Subproblems:
         self._places = (plane, top // TILE, slice(None), left // TILE)
         self.labels = self._grid[self._places]
         """(tiles, 16, 16): a copy of the problem's, until `save`."""
-        self.duals = np.zeros((len(layout.classes), self.axes, TILE, TILE), np.float32)
+        self.duals = np.zeros((len(layout.classes), self.families, TILE, TILE), np.float32)
         """Like the weights, but for each cell. It adds to the cost of its edge's first pixel."""
         live = np.flatnonzero(solve.duals.slots)
         duals = solve.duals.edges[solve.duals.slots[live]]
@@ -53,9 +54,11 @@ class Subproblems:
         self._costs = problem.costs - least[self._owners]
         self._costs[top[self._owners, None] + np.arange(TILE) >= rows] = 0
         self._costs.mT[left[self._owners, None] + np.arange(TILE) >= columns] = 0
-        self._after = np.full((self.axes, self.tiles), self.tiles)
-        for after, cells in zip(self._after, layout.after, strict=True):
-            np.minimum.at(after, self._owners, layout.tiles[cells])
+        self._seams = list(seams(layout))
+        self._ahead = np.full((len(self._seams), self.tiles), self.tiles)
+        """For each seam and tile, the tile on its other side."""
+        for ahead, seam in zip(self._ahead, self._seams, strict=True):
+            np.minimum.at(ahead, self._owners, layout.tiles[seam.ahead])
 
     def save(self) -> None:
         """Write the labels into the problem."""
@@ -75,7 +78,7 @@ class Subproblems:
         costs = np.full((len(self.problem.classes), count, TILE, TILE), _BARRED)
         costs[self._spots(cells, tiles)] = self._costs[cells]
         vertices = np.arange(count * TILE**2, dtype=np.int32).reshape(count, TILE, TILE)
-        edges = np.empty((count, self.axes, TILE, TILE, 2), np.int32)
+        edges = np.empty((count, self.families, TILE, TILE, 2), np.int32)
         edges[..., 0], edges[..., 1] = vertices[:, None], self._following(vertices, tiles)
         weights = np.multiply(self._weights(tiles).reshape(-1), 2, dtype=float)
         return Potts(costs.reshape(len(costs), -1), edges.reshape(-1, 2), weights)
@@ -89,12 +92,11 @@ class Subproblems:
             return potts
         layout, costs = self.problem.layout, potts.costs.copy()
         tiled = costs.reshape(len(costs), -1, TILE, TILE)
-        for axis, tails, heads, is_leaving in self._crossings(tiles):
-            last, first = self._face(axis, -1), self._face(axis, 0)
+        for (family, last, first, *_), tails, heads, is_leaving in self._crossings(tiles):
             own, other = (tails, heads) if is_leaving else (heads, tails)
-            weights = self.problem.weights[self._owners[tails], axis, *last]
+            weights = self.problem.weights[self._owners[tails], family, *last]
             if by_duals:
-                prices = self.duals[tails, axis, *last].clip(-weights, weights)
+                prices = self.duals[tails, family, *last].clip(-weights, weights)
                 prices *= 1 if is_leaving else -1
             else:
                 beyond = self.labels[self._owners[other], *(first if is_leaving else last)]
@@ -138,32 +140,33 @@ class Subproblems:
         """The class index of each cell, and its tile within the slab."""
         return self._indices[cells], self._owners[cells] - tiles.start
 
-    def _face(self, axis: int, end: int) -> tuple[int | slice, ...]:
-        """The index of a tile's first (0) or last (-1) pixels along an axis."""
-        return tuple(end if axis == self.axes + inner else slice(None) for inner in (-2, -1))
-
-    def _crossings(self, tiles: slice) -> Iterator[tuple[int, NDArray[Any], NDArray[Any], bool]]:
+    def _crossings(self, tiles: slice) -> Iterator[tuple[Seam, NDArray[Any], NDArray[Any], bool]]:
         """The cells that touch across the slab's rim: where edges leave, and where they enter."""
-        layout, cells = self.problem.layout, self._cells(tiles)
+        cells, count = self._cells(tiles), len(self.problem.layout.classes)
         own = np.arange(cells.start, cells.stop)
-        for axis in range(self.axes):
-            after, before = layout.after[axis, cells], layout.before[axis, cells]
-            leaving = (after >= cells.stop) & (after < len(layout.classes))
-            yield axis, own[leaving], after[leaving], True
-            yield axis, before[before < cells.start], own[before < cells.start], False
+        for seam in self._seams:
+            ahead, behind = seam.ahead[cells], seam.behind[cells]
+            leaves, enters = (_is_outside(far, cells) & (far < count) for far in (ahead, behind))
+            yield seam, own[leaves], ahead[leaves], True
+            yield seam, behind[enters], own[enters], False
 
     def _weights(self, tiles: slice) -> NDArray[Any]:
-        """(tiles, axes, 16, 16): zero on the edges that leave the slab."""
+        """(tiles, families, 16, 16): zero on the edges that leave the slab."""
         weights = self.problem.weights[tiles].copy()
-        for axis, after in enumerate(self._after[:, tiles]):
-            weights[after >= tiles.stop, axis, *self._face(axis, -1)] = 0
+        for seam, ahead in zip(self._seams, self._ahead[:, tiles], strict=True):
+            weights[_is_outside(ahead, tiles), seam.family, *seam.tails] = 0
         return weights
 
     def _following(self, values: NDArray[Any], tiles: slice) -> NDArray[Any]:
         """Like `_weights`: the value at each edge's second pixel, or any if that is outside."""
-        following = np.empty((len(values), self.axes, TILE, TILE), values.dtype)
-        following[:, -2, :-1], following[:, -1, :, :-1] = values[:, 1:], values[:, :, 1:]
-        for axis, after in enumerate(self._after[:, tiles]):
-            inside = np.minimum(after, tiles.stop - 1) - tiles.start
-            following[:, axis, *self._face(axis, -1)] = values[inside, *self._face(axis, 0)]
+        following = np.empty((len(values), self.families, TILE, TILE), values.dtype)
+        for family, tails, heads in inner_edges(self.problem.layout):
+            following[:, family, *tails] = values[:, *heads]
+        for seam, ahead in zip(self._seams, self._ahead[:, tiles], strict=True):
+            inside = ahead.clip(tiles.start, tiles.stop - 1) - tiles.start
+            following[:, seam.family, *seam.tails] = values[inside, *seam.heads]
         return following
+
+
+def _is_outside(numbers: NDArray[Any], span: slice) -> NDArray[np.bool_]:
+    return np.asarray((numbers < span.start) | (numbers >= span.stop))
