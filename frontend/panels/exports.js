@@ -145,7 +145,7 @@ function offerScopes(scopes, editor, first, onChoice) {
     set: all
       ? `All ${count(members.length, "picture")}`
       : `The ${segmented.length} painted of ${members.length}`,
-    done: `The ${finished} done`,
+    done: finished ? `The ${finished} done` : "Those that are done: none yet",
   };
   for (const radio of scopes.querySelectorAll("input")) {
     const scope = /** @type {Scope} */ (radio.value);
