@@ -6,7 +6,7 @@ A small fitted network weighs how well each mask suits the marks, and how much i
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from chaincut.compiled.jit import Floats
@@ -82,7 +82,7 @@ def rank(network: Network, found: Candidates) -> list[int]:
     return kept
 
 
-def _of_marks(prompt: Prompt, logits: Floats) -> list[object]:
+def _of_marks(prompt: Prompt, logits: Floats) -> list[ArrayLike]:
     """How each mask suits the points, and what kind of prompt this is."""
     points, side = prompt.points, logits.shape[1]
     is_own = points.labels == prompt.label
@@ -96,7 +96,7 @@ def _of_marks(prompt: Prompt, logits: Floats) -> list[object]:
     ]
 
 
-def _of_shapes(prompt: Prompt, logits: Floats, guess: Floats) -> list[object]:
+def _of_shapes(prompt: Prompt, logits: Floats, guess: Floats) -> list[ArrayLike]:
     """The shape of each mask and of what it would change, sampled on the box around them all."""
     side, aims = logits.shape[1], (prompt.aims * logits.shape[1]).astype(int)
     before = np.zeros((side, side), bool) if prompt.before is None else prompt.before

@@ -60,7 +60,8 @@ class Prompt(NamedTuple):
         """(points, 2): where the newest marks ask for the change."""
         is_aim = self.points.is_new & ((self.points.labels == self.label) == self.adds)
         if len(self.corners) and self.before is None:
-            return self.corners.mean(axis=0, keepdims=True).clip(0, 0.9999)
+            middle: Floats = self.corners.mean(axis=0, keepdims=True)
+            return middle.clip(0, 0.9999)
         return self.points.places[is_aim if is_aim.any() else slice(None)]
 
     def propose(self, embedding: sam.Embedding) -> sam.Proposals:
