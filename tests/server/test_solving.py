@@ -45,7 +45,7 @@ def test_polished_labels_are_shown_and_exported_until_the_next_edit(user, rough,
     assert json.loads(answer.headers["chaincut-certificate"])["stages"] == certificate["stages"]
     assert np.array_equal(images.decode(answer.content), expected.labels)
 
-    tab.edit("options", options={})
+    tab.edit("options", options={"smoothing": 0})
     assert not np.array_equal(tab.settle(), expected.labels)
     assert tab.frame["certificate"] is None
     assert np.array_equal(user.image(path), tab.settle())
