@@ -95,6 +95,19 @@ def test_a_project_file_imports_with_its_history(server, name):
         http.delete(f"/projects/{project}")
 
 
+def test_what_was_stored_under_pydantic_2_9_opens_with_its_history(start_server):
+    server = start_server(until="healthz")
+    server.kill()
+    shutil.rmtree(folder := server.data_dir)
+    shutil.unpack_archive(STORED / "pydantic-2.9.zip", folder)
+    assert b'"paint":' in (folder / "projects.sqlite").read_bytes()
+    (stored,) = (path.name for path in (folder / "pictures").iterdir())
+    with client(server.start(until="healthz")) as http:
+        history = writer.retrace(http, stored)
+        assert len(history) == 15
+        assert history == writer.retrace(http, writer.with_each_edit_of_a_class(http))
+
+
 def test_a_model_file_gives_the_same_labels():
     model = chaincut.Model.from_json(writer.model_file())
     assert (model.names[3], model.colors[3]) == ("Würfel", "#123456")

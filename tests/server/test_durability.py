@@ -105,6 +105,13 @@ def stored(tmp_path):
         return made.create(store.Contents(document, [], b"pixels"), b"")
 
 
+def test_a_commit_asks_the_drive_itself_to_flush(tmp_path):
+    """Only macOS needs `fullfsync`, but SQLite keeps the setting everywhere."""
+    with closing(database.Database(tmp_path / "projects.sqlite")) as opened:
+        assert opened.rows("PRAGMA fullfsync") == [(1,)]
+        assert opened.rows("PRAGMA synchronous") == [(2,)]
+
+
 def test_a_crash_while_making_or_deleting_a_project_is_repaired(tmp_path, stored):
     pictures = tmp_path / "pictures"
     (pictures / stored).rename(pictures / f"{stored}.pending")

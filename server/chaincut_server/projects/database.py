@@ -94,6 +94,17 @@ MIGRATIONS = [
     """
     UPDATE projects SET document = json_set(document, '$.as_released', json('true'));
     """,
+    # Under Pydantic before 2.11, release 0.1.0 stored a step's class by the names in its code.
+    """
+    UPDATE steps
+        SET record = json_set(
+            json_remove(record, '$.edit.paint', '$.edit.class_id'),
+            '$.edit.class',
+            coalesce(json_extract(record, '$.edit.paint'), json_extract(record, '$.edit.class_id'))
+        )
+        WHERE coalesce(json_type(record, '$.edit.paint'), json_type(record, '$.edit.class_id'))
+            IS NOT NULL;
+    """,
 ]
 
 
@@ -139,7 +150,9 @@ def _connect(path: Path) -> sqlite3.Connection:
         # Open projects live in one server's memory, so a second server must be kept out.
         database.executescript(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
-            "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT;"
+            # On macOS, a plain fsync leaves the data in the drive's own cache.
+            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;"
+            "PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT;"
         )
         (version,) = database.execute("PRAGMA user_version").fetchone()
         if version > len(MIGRATIONS):

@@ -186,6 +186,24 @@ def fill(http):
     return ids
 
 
+def with_each_edit_of_a_class(http):
+    project = create(http, "picture.png", picture(0))
+    for stroke in STROKES:
+        edit(http, project, "brush", **stroke)
+    edit(http, project, "lock", **{"class": 1}, locked=True)
+    edit(http, project, "remove_class", **{"class": 3})
+    edit(http, project, "clear", **{"class": 2})
+    edit(http, project, "clear")
+    return project
+
+
+def write_under_old_pydantic(scratch):
+    """For `write.py old-pydantic`, with Pydantic 2.9, under which the release wrote other keys."""
+    with serving(scratch) as http:
+        with_each_edit_of_a_class(http)
+    shutil.make_archive(HERE / "pydantic-2.9", "zip", scratch)
+
+
 def model_file():
     return gzip.decompress((HERE / "model.json.gz").read_bytes())
 
@@ -221,4 +239,4 @@ def main(scratch):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        (write_under_old_pydantic if "old-pydantic" in sys.argv else main)(Path(scratch))
