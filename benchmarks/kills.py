@@ -1,9 +1,12 @@
 """Kills the server at random moments while it saves, and looks for every acknowledged stroke.
 
-    python -m benchmarks.kills [--kills 50]
+    python -m benchmarks.kills [--kills 50] [--features deep]
 
 Stroke n paints pixel n. A client keeps eight strokes in flight, and resends the unanswered ones
 after each restart. Exits with 1 if a stroke is lost or applied twice.
+
+With deep features, each life also waits for the kernels, and lasts long enough to be killed while
+the networks load or run.
 """
 
 import argparse
@@ -43,21 +46,28 @@ async def paint_until_killed(server: Server, project: str, saved: int, seconds: 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=50)
-    kills = parser.parse_args().kills
+    parser.add_argument("--features", choices=["basic", "deep"], default="basic")
+    arguments = parser.parse_args()
+    kills, is_deep = arguments.kills, arguments.features == "deep"
+    until, longest = ("readyz", 3.0) if is_deep else ("healthz", 0.4)
 
     saved = lost = doubled = unanswered = 0
-    with fresh_server("--max-message-rate=100000", until="healthz") as server:
+    with fresh_server("--max-message-rate=100000", until=until) as server:
+        if is_deep and not server.http.get("api/v1/weights").json()["ready"]:
+            raise SystemExit("Deep features need `chaincut download`.")
         project = server.create(png(np.zeros((SIDE, SIDE), np.uint8)))
         path = f"api/v1/projects/{project}"
-        for seconds in np.random.default_rng(0).uniform(0, 0.4, kills):
+        edit = {"type": "options", "id": "features", "options": {"features": arguments.features}}
+        first = server.http.post(f"{path}/edits", json=edit).raise_for_status().json()["revision"]
+        for seconds in np.random.default_rng(0).uniform(0, longest, kills):
             saved = asyncio.run(paint_until_killed(server, project, saved, seconds))
-            server.start("healthz")
+            server.start(until)
             scribbles = np.ravel(
                 Image.open(io.BytesIO(server.http.get(f"{path}/scribbles").content))
             )
             painted = int(np.count_nonzero(scribbles))
             lost += int(np.sum(scribbles[:saved] != 1 + np.arange(saved) % 2))
-            doubled += server.http.get(path).json()["revision"] - painted
+            doubled += server.http.get(path).json()["revision"] - first - painted
             unanswered += painted > saved
     print(f"{kills} kills, {saved} strokes acknowledged: {lost} lost, {doubled} applied twice")
     print(f"{unanswered} kills fell between saving a stroke and its answer arriving")

@@ -1,14 +1,16 @@
 """Many people painting at once, and one client that never reads its socket.
 
-    python -m benchmarks.load [--clients 20] [--seconds 300] [--huge]
+    python -m benchmarks.load [--clients 20] [--seconds 300] [--features deep] [--huge]
 
-Each client has a sample project of its own and paints a stroke every two seconds. With --huge, a
-12 MP picture is segmented by REST again and again meanwhile. Exits with 1 if a stroke is lost.
+Each client has a sample project of its own and paints a stroke every two seconds, or as soon as the
+last has settled. With --huge, a 12 MP picture is segmented by REST again and again meanwhile. Exits
+with 1 if a stroke is lost.
 """
 
 import argparse
 import asyncio
 import json
+import re
 import time
 from contextlib import suppress
 
@@ -45,13 +47,18 @@ def correction(sample: str, random: np.random.Generator) -> Stroke:
     return brush(example.paint, 5, points)
 
 
-async def paint(server: Server, project: str, sample: str, seed: int, count: int) -> list[Timing]:
+async def paint(
+    server: Server, project: str, sample: str, seed: int, count: int, ready: asyncio.Barrier
+) -> list[Timing]:
     random, timings = np.random.default_rng(seed), []
     async with server.connect(project) as socket:
         await settle(socket)
+        await ready.wait()
         start = time.monotonic() + INTERVAL
         # A moment at random in each interval, so that strokes collide as people's do.
         for moment in (np.arange(count) + random.uniform(0, 1, count)) * INTERVAL:
+            if time.monotonic() > start + count * INTERVAL:
+                break
             stroke = correction(sample, random)
             await asyncio.sleep(start + moment - time.monotonic())
             timings.append(await time_stroke(socket, stroke))
@@ -82,23 +89,32 @@ async def segment_huge(server: Server, seconds: list[float]) -> None:
         seconds.append(time.perf_counter() - started)
 
 
-async def watch_memory(server: Server, megabytes: list[float]) -> None:
+async def watch_memory(server: Server, megabytes: list[float], ready: asyncio.Barrier) -> None:
+    began = time.monotonic()
+    await ready.wait()
+    print(f"All projects settled in {time.monotonic() - began:.0f} s", flush=True)
     while True:
         megabytes.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
         await asyncio.sleep(1)
 
 
-async def run(server: Server, clients: int, count: int, huge: bool) -> int:
+async def run(server: Server, clients: int, count: int, features: str, huge: bool) -> int:
     samples = [list(SAMPLES)[number % len(SAMPLES)] for number in range(clients)]
     projects = [server.http.post(f"api/v1/samples/{name}").json()["id"] for name in samples]
+    for project in projects:
+        edit = {"type": "options", "id": "features", "options": {"features": features}}
+        server.http.post(f"api/v1/projects/{project}/edits", json=edit).raise_for_status()
+    before, ready = _revisions(server, projects), asyncio.Barrier(clients + 1)
     memory: list[float] = []
     huge_seconds: list[float] = []
     async with asyncio.TaskGroup() as group:
-        background = [watch_memory(server, memory), never_read(server, projects[0])]
+        background = [watch_memory(server, memory, ready), never_read(server, projects[0])]
         background += [segment_huge(server, huge_seconds)] if huge else []
         tasks = [group.create_task(job) for job in background]
-        painters = (paint(server, projects[n], samples[n], n, count) for n in range(clients))
-        timings = [timing for each in await asyncio.gather(*painters) for timing in each]
+        painters = (paint(server, projects[n], samples[n], n, count, ready) for n in range(clients))
+        painted = await asyncio.gather(*painters)
+        timings = [timing for each in painted for timing in each]
+        counted = re.search(r"(?m)^chaincut_memory_bytes (.+)", server.http.get("metrics").text)
         for task in tasks:
             task.cancel()
     cpu = sum(psutil.Process(server.process.pid).cpu_times()[:2])
@@ -110,15 +126,18 @@ async def run(server: Server, clients: int, count: int, huge: bool) -> int:
         print(f"| {event} | {percentiles(seconds, (50, 95, 99, 100))} |")
     fifths = ", ".join(f"{np.median(part):.0f}" for part in np.array_split(memory, 5))
     print(f"\nResident MB in each fifth of the run: {fifths}; at most {max(memory):.0f}")
+    assert counted
+    print(f"Counted against the budget at the end: {float(counted[1]) / 1e6:.0f} MB")
     if huge_seconds:
         print(f"{len(huge_seconds)} huge jobs, median {np.median(huge_seconds):.1f} s")
-    return sum(count - saved for saved in _saved_strokes(server, projects))
-
-
-def _saved_strokes(server: Server, projects: list[str]) -> list[int]:
-    """What a restarted server finds on the disk."""
+    # What a restarted server finds on the disk.
     server.kill()
     server.start("healthz")
+    saved = np.subtract(_revisions(server, projects), before)
+    return int(np.abs(saved - [len(each) for each in painted]).sum())
+
+
+def _revisions(server: Server, projects: list[str]) -> list[int]:
     return [server.http.get(f"api/v1/projects/{each}").json()["revision"] for each in projects]
 
 
@@ -126,11 +145,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clients", type=int, default=20)
     parser.add_argument("--seconds", type=int, default=300)
+    parser.add_argument("--features", choices=["basic", "deep"], default="basic")
     parser.add_argument("--huge", action="store_true")
     arguments = parser.parse_args()
     with fresh_server() as server:
         count = int(arguments.seconds / INTERVAL)
-        lost = asyncio.run(run(server, arguments.clients, count, arguments.huge))
+        if arguments.features == "deep" and not server.http.get("api/v1/weights").json()["ready"]:
+            raise SystemExit("Deep features need `chaincut download`.")
+        lost = asyncio.run(
+            run(server, arguments.clients, count, arguments.features, arguments.huge)
+        )
     print(f"{lost} strokes lost")
     raise SystemExit(bool(lost))
 

@@ -4,9 +4,11 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
+from chaincut.segmentation.features.pretrained import memory
+
 
 class Budget:
-    """Counts what rests in memory, and what running solves have reserved."""
+    """Counts what rests in memory, what running solves have reserved, and running networks."""
 
     def __init__(self, limit: int, resting: Callable[[], int], evict: Callable[[], bool]) -> None:
         self._limit, self._resting, self._evict = limit, resting, evict
@@ -15,7 +17,7 @@ class Budget:
 
     @property
     def used(self) -> int:
-        return self._resting() + sum(self._reserved)
+        return self._resting() + sum(self._reserved) + memory.working_bytes()
 
     def make_room(self, nbytes: int) -> bool:
         """Evict until so much more fits, and say whether it does."""

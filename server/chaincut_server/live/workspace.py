@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from chaincut.io import LimitError, Picture, Volume
+from chaincut.segmentation.features.pretrained import memory
 from chaincut_server.live import metrics
 from chaincut_server.live.budget import Budget
 from chaincut_server.live.labeller import Labeller
@@ -181,14 +182,15 @@ class Workspace:
                 limit = name_limit(self.settings, "max_open_projects")
                 return Busy(f"Too many projects are open: {limit}. Close a tab, or wait.")
         self.budget.make_room(nbytes)
-        # Running solves end by themselves; only what open projects keep can crowd one out.
+        # Running solves end by themselves; only what stays in memory can crowd one out.
         if self._sessions and self._resting_bytes() + nbytes > self.settings.max_memory_bytes:
             limit = name_limit(self.settings, "max_memory_bytes")
-            return Busy(f"Open projects fill the memory: {limit}. Close a tab, or wait.")
+            networks = " and the networks" * bool(memory.held_bytes())
+            return Busy(f"Open projects{networks} fill the memory: {limit}. Close a tab, or wait.")
         return None
 
     def _resting_bytes(self) -> int:
-        return sum(session.nbytes for session in self._sessions.values())
+        return memory.held_bytes() + sum(session.nbytes for session in self._sessions.values())
 
     def _evict(self) -> bool:
         if self._close_unused():

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.segmentation.features.light import evenly_lit
+from chaincut.segmentation.features.pretrained import memory
 from chaincut.segmentation.features.pretrained.rgb import photo_of, standardised
 from chaincut.segmentation.features.pretrained.runtime import Network
 from chaincut.segmentation.features.pretrained.weights import DINO
@@ -21,7 +22,7 @@ from chaincut.segmentation.features.pyramid import Pyramid
 PATCH, LAYERS = 14, (6, 12)
 CHANNELS = 384 * len(LAYERS)
 
-NETWORK = Network("dino", DINO, large=True)
+NETWORK = Network("dino", DINO, large=True, megabytes=(90, 600))
 
 Patches = NDArray[np.float16]
 """(rows, columns, CHANNELS), over the whole picture."""
@@ -33,6 +34,18 @@ _MOST_KEPT_BYTES = 128_000_000
 
 _kept: OrderedDict[bytes, Patches] = OrderedDict()
 _keeping, _running = threading.Lock(), threading.Lock()
+
+
+class _KeptMemory:
+    working_bytes = 0
+
+    @property
+    def held_bytes(self) -> int:
+        with _keeping:
+            return sum(kept.nbytes for kept in _kept.values())
+
+
+memory.HOLDERS.append(_KeptMemory())
 
 
 def patch_features(image: NDArray[Any]) -> Patches:

@@ -12,6 +12,7 @@ import numpy as np
 
 from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import Floats
+from chaincut.segmentation.features.pretrained import memory
 from chaincut.segmentation.features.pretrained.weights import Weights
 
 GRAPHS = Path(__file__).with_name("graphs")
@@ -22,20 +23,37 @@ class Network:
     """One graph, loaded on first use. Any number of threads may run it at once.
 
     `graph` is a name in `GRAPHS`, or the path of a file. Without `weights` it holds its own.
-    One that is `large` gives its working memory back after each run.
+    One that is `large` gives its working memory back after each run. `megabytes` are those that it
+    was measured to hold once loaded, and to take besides for a run.
     """
 
     def __init__(
-        self, graph: str | Path, weights: Weights | None = None, *, large: bool = False
+        self,
+        graph: str | Path,
+        weights: Weights | None = None,
+        *,
+        large: bool = False,
+        megabytes: tuple[int, int] = (0, 0),
     ) -> None:
         self._graph = graph if isinstance(graph, Path) else GRAPHS / f"{graph}.onnx"
         self._weights, self._large = weights, large
         self._session: Any = None
         self._inherited: list[Any] = []
         self._lock = threading.Lock()
+        self._megabytes, self._runs = megabytes, list[None]()
+        if any(megabytes):
+            memory.HOLDERS.append(self)
         if hasattr(os, "register_at_fork"):
             # A forked child inherits the session but none of its threads.
             os.register_at_fork(after_in_child=self._forget)
+
+    @property
+    def held_bytes(self) -> int:
+        return 0 if self._session is None else self._megabytes[0] * 10**6
+
+    @property
+    def working_bytes(self) -> int:
+        return len(self._runs) * self._megabytes[1] * 10**6
 
     def load(self) -> Any:
         """The session. Its threads have the priority of the thread that first asks for it."""
@@ -47,7 +65,11 @@ class Network:
 
     def run(self, inputs: Mapping[str, Floats]) -> list[Floats]:
         """The graph's outputs, in order."""
-        outputs: list[Floats] = self.load().run(None, inputs)
+        self._runs.append(None)  # Unlike adding to a number, this needs no lock.
+        try:
+            outputs: list[Floats] = self.load().run(None, inputs)
+        finally:
+            self._runs.pop()
         if self._large:
             _trim_heap()
         return outputs

@@ -18,8 +18,11 @@ FULL, QUICK = 1024, 448
 OUTSIDE, INSIDE, FIRST_CORNER, LAST_CORNER = range(4)
 """The kinds of points in a prompt. The corners are those of a box."""
 
-ENCODERS = {side: Network(f"sam-encoder-{side}", SAM, large=True) for side in (QUICK, FULL)}
-DECODER = Network("sam-decoder", SAM)
+ENCODERS = {
+    side: Network(f"sam-encoder-{side}", SAM, large=True, megabytes=(140, working))
+    for side, working in ((QUICK, 110), (FULL, 560))
+}
+DECODER = Network("sam-decoder", SAM, megabytes=(30, 0))
 POSITIONS = Network("sam-positions", SAM)
 
 
