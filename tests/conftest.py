@@ -10,11 +10,10 @@ import sys
 import threading
 import time
 import urllib.request
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
-import psutil
 import pytest
 
 from chaincut.segmentation.features.pretrained.weights import WEIGHTS
@@ -68,7 +67,6 @@ class Server:
 
     def stop(self):
         """Send SIGTERM, and return the exit status."""
-        self._end_children()
         self.process.terminate()
         try:
             return self.process.wait(60)
@@ -76,16 +74,8 @@ class Server:
             self.kill()
 
     def kill(self):
-        self._end_children()
         self.process.kill()
         self.process.wait()
-
-    def _end_children(self):
-        """Those that help to compile would go on into the next tests."""
-        if self.process.poll() is None:
-            for child in psutil.Process(self.process.pid).children():
-                with suppress(psutil.NoSuchProcess):
-                    child.kill()
 
     def _wait(self, condition):
         found = wait_until(lambda: self.process.poll() is not None or condition())

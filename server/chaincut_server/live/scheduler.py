@@ -127,10 +127,13 @@ class Scheduler:
                 loop.call_soon_threadsafe(self.compiled.set)
                 with suppress(RuntimeError):  # The interpreter is ending, and starts no threads.
                     then()
-                # Pictures need none of this, and a failure would show in a volume's first solve.
+                # A failure here would show in the first solve that needs the kernel.
                 with suppress(Exception):
                     from chaincut.segmentation.warmup import warm_up_volumes
+                    from chaincut.segmentation.warmup_rest import warm_up_rest
 
+                    if warm_up_rest():
+                        log.info("all kernels ready in %.1f s", time.perf_counter() - started)
                     warm_up_volumes()
 
         # A daemon, so that stopping the server does not wait for the compiler.

@@ -5,30 +5,8 @@ The shortcuts override methods, so a Numba that no longer calls one is only slow
 
 from typing import Any
 
-from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-
-
-class QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads machine code without first importing the whole compiler."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        return super().load_overload(signature, _Unrefreshed(context))
-
-    def is_empty(self) -> bool:
-        """Whether nothing is stored for this source and this Numba."""
-        return not self._cache_file._load_index()
-
-
-class _Unrefreshed:
-    """A target context that ignores `refresh`. Compiling refreshes the real one by itself."""
-
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def __getattr__(self, name: str) -> Any:
-        return (lambda: None) if name == "refresh" else getattr(self._context, name)
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]

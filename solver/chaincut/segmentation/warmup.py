@@ -1,16 +1,11 @@
 """Compiles the kernels ahead of the first stroke."""
 
-import gc
-import os
-import subprocess
-import sys
-import threading
+import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
 
 import numpy as np
 
+from chaincut.compiled.children import Child
 from chaincut.compiled.cores import thread_count
 from chaincut.compiled.jit import awaits_cache
 from chaincut.grid.solver import GridSolver
@@ -27,19 +22,20 @@ from chaincut.segmentation.unaries.selection import Selection
 # Just large enough to need a band below the working level. It is both picture and scribbles.
 _STRIP = np.zeros((16, WORKING_SIZES[2] // 16 + 16, 1), np.uint8)
 _STRIP[0, 0], _STRIP[0, -1] = 1, 2
+_PATIENCE_SECONDS = 10
 
 
 def warm_up() -> None:
     """Compile, or load from the cache, every kernel that the default options need."""
     if awaits_cache(mark_paint) and thread_count() > 1:
         # Numba compiles under one lock, so other processes fill their part of the cache meanwhile.
-        with ExitStack() as children:
-            for part in (_run_solver, _build_problems):
-                with suppress(OSError):
-                    child = children.enter_context(_spawn(part))
-                    children.callback(child.wait)
-            marks = check_marks(_STRIP.shape[:2], _STRIP[..., 0])
-            deque(Objects(Pyramid(_STRIP)).costs(Query(marks)), maxlen=0)
+        began, children = time.monotonic(), [Child(_run_solver), Child(_build_problems)]
+        marks = check_marks(_STRIP.shape[:2], _STRIP[..., 0])
+        deque(Objects(Pyramid(_STRIP)).costs(Query(marks)), maxlen=0)
+        # The parts are of a size, so a child that takes far longer is stuck.
+        deadline = began + 3 * (time.monotonic() - began) + _PATIENCE_SECONDS
+        for child in children:
+            child.finish(deadline)
     Segmenter(_STRIP).segment(_STRIP[..., 0], max_iterations=3)
     _build_problems()
     _run_solver()
@@ -52,30 +48,6 @@ def warm_up_volumes() -> None:
     segmenter, scribbles = Segmenter(volume, spacing=(1, 1, 1)), np.zeros_like(volume)
     scribbles[4, 12, 10:14] = 1
     deque(segmenter.iterate(scribbles, background=2, visible=4, max_iterations=4), maxlen=0)
-
-
-def _spawn(part: Callable[[], None]) -> "subprocess.Popen[bytes]":
-    """A child's failure is harmless: whatever it leaves out is compiled here afterwards."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as own; own._child(own.{part.__name__})"],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-
-
-def _child(part: Callable[[], None]) -> None:
-    """Run a part, or stop as soon as the parent is gone and has closed the pipe."""
-
-    def stop_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    gc.disable()
-    threading.Thread(target=stop_with_parent, daemon=True).start()
-    part()
-    os._exit(0)
 
 
 def _run_solver() -> None:
