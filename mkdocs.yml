@@ -1,6 +1,6 @@
 site_name: Chaincut
 site_dir: build/site
-# The site opens from the disk, and loads nothing from another host.
+# The site loads nothing from another host. It opens from the disk; its search needs `mkdocs serve`.
 use_directory_urls: false
 exclude_docs: |
   /hooks.py
@@ -38,6 +38,7 @@ plugins:
             merge_init_into_class: true
             separate_signature: true
             show_if_no_docstring: true
+            show_labels: false
             show_root_full_path: false
             show_root_heading: true
             show_source: false
