@@ -45,6 +45,7 @@ plugins:
 
 nav:
   - Chaincut: index.md
+  - install.md
   - Tutorials:
       - tutorials/README.md
       - tutorials/photo.md

@@ -1,9 +1,12 @@
 """Retake the screenshots and the animation in this folder: ``python -m docs.images.capture``.
 
-It needs the weights, and the packages of the tests.
+It needs the weights, and the packages of the tests. The guide's comparison of solvers shows
+times, so take it on a quiet machine.
 """
 
+import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from benchmarks.browser import PATIENCE_SECONDS, chromium, serving
@@ -37,34 +40,36 @@ def show_the_guide(reader):
     page.get_by_text("Paint here next").wait_for()
     reader.look("uncertainty")
 
-    page.emulate_media(color_scheme="light")
-    reader.go_home()
-    page.wait_for_load_state("networkidle")
-    reader.photograph("home")
 
-
-def main():
-    with tempfile.TemporaryDirectory() as name, serving() as url, chromium() as browser:
+def show_the_tutorials(reader):
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         data.write_all(folder)
-        page = browser.new_page(viewport={"width": 1280, "height": 800})
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
-
-        def photograph(name):
-            page.mouse.move(0, 0)
-            page.evaluate("document.querySelector('#toasts').replaceChildren()")
-            page.evaluate("document.activeElement.blur()")
-            screenshot(page).save(FOLDER / f"{name}.webp", quality=82)
-
-        filmed = FilmedReader(page, url, photograph)
+        filmed = FilmedReader(reader.page, reader.url, reader.photograph)
         steps.cut_out_a_photo(filmed, folder / "coffee.png")
         steps.count_nuclei(filmed, folder / "nuclei")
         steps.measure_a_lesion(filmed, folder / "scan")
         filmed.save(FOLDER / "tour.webp")
-
-        reader = steps.Reader(page, url, photograph)
         steps.label_a_set(reader, folder / "coins")
-        show_the_guide(reader)
+
+
+def photograph(page, name):
+    page.mouse.move(0, 0)
+    page.evaluate("document.querySelector('#toasts').replaceChildren()")
+    page.evaluate("document.activeElement.blur()")
+    screenshot(page).save(FOLDER / f"{name}.webp", quality=82)
+
+
+def main():
+    parts = {"guide": show_the_guide, "tutorials": show_the_tutorials}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
+    with serving() as url, chromium() as browser:
+        for part in [only] if only else parts:
+            with browser.new_page(viewport={"width": 1280, "height": 800}) as page:
+                page.set_default_timeout(PATIENCE_SECONDS * 1000)
+                parts[part](steps.Reader(page, url, partial(photograph, page)))
 
 
 if __name__ == "__main__":
