@@ -6,11 +6,13 @@ a lower bound. A subgradient step then moves cost between them, to make their la
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from chaincut.compiled.jit import Doubles, Indices, inline, kernel
+from chaincut.compiled.jit import Doubles, Indices, kernel
+from chaincut.discrete.metric import cheapest, lower_envelope
 from chaincut.discrete.potts import Potts
 from chaincut.graphs.forests import Forests, Slots
 
@@ -23,13 +25,16 @@ def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float
     parts, vertices = max(len(forests), 1), np.arange(len(labels))
     split_costs = np.tile(np.ascontiguousarray(potts.costs.T) / parts, (parts, 1, 1))
     marginals, choices = np.empty_like(split_costs[0]), np.empty((parts, len(labels)), np.int32)
+    metric = 1 - np.eye(len(potts.costs)) if potts.metric is None else potts.metric
+    solve = partial(_solve_forest, forests.slots, potts.weights, metric)
+    message = np.empty(len(metric))
     energy, best = potts.energy(labels), -math.inf
     for iteration in count():
         bound = 0.0
         for part, (costs, choice) in enumerate(zip(split_costs, choices, strict=True)):
             marginals[:] = costs
             start, stop = forests.bounds[part : part + 2] if len(forests) else (0, 0)
-            bound += _solve_forest(forests.slots, start, stop, potts.weights, marginals, choice)
+            bound += solve(marginals, message, choice, start, stop)
             if (found := potts.energy(choice)) < energy:
                 energy, labels[:] = found, choice
         yield (best := max(best, bound))
@@ -45,7 +50,14 @@ def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float
 
 @kernel
 def _solve_forest(
-    slots: Slots, start: int, stop: int, weights: Doubles, marginals: Doubles, labels: Indices
+    slots: Slots,
+    weights: Doubles,
+    metric: Doubles,
+    marginals: Doubles,
+    message: Doubles,
+    labels: Indices,
+    start: int,
+    stop: int,
 ) -> float:
     """Min-sum message passing, in (vertices, classes) costs. Returns the least energy."""
     for slot in range(start, stop):
@@ -54,27 +66,23 @@ def _solve_forest(
                 marginals[slots.vertices[slot]],
                 marginals[slots.vertices[slots.parents[slot]]],
             )
-            least = own[_cheapest(own)]
+            least = lower_envelope(own, weights[slots.edges[slot]], metric, message)
             for label in range(len(own)):
-                parent[label] += min(own[label], least + weights[slots.edges[slot]])
+                parent[label] += message[label]
                 # What has been passed up must not be counted again below.
                 own[label] -= least
     energy = 0.0
     for vertex, own in enumerate(marginals):
-        labels[vertex] = _cheapest(own)
+        labels[vertex] = cheapest(own)
         energy += own[labels[vertex]]
     for slot in range(stop - 1, start - 1, -1):
         if slots.edges[slot] >= 0:
             vertex, above = slots.vertices[slot], labels[slots.vertices[slots.parents[slot]]]
-            if marginals[vertex, above] <= weights[slots.edges[slot]]:
-                labels[vertex] = above
+            if labels[vertex] == above:
+                continue
+            weight = weights[slots.edges[slot]]
+            for label in range(len(message)):
+                message[label] = marginals[vertex, label] + weight * metric[above, label]
+            best = cheapest(message)
+            labels[vertex] = above if message[above] <= message[best] else best
     return energy
-
-
-@inline
-def _cheapest(costs: Doubles) -> int:
-    best = 0
-    for label in range(1, len(costs)):
-        if costs[label] < costs[best]:
-            best = label
-    return best

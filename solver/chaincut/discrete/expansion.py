@@ -4,6 +4,9 @@ Complementary slackness is held on the edges: where two labels meet, their duals
 whole weight. The energy is then the sum of each vertex's height at its own label. A move lets
 any vertices switch to one class. It is a maximum flow in that class's duals alone, which starts
 where the class's last move left off, and whose limits change only where labels do.
+
+Under a metric, the duals differ by the weight times the labels' distance, and each class has
+limits of its own. The triangle inequality is what leaves room between an edge's two limits.
 """
 
 from collections.abc import Iterator
@@ -27,13 +30,21 @@ def expand(potts: Potts, labels: Indices, duals: Doubles) -> Iterator[None]:
     """
     network, classes = potts.network, len(duals)
     heights, excess = np.empty((2, len(labels)))
-    _tighten(network, potts.costs, potts.weights, labels, duals, heights)
+    metric, paid = potts.metric, potts.weights
     margin = _ROUNDING * potts.weights.max(initial=0)
+    if metric is not None:
+        paid, margin = paid * metric[*labels[potts.edges.T]], margin * metric.max()
+    _tighten(network, potts.costs, paid, labels, duals, heights)
     settled = 0
     for label in cycle(range(classes)):
+        if metric is not None:
+            _limit_by_metric(network, potts.weights, metric[label], labels, duals)
         _tempt(potts.costs[label], labels, label, heights, margin, excess)
         moved = np.flatnonzero(maximise_flow(network, duals[label], excess))
-        _move(network, potts.weights, moved, label, labels, duals)
+        if metric is None:
+            _move(network, potts.weights, moved, label, labels, duals)
+        else:
+            labels[moved] = label
         heights[moved] -= excess[moved] + margin
         yield
         settled = 1 if len(moved) else settled + 1
@@ -46,6 +57,17 @@ def _limit(network: Network, weights: Doubles, labels: Indices, duals: Doubles, 
     tail, head = labels[network.ends[2 * edge]], labels[network.ends[2 * edge + 1]]
     network.limits[2 * edge] = weights[edge] + duals[head, edge]
     network.limits[2 * edge + 1] = weights[edge] - duals[tail, edge]
+
+
+@kernel
+def _limit_by_metric(
+    network: Network, weights: Doubles, distances: Doubles, labels: Indices, duals: Doubles
+) -> None:
+    """Every edge's limits, for a move to the class that is at `distances` from the others."""
+    for edge, weight in enumerate(weights):
+        tail, head = labels[network.ends[2 * edge]], labels[network.ends[2 * edge + 1]]
+        network.limits[2 * edge] = weight * distances[head] + duals[head, edge]
+        network.limits[2 * edge + 1] = weight * distances[tail] - duals[tail, edge]
 
 
 @kernel

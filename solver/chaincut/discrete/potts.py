@@ -13,6 +13,7 @@ import numpy as np
 
 from chaincut.compiled.jit import Doubles, Indices, kernel
 from chaincut.discrete.maxflow import Network, build_network, maximise_flow
+from chaincut.discrete.metric import limit_class, make_feasible
 
 _MOST_ROUNDS = 5
 _ROUNDING = 1e-9
@@ -20,12 +21,14 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Potts:
-    """Minimise Σ_i costs[x_i, i] + Σ_(i,j) weights_ij [x_i ≠ x_j]."""
+    """Minimise Σ_i costs[x_i, i] + Σ_(i,j) weights_ij metric[x_i, x_j]."""
 
     costs: Doubles
     """(classes, vertices)."""
     edges: Indices
     weights: Doubles
+    metric: Doubles | None = None
+    """(classes, classes). None stands for Potts' own, [x_i ≠ x_j], which has quicker kernels."""
 
     @cached_property
     def network(self) -> Network:
@@ -34,7 +37,9 @@ class Potts:
 
     def energy(self, labels: Indices) -> float:
         """The energy of a labelling."""
-        return _energy(self.costs, self.edges, self.weights, labels)
+        if self.metric is None:
+            return _energy(self.costs, self.edges, self.weights, labels)
+        return _metric_energy(self.costs, self.edges, self.weights, self.metric, labels)
 
 
 def raise_bound(potts: Potts, duals: Doubles, goal: float) -> Iterator[float]:
@@ -44,7 +49,10 @@ def raise_bound(potts: Potts, duals: Doubles, goal: float) -> Iterator[float]:
     last bound is the least energy. With more, the ascent can end below the relaxation's optimum.
     """
     network, heights = potts.network, potts.costs.copy()
-    centre(duals, potts.weights)
+    if potts.metric is None:
+        centre(duals, potts.weights)
+    else:
+        make_feasible(duals, potts.weights, potts.metric, np.empty((3, len(duals))))
     for own, along in zip(heights, duals, strict=True):
         _lift(potts.edges, along, own)
     yield (bound := float(heights.min(axis=0).sum()))
@@ -55,7 +63,10 @@ def raise_bound(potts: Potts, duals: Doubles, goal: float) -> Iterator[float]:
                 return
             own[:] = np.inf
             rival = heights.min(axis=0)
-            _limit(duals, potts.weights, label, network.limits)
+            if potts.metric is None:
+                _limit(duals, potts.weights, label, network.limits)
+            else:
+                limit_class(duals, potts.weights, potts.metric[label], label, network.limits)
             maximise_flow(network, duals[label], rival - potts.costs[label])
             own[:] = potts.costs[label]
             _lift(potts.edges, duals[label], own)
@@ -102,4 +113,16 @@ def _energy(costs: Doubles, edges: Indices, weights: Doubles, labels: Indices) -
         energy += costs[label, vertex]
     for edge, weight in enumerate(weights):
         energy += weight * (labels[edges[edge, 0]] != labels[edges[edge, 1]])
+    return energy
+
+
+@kernel
+def _metric_energy(
+    costs: Doubles, edges: Indices, weights: Doubles, metric: Doubles, labels: Indices
+) -> float:
+    energy = 0.0
+    for vertex, label in enumerate(labels):
+        energy += costs[label, vertex]
+    for edge, weight in enumerate(weights):
+        energy += weight * metric[labels[edges[edge, 0]], labels[edges[edge, 1]]]
     return energy

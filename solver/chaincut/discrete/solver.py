@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from chaincut.compiled.jit import Doubles, Indices
 from chaincut.discrete.decomposition import decompose
 from chaincut.discrete.expansion import expand
+from chaincut.discrete.metric import check_metric
 from chaincut.discrete.potts import Potts, raise_bound
 from chaincut.graphs.checks import check_numbers
 from chaincut.graphs.forests import Forests
@@ -59,12 +60,13 @@ def solve_potts(
     graph: Graph,
     costs: ArrayLike,
     *,
+    metric: ArrayLike | None = None,
     method: str = "expansion",
     start: ArrayLike | None = None,
     tolerance: float | None = None,
     max_iterations: int = 1000,
 ) -> PottsResult:
-    """Label a graph's vertices under the Potts model, with a lower bound on the energy.
+    """Label a graph's vertices under the Potts model or a metric, with a lower bound on the energy.
 
     Minimises Σ_i costs[x_i, i] + Σ_(i,j) 2 w_ij [x_i ≠ x_j] over hard labels x.
 
@@ -76,6 +78,9 @@ def solve_potts(
     graph : Graph
     costs : (classes, vertices) array
         The cost of each class at each vertex. On a grid, the vertices may have its shape.
+    metric : (classes, classes) array, optional
+        Distances between classes, in place of [x_i ≠ x_j]: ``min(abs(a - b), 4)``, for example.
+        They must be symmetric, 0 on the diagonal, and obey the triangle inequality.
     method : {"expansion", "chains", "forests"}
         Expansion moves, which are exact for two classes, or dual decomposition into either.
     start : array of class indices, optional
@@ -92,6 +97,12 @@ def solve_potts(
     >>> result = solve_potts(Graph.grid((4,), 0.5), [[0, 1, 0, 9], [5, 0, 5, 0]])
     >>> result.labels.tolist(), result.energy, result.lower_bound
     ([0, 0, 0, 1], 2.0, 2.0)
+
+    Under a linear metric a jump costs as much as its two halves, so the class between gets in:
+
+    >>> costs, linear = [[0, 1, 9], [9, 0.5, 9], [9, 1, 0]], [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
+    >>> solve_potts(Graph.grid((3,)), costs, metric=linear).labels.tolist()
+    [0, 1, 2]
     """
     GraphOptions(tolerance=tolerance, max_iterations=max_iterations)
     if method not in _METHODS:
@@ -101,7 +112,9 @@ def solve_potts(
     if array.shape == graph.shape or array.ndim == 1:
         raise ValueError(f"costs must have a first axis for the classes; got shape {array.shape}")
     least = flat.min(axis=0)
-    potts, labels = Potts(flat - least, graph.edges, 2 * graph.weights), _check_start(start, array)
+    distances = None if metric is None else check_metric(metric, len(flat))
+    potts = Potts(flat - least, graph.edges, 2 * graph.weights, distances)
+    labels = _check_start(start, array)
     count, bound = 0, 0.0
     for found in islice(_METHODS[method](graph, potts, labels), max_iterations):
         count, energy = count + 1, potts.energy(labels)
