@@ -1,4 +1,5 @@
 from functools import cache
+from itertools import islice
 
 import cvxpy as cp
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from chaincut.graphs import Graph, fused_lasso
-from chaincut.splitting import Smooth, minimise
+from chaincut.splitting import Smooth, iterate, minimise
 from chaincut.splitting.algorithms import ALGORITHMS
 from chaincut.splitting.problem import FLAT, SplittingProblem
 
@@ -55,6 +56,15 @@ def test_every_method_finds_the_independent_optimum(method, f, h):
         assert (result.solution == into_box(result.solution, 1)).all()
 
 
+@pytest.mark.parametrize("method", ALGORITHMS)
+def test_iterate_takes_the_steps_of_minimise_whatever_the_caller_does_with_them(method):
+    arguments = {"terms": [(shrink, RISES)], "f": into_box, "h": FIT, "method": method}
+    steps = iterate(np.zeros(10), **arguments)
+    for solution in islice(steps, 4):
+        solution[:] = 7
+    assert (next(steps) == minimise(np.zeros(10), **arguments, max_iterations=5).solution).all()
+
+
 def test_rescaling_does_not_change_the_iterates():
     one, other = (
         minimise(np.zeros(10), [(shrink, RISES)], h=FIT, method=method, max_iterations=7)
@@ -90,6 +100,8 @@ def test_the_step_sizes_rest_on_a_true_bound(matrix):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         minimise(np.zeros(10), **{"terms": [(shrink, RISES)]} | arguments)
+    with pytest.raises(ValueError, match=message):
+        list(islice(iterate(np.zeros(10), **{"terms": [(shrink, RISES)]} | arguments), 3))
 
 
 @pytest.mark.parametrize("method", ["exact", "admm", "condat_vu", "fbf", "projection"])

@@ -1,9 +1,9 @@
 """The public face of the splitting methods: checks arguments, and runs one until it converges."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import sparse
 from chaincut.compiled.jit import Doubles
 from chaincut.graphs.checks import check_numbers, check_weights
 from chaincut.graphs.options import GraphOptions
-from chaincut.splitting.algorithms import ALGORITHMS
+from chaincut.splitting.algorithms import ALGORITHMS, Steps
 from chaincut.splitting.problem import FLAT, Prox, Smooth, SplittingProblem
 
 
@@ -91,6 +91,65 @@ def minimise(
     """
     GraphOptions(max_iterations=max_iterations)
     check_weights(tolerance, (), "tolerance")
+    problem, steps, cuts = _start(start, terms, f, h, method)
+    for count, (primal, dual) in enumerate(islice(steps, max_iterations), start=1):
+        residual = problem.residual(primal, dual)
+        if not math.isfinite(residual):
+            raise _diverged(count)
+        if residual <= tolerance:
+            break
+    return Saddle(
+        solution=primal,
+        duals=tuple(np.split(dual, cuts)),
+        iterations=count,
+        residual=residual,
+        converged=residual <= tolerance,
+    )
+
+
+def iterate(
+    start: ArrayLike,
+    terms: Sequence[tuple[Prox, Any]],
+    *,
+    f: Prox | None = None,
+    h: Smooth | None = None,
+    method: str = "condat_vu",
+) -> Iterator[Doubles]:
+    """Yield x after every iteration of `minimise`, whose arguments these are.
+
+    It measures no residual, which costs as much as an iteration of the quicker methods. So the
+    caller decides when to stop. Only "projection" can end by itself, at an exact solution.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chaincut.splitting import Smooth, iterate
+    >>> def shrink(x, step):
+    ...     return x - x.clip(-step, step)
+    >>> steps = iterate([0.0], [(shrink, np.eye(1))], h=Smooth(lambda x: x - 3, 1.0))
+    >>> next(x for x in steps if abs(x[0] - 2) < 1e-4).round(3).tolist()
+    [2.0]
+    """
+    _, steps, _ = _start(start, terms, f, h, method)
+
+    def solutions() -> Iterator[Doubles]:
+        for count, (primal, _) in enumerate(steps, start=1):
+            if not np.isfinite(primal).all():
+                raise _diverged(count)
+            # The algorithm may go on from this very array.
+            yield primal.copy()
+
+    return solutions()
+
+
+def _start(
+    start: ArrayLike,
+    terms: Sequence[tuple[Prox, Any]],
+    f: Prox | None,
+    h: Smooth | None,
+    method: str,
+) -> tuple[SplittingProblem, Steps, list[int]]:
+    """The checked problem, its iterates, and the rows at which one term's dual ends."""
     if method not in ALGORITHMS:
         raise ValueError(f"method must be one of {', '.join(ALGORITHMS)}; got {method!r}")
     first = check_numbers(start, "start")
@@ -105,22 +164,13 @@ def minimise(
     steps = ALGORITHMS[method](
         problem, first, np.zeros((problem.matrix.shape[0], *first.shape[1:]))
     )
-    for count, (primal, dual) in enumerate(islice(steps, max_iterations), start=1):
-        residual = problem.residual(primal, dual)
-        if not math.isfinite(residual):
-            raise ValueError(
-                f"the iterates are not finite after {count} iterations: "
-                "check each prox, the gradient of h and its Lipschitz constant"
-            )
-        if residual <= tolerance:
-            break
-    cuts = np.cumsum([matrix.shape[0] for _, matrix in terms])[:-1]
-    return Saddle(
-        solution=primal,
-        duals=tuple(np.split(dual, cuts)),
-        iterations=count,
-        residual=residual,
-        converged=residual <= tolerance,
+    return problem, steps, list(accumulate(matrix.shape[0] for _, matrix in terms[:-1]))
+
+
+def _diverged(count: int) -> ValueError:
+    return ValueError(
+        f"the iterates are not finite after {count} iterations: "
+        "check each prox, the gradient of h and its Lipschitz constant"
     )
 
 
