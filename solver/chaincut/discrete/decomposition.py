@@ -25,9 +25,8 @@ def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float
     parts, vertices = max(len(forests), 1), np.arange(len(labels))
     split_costs = np.tile(np.ascontiguousarray(potts.costs.T) / parts, (parts, 1, 1))
     marginals, choices = np.empty_like(split_costs[0]), np.empty((parts, len(labels)), np.int32)
-    metric = 1 - np.eye(len(potts.costs)) if potts.metric is None else potts.metric
-    solve = partial(_solve_forest, forests.slots, potts.weights, metric)
-    message = np.empty(len(metric))
+    solve = partial(_solve_forest, forests.slots, potts.weights, potts.metric)
+    message = np.empty(len(potts.costs))
     energy, best = potts.energy(labels), -math.inf
     for iteration in count():
         bound = 0.0
@@ -52,7 +51,7 @@ def decompose(potts: Potts, forests: Forests, labels: Indices) -> Iterator[float
 def _solve_forest(
     slots: Slots,
     weights: Doubles,
-    metric: Doubles,
+    metric: Doubles | None,
     marginals: Doubles,
     message: Doubles,
     labels: Indices,
@@ -66,9 +65,16 @@ def _solve_forest(
                 marginals[slots.vertices[slot]],
                 marginals[slots.vertices[slots.parents[slot]]],
             )
-            least = lower_envelope(own, weights[slots.edges[slot]], metric, message)
+            weight = weights[slots.edges[slot]]
+            if metric is None:
+                least = own[cheapest(own)]
+            else:
+                least = lower_envelope(own, weight, metric, message)
             for label in range(len(own)):
-                parent[label] += message[label]
+                if metric is None:
+                    parent[label] += min(own[label], least + weight)
+                else:
+                    parent[label] += message[label]
                 # What has been passed up must not be counted again below.
                 own[label] -= least
     energy = 0.0
@@ -78,11 +84,12 @@ def _solve_forest(
     for slot in range(stop - 1, start - 1, -1):
         if slots.edges[slot] >= 0:
             vertex, above = slots.vertices[slot], labels[slots.vertices[slots.parents[slot]]]
-            if labels[vertex] == above:
-                continue
             weight = weights[slots.edges[slot]]
-            for label in range(len(message)):
-                message[label] = marginals[vertex, label] + weight * metric[above, label]
-            best = cheapest(message)
-            labels[vertex] = above if message[above] <= message[best] else best
+            if metric is None:
+                if marginals[vertex, above] <= weight:
+                    labels[vertex] = above
+            elif labels[vertex] != above:
+                for label in range(len(message)):
+                    message[label] = marginals[vertex, label] + weight * metric[above, label]
+                labels[vertex] = cheapest(message)
     return energy
