@@ -1,0 +1,1 @@
+"""The applications in Komodakis and Pesquet, as scripts: ``python -m examples.NAME``."""
