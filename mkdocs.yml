@@ -58,7 +58,7 @@ nav:
   - Other ways in: [cli.md, library.md, api.md, protocol.md, deployment.md]
   - Measurements: [accuracy.md, speed.md]
   - Methods: [model.md, materials.md, instances.md, volumes.md, training.md, solver.md]
-  - The papers: [graphs.md, exact.md, algorithms.md]
+  - The papers: [graphs.md, exact.md, examples.md, experiments.md, algorithms.md]
   - Reference:
       - reference/chaincut.md
       - reference/chaincut.io.md
