@@ -195,12 +195,22 @@ def test_objects_stay_local_and_materials_do_not():
     assert count["materials"] >= 20
 
 
-def test_a_ring_of_background_keeps_an_object_from_its_twin():
+@pytest.mark.parametrize("radius", [48, 55, 70])
+def test_a_ring_of_background_keeps_an_object_from_its_twin(radius):
     y, x = np.indices((200, 320))
     left, right = np.hypot(y - 100, x - 90), np.hypot(y - 100, x - 230)
     image = np.where((np.minimum(left, right) < 40)[..., None], (220, 40, 40), (40, 60, 200))
-    labels = segment(image, (left < 8) + 2 * (np.abs(right - 55) < 3)).labels
+    labels = segment(image, (left < 8) + 2 * (np.abs(right - radius) < 3)).labels
     assert ((labels == 1) == (left < 40)).mean() > 0.995
+
+
+def test_a_ring_of_paint_on_a_washer_leaves_its_hole():
+    away = np.hypot(*(np.indices((200, 200)) - 100))
+    washer = (away > 35) & (away < 65)
+    scribbles = (np.abs(away - 50) < 2).astype(np.uint8)
+    scribbles[10:14, 20:180] = 2
+    labels = segment(np.where(washer[..., None], (220, 40, 40), (40, 60, 200)), scribbles).labels
+    assert ((labels == 1) == washer).mean() > 0.995
 
 
 def test_frames_go_from_preview_to_the_result():

@@ -4,7 +4,7 @@ import pytest
 from chaincut_server.live.patches import Mirror
 from chaincut_server.projects.region import Region
 
-HEADER = {"layer": "labels", "scale": 1}
+HEADER = {"layer": "labels", "scale": 1, "axis": 0}
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 70_000), (200, 1), (64, 128), (130, 200)])

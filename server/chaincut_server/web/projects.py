@@ -71,7 +71,8 @@ class Reading(BaseModel):
         )
 
 
-class NewProject(Reading):
+# Clients that were generated from the OpenAPI document know it by this name.
+class Body_create_project(Reading):
     file: list[UploadFile] = Field(
         [], description="A picture, a stack, the files of one volume or Zarr, or a .chaincut file"
     )
@@ -108,7 +109,7 @@ async def list_projects(workspace: Context) -> list[Summary]:
 
 @router.post("/projects", status_code=201)
 async def create_project(
-    form: Annotated[NewProject, Form(media_type="multipart/form-data")],
+    form: Annotated[Body_create_project, Form(media_type="multipart/form-data")],
     request: Request,
     workspace: Context,
 ) -> ProjectState:
@@ -126,7 +127,7 @@ async def create_project(
             return await while_connected(request, _start(source, form, workspace))
 
 
-async def _start(source: Source, form: NewProject, workspace: Workspace) -> ProjectState:
+async def _start(source: Source, form: Body_create_project, workspace: Workspace) -> ProjectState:
     selection, set = form.selection(), form.set
     spacing, unit = parse_spacing(form.spacing) if form.spacing else (None, None)
 
@@ -155,7 +156,7 @@ async def _start(source: Source, form: NewProject, workspace: Workspace) -> Proj
     return await workspace.with_image(source.content, job, axes=form.axes, **keywords)
 
 
-async def _import(file: BinaryIO, form: NewProject, workspace: Workspace) -> ProjectState:
+async def _import(file: BinaryIO, form: Body_create_project, workspace: Workspace) -> ProjectState:
     queue = workspace.scheduler.large
     async with queue.jobs:
         archived = await queue.run(partial(read_archive, file, workspace.settings))

@@ -8,10 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from chaincut.segmentation.features.pyramid import Pyramid
+from chaincut.compiled.jit import Floats
+from chaincut.segmentation.features.pyramid import Level, Pyramid
 from chaincut.segmentation.segmenter import Segmenter
 from chaincut.segmentation.unaries.combiner import Inputs, Network
 from chaincut.segmentation.unaries.combiner_file import COMBINER, INPUTS
+from chaincut.segmentation.unaries.marks import Marks
 from chaincut.segmentation.unaries.materials import Materials
 from chaincut.segmentation.unaries.objects import Objects
 from chaincut.segmentation.unaries.picture_materials import PictureMaterials
@@ -39,6 +41,10 @@ class _FirstObjects(Objects):
     def network(self, name: str) -> Network:
         """The old weights, with none for the cues that have come since."""
         return _networks()[name]
+
+    def confine(self, logs: Floats, marks: Marks, level: Level) -> Floats:
+        """There were no such rules."""
+        return logs
 
 
 @cache

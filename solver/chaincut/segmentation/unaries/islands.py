@@ -51,6 +51,32 @@ def drop_islands(logs: Floats, marks: Marks, level: Level) -> Floats:
     return logs
 
 
+def fill_rings(logs: Floats, marks: Marks, level: Level) -> Floats:
+    """The log probabilities, changed so that a ring of the background keeps all that it encloses.
+
+    Where no class is named the background, it is the one that takes most of the picture's border.
+    """
+    if marks.previous is not None or marks.boxes:
+        return logs
+    unpadded = np.s_[:, : level.shape[0], : level.shape[1]]
+    painted, inner = marks.paint.seeds(level)[unpadded] > 0, logs[unpadded]
+    border = np.hstack([*inner[:, [0, -1]].swapaxes(0, 1), *inner[..., [0, -1]].transpose(2, 0, 1)])
+    index = int(np.bincount(border.argmax(axis=0)).argmax())
+    index = marks.classes.index(marks.background) if marks.background else index
+    pieces, count = ndimage.label(~painted[index])
+    if count < 2:
+        return logs
+    is_open = np.zeros(count + 1, bool)
+    for reached in (pieces[[0, -1]], pieces[:, [0, -1]], pieces[painted.any(axis=0)], 0):
+        is_open[reached] = True
+    rows, columns = np.nonzero(~is_open.take(pieces))
+    if len(rows):
+        logs = logs.copy()
+        logs[:, rows, columns] = logs[:, rows, columns].clip(max=_UNLIKELY)
+        logs[index, rows, columns] = 0
+    return logs
+
+
 def _reached(region: Mask, marked: Mask) -> Mask:
     """The pieces of a region that are marked, or close to one that is."""
     pieces, count = ndimage.label(region, np.ones((3,) * region.ndim))

@@ -7,7 +7,7 @@ import numpy as np
 from chaincut.compiled.jit import Floats, aligned
 from chaincut.segmentation.features.pretrained.embeddings import Embeddings
 from chaincut.segmentation.features.pretrained.sam import FULL, QUICK
-from chaincut.segmentation.features.pyramid import Pyramid
+from chaincut.segmentation.features.pyramid import Level, Pyramid
 from chaincut.segmentation.features.scene import CoarseScene, FineScene
 from chaincut.segmentation.features.tones import close_gaps
 from chaincut.segmentation.unaries.candidates import Candidates, rank
@@ -15,7 +15,7 @@ from chaincut.segmentation.unaries.combiner import Network, combine
 from chaincut.segmentation.unaries.combiner_file import network
 from chaincut.segmentation.unaries.cues import coarse_cues, fine_cues, paint_on_lines
 from chaincut.segmentation.unaries.deep_cues import deep_coarse_cues, deep_fine_cues
-from chaincut.segmentation.unaries.islands import drop_islands
+from chaincut.segmentation.unaries.islands import drop_islands, fill_rings
 from chaincut.segmentation.unaries.marks import Marks, check_marks
 from chaincut.segmentation.unaries.prompts import Prompt
 from chaincut.segmentation.unaries.protocol import Query, UnaryCosts
@@ -52,6 +52,10 @@ class Objects:
         """The combiner of one stage."""
         return network(name)
 
+    def confine(self, logs: Floats, marks: Marks, level: Level) -> Floats:
+        """The log probabilities, after the rules on where a class may be."""
+        return drop_islands(fill_rings(logs, marks, level), marks, level)
+
     def costs(self, query: Query) -> Iterator[UnaryCosts]:
         """A preview on the coarsest level, then the final costs on the working level."""
         return _with_removals(self.weigh, query.marks)
@@ -78,12 +82,12 @@ class Objects:
         )
         logs = combine(self.network(f"{kind} fine"), evidence, _SURE)
         del evidence  # The largest array of a solve, which this generator would hold through it.
-        yield UnaryCosts(level, drop_islands(logs, marks, level), marks.paint.seeds(level), weight)
+        yield UnaryCosts(level, self.confine(logs, marks, level), marks.paint.seeds(level), weight)
 
     def preview(self, logs: Floats, marks: Marks, kind: str = "basic") -> UnaryCosts:
         """The costs of a coarse stage."""
         level, weight = self._levels[1], _WEIGHTS[kind] / 2
-        shown = drop_islands(logs, marks, level)
+        shown = self.confine(logs, marks, level)
         return UnaryCosts(level, shown, marks.paint.seeds(level), weight, is_preview=True)
 
 
