@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from chaincut.segmentation.features.pretrained.weights import SAM
+from chaincut.segmentation.features.pretrained.weights import DINO, SAM
 
 AROUND_DISC, AROUND_SQUARE = [(21, 26), (89, 94)], [(117, 32), (173, 88)]
 
@@ -107,17 +107,18 @@ def test_the_cut_out_follows_the_marks_and_is_downloaded_and_copied(arrive, scen
 
 @pytest.mark.slow
 def test_one_click_downloads_the_weights_and_then_one_click_selects(
-    weights, hub, start_server, arrive, scene
+    weights, hub, start_server, arrive, scene, tmp_path
 ):
-    person = arrive(start_server(env=hub.env).url)
+    (tmp_path / DINO.path.name).symlink_to(DINO.path)  # The mock serves one file.
+    person = arrive(start_server(env={**hub.env, "CHAINCUT_WEIGHTS": str(tmp_path)}).url)
     person.open(scene.picture)
     offer = person.page.locator("#weights")
     expect(offer).to_contain_text("Apache-2.0")
     assert hub.asked == []
-    person.button("Download (156 MB)").click()
+    person.button("Download (244 MB)").click()
     expect(offer).to_contain_text("answered 503")
     hub.content = SAM.read()
-    person.button("Try again (156 MB)").click()
+    person.button("Try again (244 MB)").click()
     expect(person.page.get_by_role("radio", name="Deep")).to_be_checked()
     expect(offer).to_be_hidden()
 

@@ -39,7 +39,7 @@ def test_the_pull_leads_to_the_optimum_of_the_sum(shape, monkeypatch):
 @pytest.mark.parametrize("shape", [(120, 150), (6, 40, 50)])
 def test_the_option_splits_fewer_superpixels_and_keeps_the_paint(shape):
     rng = np.random.default_rng(0)
-    image = np.linspace(0, 1, shape[-1]) + rng.normal(size=shape) / 30
+    image = np.linspace(0, 1, shape[-1]) + rng.normal(size=shape) / 3
     scribbles = np.zeros(shape, np.uint8)
     scribbles[..., :3], scribbles[..., -3:], scribbles[..., 20, 6] = 1, 2, 2
     segmenter = chaincut.Segmenter(image, spacing=(1, 1, 1) if len(shape) == 3 else None)
