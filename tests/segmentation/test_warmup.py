@@ -23,7 +23,7 @@ for channels in (1, 3):
     scribbles, segmenter = np.zeros(image.shape[:2], np.uint8), chaincut.Segmenter(image)
     for label in (1, 2, 3, 1):
         scribbles[100 * label, 50:90] = label
-        list(segmenter.iterate(scribbles, max_iterations=8))
+        list(segmenter.iterate(scribbles, max_iterations=8, connectivity=4 if label % 2 else 8))
         segmenter.doubt()
 volume = np.random.default_rng(0).integers(99, size=(20, 90, 100), dtype=np.int16)
 volume[5:15, 30:60, 30:60] += 300
@@ -69,14 +69,15 @@ for image in (photo, photo[..., 0] / 255, strip, volume):
     scribbles[..., 5, 9:30], scribbles[..., 35, 20:40] = 1, 2
     segmenter.segment(scribbles, regions=2, max_iterations=20)
     scribbles[..., 20, 40:50] = 3
+    connectivity = 4 if image is photo else 8
     for name in ("mode", "method"):
         for choice in OPTIONS[name].choices:
-            options = {name: choice, "max_iterations": 20}
+            options = {name: choice, "max_iterations": 20, "connectivity": connectivity}
             *_, last = segmenter.iterate(scribbles, **options)
             segmenter.segment(scribbles, background=4, previous=last.labels, **options)
             segmenter.doubt()
     if image is not strip:
-        segmenter.polish(scribbles, background=4)
+        segmenter.polish(scribbles, background=4, connectivity=connectivity)
         model = chaincut.Model.learn([(image, scribbles, *[spacing] * bool(spacing))])
         segmenter.segment(scribbles, model=model)
 for quick in (False, True):

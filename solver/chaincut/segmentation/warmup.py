@@ -36,7 +36,9 @@ def warm_up() -> None:
         deadline = began + 3 * (time.monotonic() - began) + _PATIENCE_SECONDS
         for child in children:
             child.finish(deadline)
-    Segmenter(_STRIP).segment(_STRIP[..., 0], max_iterations=3)
+    segmenter = Segmenter(_STRIP)
+    for connectivity in (4, 8):
+        segmenter.segment(_STRIP[..., 0], connectivity=connectivity, max_iterations=3)
     _build_problems()
     _run_solver()
 

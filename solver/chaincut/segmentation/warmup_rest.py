@@ -6,6 +6,7 @@ import time
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
@@ -55,27 +56,31 @@ def _use_everything() -> None:
     colour = np.dstack([picture, picture // 2, 255 - picture])
     warm_up_volumes()
     matte(colour, picture > 128, scribbles > 0)
-    for image in (colour, picture):
-        _use_options(image, scribbles)
-    _use_options(*_ball(8, 24, 24), (1, 1, 1))
+    _use_options(colour, scribbles, 8)
+    _use_options(picture, scribbles, 4)
+    _use_options(*_ball(8, 24, 24), 4, (1, 1, 1))
 
 
-def _use_options(image: Bytes, scribbles: Bytes, *spacing: tuple[int, ...]) -> None:
-    segmenter = Segmenter(image, spacing=next(iter(spacing), None))
+def _use_options(
+    image: Bytes, scribbles: Bytes, connectivity: int, spacing: tuple[int, ...] | None = None
+) -> None:
+    segmenter = Segmenter(image, spacing=spacing)
+    brief: dict[str, Any] = {"connectivity": connectivity, "max_iterations": 12}
     for mode in OPTIONS["mode"].choices or ():
-        labels = segmenter.segment(scribbles, mode=mode, max_iterations=4).labels
-        segmenter.segment(scribbles, mode=mode, background=2, previous=labels, max_iterations=4)
+        labels = segmenter.segment(scribbles, mode=mode, **brief).labels
+        segmenter.segment(scribbles, mode=mode, background=2, previous=labels, **brief)
         segmenter.doubt()
-    segmenter.segment(model=Model.learn([(image, scribbles, *spacing)]), max_iterations=4)
+    example = (image, scribbles, spacing) if spacing else (image, scribbles)
+    segmenter.segment(model=Model.learn([example]), **brief)
     three = scribbles.copy()
     three[..., -1, :4] = 3
     for paint in (scribbles, three):
-        segmenter.polish(paint, max_iterations=4)
-    segmenter.segment(scribbles, regions=1, max_iterations=4)
+        segmenter.polish(paint, **brief)
+    segmenter.segment(scribbles, regions=1, **brief)
     for method in OPTIONS["method"].choices or ():
         for _ in ("cold", "warm"):
-            deque(segmenter.iterate(three, method=method, max_iterations=12), maxlen=0)
-    deque(segmenter.compare(three, max_iterations=4), maxlen=0)
+            deque(segmenter.iterate(three, method=method, **brief), maxlen=0)
+    deque(segmenter.compare(three, **brief), maxlen=0)
 
 
 def _ball(*shape: int) -> tuple[Bytes, Bytes]:
