@@ -82,7 +82,6 @@ def band_problem(
     contested = contested.reshape(*tile_counts(level.shape), -1)
     relays = is_relay(level, unary)
     weight, reach = (0.0, _RELAY_REACH) if relays else (_WEIGHT * smoothing, _REACH)
-    connectivity = 4 if relays else connectivity
     problem = empty_problem(level, marks.classes, contested, weight, enlarged, connectivity)
 
     layout, size = problem.layout, problem.costs.size

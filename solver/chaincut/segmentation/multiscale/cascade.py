@@ -48,17 +48,21 @@ def level_problems(
     costs: Iterable[UnaryCosts], marks: Marks, options: Options
 ) -> Iterator[LevelProblem]:
     """The previews, the whole working level, then the bands. Solve each before taking the next."""
-    # Diagonal edges are for pictures, and a volume's slice must look as it will in the volume.
-    edges = options.smoothing, options.connectivity if marks.paint.ids.ndim == 2 else 4
+    # Diagonal edges are for pictures. They double an iteration's work, so they are spent only
+    # where they shape the result: on the working level and at full resolution.
+    smoothing, chosen = options.smoothing, options.connectivity if marks.paint.ids.ndim == 2 else 4
     for unary in costs:
-        problem = whole_problem(unary, marks, *edges)
+        problem = whole_problem(unary, marks, smoothing, 4 if unary.is_preview else chosen)
         if not unary.is_preview:
             add_superpixel_term(problem, unary.level, options.regions)
         yield LevelProblem(unary.level, problem, unary)
     level = unary.level
     while level.finer:
-        problem = band_problem(level.finer, level, problem.labels, unary, marks, *edges)
-        level = level.finer
+        coarser, level = level, level.finer
+        connectivity = chosen if level.scale == 1 else 4
+        problem = band_problem(
+            level, coarser, problem.labels, unary, marks, smoothing, connectivity
+        )
         yield LevelProblem(level, problem, unary)
 
 
