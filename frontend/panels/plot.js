@@ -20,6 +20,13 @@ export function showPlot(editor) {
   const plot = find(root, "#plot", SVGSVGElement);
   const drawing = find(plot, "g", SVGGElement);
 
+  // A panel that is opened just above the plot would unfold behind it, unseen.
+  for (const summary of editor.sidebar.querySelectorAll("details:not(#convergence) > summary")) {
+    summary.addEventListener("click", () =>
+      requestAnimationFrame(() => summary.parentElement?.scrollIntoView({ block: "nearest" })),
+    );
+  }
+
   editor.follow([frames], () => {
     if (frames.drafting) return;
     const marked = frames.replayed ?? frames.history.at(-1);

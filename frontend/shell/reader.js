@@ -18,8 +18,7 @@ const RESENT_BYTES = 8_000_000;
 
 /** @returns {Promise<Start>} */
 export async function start() {
-  const features = (await getWeights()).ready ? "deep" : undefined;
-  return { background: BACKGROUND, features, connectivity: 8 };
+  return { background: BACKGROUND, features: (await getWeights()).ready ? "deep" : undefined };
 }
 
 /** An answer about a file's axes holds for the files like it. */
@@ -84,7 +83,9 @@ export class Reader {
    * @param {Transfer} transfer
    */
   async create(name, source, transfer) {
-    const fields = { ...source, ...(this.#set ? { set: this.#set } : await start()) };
+    // Sets keep four neighbours: their models find materials, which eight slow down for no gain.
+    const place = this.#set ? { set: this.#set } : { ...(await start()), connectivity: 8 };
+    const fields = { ...source, ...place };
     try {
       return await createProject(fields, transfer);
     } catch (error) {

@@ -77,7 +77,7 @@ class Options:
     connectivity: int = option_field(
         title="Neighbours",
         help="Square outlines count 4 neighbours, so that strong smoothing makes boxes. "
-        "Round outlines count 8, with the diagonal ones. "
+        "Round outlines count 8 neighbours, with the diagonal ones. "
         "A volume always counts the 6 that share a face.",
         kind=int,
         default=4,

@@ -103,6 +103,11 @@ def test_a_laptop_shows_the_plot_with_its_axes_beside_the_modes_and_smoothing(ar
     assert {"Iteration", "Gap per pixel", "0", "Full"} <= set(labels)
     assert sum(label.startswith("1e") for label in labels) >= 2
 
+    page.get_by_role("heading", name="Solver").click()
+    expect(painter.button("Compare solvers")).to_be_in_viewport(ratio=1)
+    button, docked = painter.button("Compare solvers").bounding_box(), plot.bounding_box()
+    assert button["y"] + button["height"] < docked["y"]
+
 
 def test_a_new_picture_has_round_outlines_and_one_as_released_square(painter, scene):
     page = painter.page
