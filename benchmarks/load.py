@@ -52,7 +52,8 @@ async def paint(
 ) -> list[Timing]:
     random, timings = np.random.default_rng(seed), []
     async with server.connect(project) as socket:
-        await settle(socket)
+        # Deep features are computed for one picture at a time.
+        await settle(socket, 60 * ready.parties)
         await ready.wait()
         start = time.monotonic() + INTERVAL
         # A moment at random in each interval, so that strokes collide as people's do.

@@ -89,9 +89,9 @@ class Timing:
     first_scale: int = 0
 
 
-async def receive(socket: ClientConnection) -> dict[str, Any]:
+async def receive(socket: ClientConnection, seconds: float = 300) -> dict[str, Any]:
     """The next text message, or the header of the next patch."""
-    async with asyncio.timeout(300):
+    async with asyncio.timeout(seconds):
         data = await socket.recv()
     message: dict[str, Any]
     if isinstance(data, bytes):
@@ -104,8 +104,8 @@ async def receive(socket: ClientConnection) -> dict[str, Any]:
     return message
 
 
-async def settle(socket: ClientConnection) -> None:
-    while not (await receive(socket)).get("final"):
+async def settle(socket: ClientConnection, seconds: float = 300) -> None:
+    while not (await receive(socket, seconds)).get("final"):
         pass
 
 
