@@ -9,6 +9,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import Field, create_model
+from starlette.datastructures import FormData
 from starlette.requests import ClientDisconnect, HTTPConnection
 
 from chaincut.io.text import parse_json
@@ -53,10 +54,17 @@ Context = Annotated[Workspace, Depends(_workspace)]
 
 
 class _LimitedRequest(Request):
+    _multipart: FormData | None = None
+
     def form(self, **limits: Any) -> Any:
         if self.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-            return read_multipart(self)
+            return self._read_once()
         return super().form(**limits)
+
+    async def _read_once(self) -> FormData:
+        if self._multipart is None:
+            self._multipart = await read_multipart(self)
+        return self._multipart
 
     async def json(self) -> Any:
         depth = self.app.state.workspace.settings.max_json_depth
