@@ -1,6 +1,6 @@
 """Table 3 of Möllenhoff et al. 2018: iterations and time to a relative gap of 5e-4.
 
-python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--offset C] [--methods M]
+python -m benchmarks.preconditioners FOLDER [--every N] [--mode MODE] [--offset C] [--smoothing S]
 
 A relative gap depends on the constant in the costs. Ours are zero for each pixel's best class,
 while the paper's are negative log densities, so an offset of that order is added to compare.
@@ -37,11 +37,12 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1)
     parser.add_argument("--mode", default="density")
     parser.add_argument("--offset", type=float, default=10.0, help="added to every cost")
+    parser.add_argument("--smoothing", type=float, default=1.0, help="a factor on the weights")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     arguments = parser.parse_args()
     rows = defaultdict(list)
     for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
-        costs, weights = dense_problem(case, arguments.mode, 1.0)
+        costs, weights = dense_problem(case, arguments.mode, arguments.smoothing)
         tolerance = 5e-4 * abs(least_energy(costs, weights) + arguments.offset)
         for method in (*arguments.methods, "chains"):
             solve = partial(chaincut.solve_grid, costs, weights, 1.0, tolerance, method)

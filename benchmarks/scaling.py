@@ -13,7 +13,6 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -23,7 +22,7 @@ from PIL import Image
 import chaincut
 from benchmarks.cases import Case, Labels
 from benchmarks.problems import dense_problem
-from benchmarks.timing import timed, timed_in_turn
+from benchmarks.timing import on_threads, timed, timed_in_turn
 from chaincut.compiled.cores import thread_count
 from chaincut.grid.iteration import METHODS
 from chaincut.grid.problem import pack
@@ -81,13 +80,6 @@ def iteration_and_copy(
     arrays = [costs, *weights, primal.probabilities, primal.multipliers, *live]
     targets = [array.copy() for array in arrays]
     return partial(method.step, 1e-2), lambda: deque(map(np.copyto, targets, arrays), 0)
-
-
-def on_threads(threads: int, call: Callable[[], object]) -> None:
-    with patch.dict(os.environ, CHAINCUT_THREADS=str(threads)):
-        thread_count.cache_clear()
-        call()
-    thread_count.cache_clear()
 
 
 def compare_threads(name: str, call: Callable[[], object]) -> tuple[float, float]:

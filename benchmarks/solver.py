@@ -1,24 +1,35 @@
 """`solve_grid` beside α-expansion and max-flow, on the same costs and weights.
 
-python -m benchmarks.solver FOLDER [--every N] [--mode MODE] [--smoothing S]
+python -m benchmarks.solver FOLDER [--costs KIND...] [--every N] [--zoom Z] [--work DIR --seconds S]
+
+With `--work`, the weak costs and the measured cases are kept there, and a run goes on where the
+last one stopped. With `--zoom`, the pictures are enlarged, and only the threads are compared.
 """
 
 import argparse
-from collections import defaultdict
+import json
+import math
+import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import gco
 import maxflow
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 import chaincut
-from benchmarks.cases import read_cases
-from benchmarks.problems import dense_problem
-from benchmarks.timing import compare, timed
-from chaincut.compiled.cores import thread_count
+from benchmarks.cases import Case, read_cases
+from benchmarks.problems import dense_problem, weak_problem
+from benchmarks.timing import milliseconds, on_threads, timed
 from chaincut.compiled.jit import Floats
+
+KINDS = ("weak", "density", "objects")
+ROUNDS = 3
 
 
 def alpha_expansion(costs: Floats, weights: list[Floats]) -> tuple[NDArray[np.int32], float]:
@@ -47,31 +58,91 @@ def max_flow(costs: Floats, weights: list[Floats]) -> tuple[NDArray[np.bool_], f
     return timed(cut)
 
 
+def enlarged(case: Case, zoom: int) -> Case:
+    size = (zoom * case.image.shape[1], zoom * case.image.shape[0])
+    image = np.array(Image.fromarray(case.image).resize(size, Image.Resampling.LANCZOS))
+    return replace(case, image=image, scribbles=case.scribbles.repeat(zoom, 0).repeat(zoom, 1))
+
+
+def problem_of(case: Case, kind: str, zoom: int, work: Path) -> tuple[Floats, list[Floats]]:
+    """The weak costs are slow to make, so they are kept."""
+    if kind != "weak":
+        return dense_problem(enlarged(case, zoom), kind, 1.0)
+    path = work / f"{case.name}-{zoom}.npz"
+    if not path.exists():
+        costs, weights = weak_problem(enlarged(case, zoom))
+        np.savez(path.with_suffix(".part.npz"), costs, *weights)
+        path.with_suffix(".part.npz").rename(path)
+    with np.load(path) as stored:
+        costs, *weights = stored.values()
+    return costs, weights
+
+
+def measure(costs: Floats, weights: list[Floats], with_peer: bool) -> dict[str, Any]:
+    """The sides take turns. α-expansion, which takes far longer, runs only in the first round."""
+    solve = partial(chaincut.solve_grid, costs, weights)
+    peer = max_flow if len(costs) == 2 else alpha_expansion
+    seconds: dict[str, list[float]] = {"peer": [], "1": [], "2": []}
+    for turn in range(ROUNDS):
+        if with_peer and (turn == 0 or peer is max_flow):
+            labels, taken = peer(costs, weights)
+            seconds["peer"].append(taken)
+        for threads in (1, 2):
+            result, taken = on_threads(threads, solve)
+            seconds[str(threads)].append(taken)
+    row: dict[str, Any] = {side: np.median(taken) for side, taken in seconds.items() if taken}
+    if with_peer:
+        row["same"], row["unsolved"] = (
+            (x == labels).mean() for x in (result.labels, costs.argmin(0))
+        )
+    return row | {"against": peer.__name__, "iterations": result.iterations}
+
+
+def report(title: str, rows: list[dict[str, Any]]) -> None:
+    column = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    one, two = np.median(column["1"]), np.median(column["2"])
+    cells = [title, str(len(rows)), *(milliseconds(column[side].tolist()) for side in "12")]
+    cells.append(f"{one / two:.2f}×")
+    if "peer" in column:
+        peer, same = np.median(column["peer"]), np.percentile(column["same"], [50, 5, 0])
+        cells += [
+            milliseconds(column["peer"].tolist()),
+            f"{peer / one:.1f}×, {peer / two:.1f}×, {min(column['peer'] / column['2']):.1f}×",
+            ", ".join(f"{share:.2%}" for share in same),
+            f"{np.median(column['unsolved']):.1%}",
+        ]
+    print("|", " | ".join(cells), "|")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--costs", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--every", type=int, default=1)
-    parser.add_argument("--mode", default="objects")
-    parser.add_argument("--smoothing", type=float, default=1.0)
+    parser.add_argument("--zoom", type=int, default=1)
+    parser.add_argument("--work", type=Path)
+    parser.add_argument("--seconds", type=float, default=math.inf, help="stop after this long")
     arguments = parser.parse_args()
-    rows = defaultdict(list)
-    for number, case in enumerate(read_cases([arguments.folder], arguments.every)):
-        costs, weights = dense_problem(case, arguments.mode, arguments.smoothing)
-        if number == 0:
-            chaincut.solve_grid(costs, weights)
-        result, ours = timed(partial(chaincut.solve_grid, costs, weights))
-        peer = max_flow if len(costs) == 2 else alpha_expansion
-        labels, theirs = peer(costs, weights)
-        same, unsmoothed = ((found == labels).mean() for found in (result.labels, costs.argmin(0)))
-        rows[peer.__name__].append((ours, theirs, same, unsmoothed, result.iterations))
-    print(f"Chaincut on {thread_count()} threads, the peers on one.")
-    for name, measured in rows.items():
-        ours, theirs, same, unsmoothed, iterations = zip(*measured, strict=True)
-        note = (
-            f"{len(ours)} cases; {np.median(iterations):.0f} iterations; same labels "
-            f"{np.median(same):.3%}, at worst {min(same):.3%}; unsolved {np.median(unsmoothed):.3%}"
-        )
-        compare(name, ours, theirs, note)
+    end, zoom = time.monotonic() + arguments.seconds, arguments.zoom
+    cases = read_cases([arguments.folder], arguments.every)
+    for classes in (2, 3):
+        chaincut.solve_grid(np.eye(classes), [np.ones(classes - 1)])
+    print(
+        "| Costs, peer | Cases | One thread | Two | Gain | Peer | Quicker: one, two, two at least "
+        "| Same labels: median, 5th percentile, worst | Same without solving |"
+    )
+    with TemporaryDirectory() as temporary:
+        work = arguments.work or Path(temporary)
+        work.mkdir(exist_ok=True)
+        for kind in arguments.costs:
+            record = work / f"{kind}-{zoom}.json"
+            rows = json.loads(record.read_text("utf-8")) if record.exists() else {}
+            for case in cases:
+                if case.name not in rows and time.monotonic() < end:
+                    rows[case.name] = measure(*problem_of(case, kind, zoom, work), zoom == 1)
+                    record.write_text(json.dumps(rows), "utf-8")
+            for peer in sorted({row["against"] for row in rows.values()}):
+                report(f"{kind}, {peer}", [row for row in rows.values() if row["against"] == peer])
 
 
 if __name__ == "__main__":

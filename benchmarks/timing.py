@@ -1,10 +1,14 @@
 """Times calls, and prints tables of ratios."""
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
+from unittest.mock import patch
 
 import numpy as np
+
+from chaincut.compiled.cores import thread_count
 
 T = TypeVar("T")
 
@@ -23,6 +27,15 @@ def timed_in_turn(calls: Sequence[Callable[[], object]], rounds: int) -> list[fl
     """Each call's median seconds. They take turns, so a drift in the machine's speed hits all."""
     seconds = [[timed(call)[1] for call in calls] for _ in range(rounds)]
     return [float(median) for median in np.median(seconds, axis=0)]
+
+
+def on_threads(threads: int, call: Callable[[], T]) -> tuple[T, float]:
+    """The call's value and seconds, with the kernels on so many threads."""
+    with patch.dict(os.environ, CHAINCUT_THREADS=str(threads)):
+        thread_count.cache_clear()
+        measured = timed(call)
+    thread_count.cache_clear()
+    return measured
 
 
 def milliseconds(seconds: Sequence[float]) -> str:

@@ -7,7 +7,8 @@ import cvxpy
 import maxflow
 import numpy as np
 import pytest
-from scipy.special import xlogy
+from scipy import ndimage
+from scipy.special import logsumexp, xlogy
 
 from chaincut import GridSolver, solve_grid
 from chaincut.grid.iteration import METHODS, run
@@ -82,6 +83,42 @@ def test_two_classes_give_the_minimum_cut_while_few_cells_are_live(shape):
     assert found == pytest.approx(least, abs=5e-3)
 
 
+@pytest.mark.parametrize("classes", [2, 3])
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_the_gap_stays_a_true_bound_while_only_contested_cells_move(classes, connectivity):
+    random = np.random.default_rng(classes)
+    costs = 150 * ndimage.gaussian_filter(random.normal(size=(classes, 150, 170)), (0, 14, 14))
+    costs += random.normal(0, 0.5, costs.shape)
+    weights = [4 * along for along in diagonal_problem((150, 170), 1)[1][: connectivity // 2]]
+    for limit in (2, 3):
+        solver = GridSolver()
+        result = solver.solve(costs, weights, max_iterations=limit, connectivity=connectivity)
+        layout, duals = solver._last.problem.layout, solver._last.duals
+        assert duals.active.sum() < duals.used[0] - 1
+        padded = [*weights, *np.zeros((4 - len(weights), 149, 169))]
+        bound = dual_value(costs, padded, layout, duals)
+        found = energy(result.probabilities, costs, padded)
+        assert result.gap == pytest.approx(found - bound, abs=2e-5)
+
+
+def dual_value(costs, weights, layout, duals):
+    """From the duals of a whole grid as plain arrays, once they are seen to be feasible."""
+    rows, columns = costs.shape[1:]
+    cells = duals.edges[duals.slots[:-1]].astype(float)
+    tiles = cells.reshape(-(-rows // 16), -(-columns // 16), -1, *cells.shape[1:])
+    planes = tiles.transpose(2, 3, 0, 4, 1, 5).reshape(*tiles.shape[2:4], 16 * len(tiles), -1)
+    planes = np.pad(planes, [(0, 0), (2 - layout.diagonals, 0), (0, 0), (0, 0)])
+    if len(costs) == 2:
+        planes = np.concatenate([-planes, planes])
+    scores = -costs.reshape(len(costs), -1)
+    for score, plane in zip(scores, planes[..., :rows, :columns], strict=True):
+        parts = plane[2, :-1], plane[3, :, :-1], plane[0, :-1, :-1], plane[1, :-1, 1:]
+        tails, heads, flows = edge_list((rows, columns), parts)
+        assert (np.abs(flows) <= edge_list((rows, columns), weights)[2] + 1e-6).all()
+        score += np.bincount(tails, flows, score.size) - np.bincount(heads, flows, score.size)
+    return -logsumexp(scores, axis=0).mean()
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_tiles_that_are_left_out_have_no_edges(method):
     costs, weights = diagonal_problem((64, 64), 2)
@@ -98,7 +135,8 @@ def test_tiles_that_are_left_out_have_no_edges(method):
     inside = is_kept.repeat(16, 0).repeat(16, 1)
     tails, heads, flat = edge_list((64, 64), weights)
     expected = minimum_cut(costs, [flat * inside.flat[tails] * inside.flat[heads]])
-    np.testing.assert_array_equal(sparse.cropped_labels()[inside], expected[inside])
+    # At this gap, a pixel that is all but tied may still differ.
+    assert (sparse.cropped_labels() != expected)[inside].sum() <= 1
 
 
 def test_a_warm_start_from_any_connectivity_stays_a_true_bound():

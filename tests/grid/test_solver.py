@@ -11,7 +11,7 @@ from scipy import ndimage
 from scipy.special import softmax, xlogy
 
 from chaincut import GridSolver, solve_grid
-from chaincut.grid import log_domain
+from chaincut.grid import log_domain, sweep
 from chaincut.options import OPTIONS
 
 METHODS = list(OPTIONS["method"].choices)
@@ -101,7 +101,36 @@ def test_settled_labels_match_the_minimum_cut_of_a_picture_sized_problem():
     costs += 100 * ndimage.gaussian_filter(problem((300, 400), 2, seed=1)[0], (0, 20, 20))
     result = solve_grid(costs, weights)
     assert result.converged
-    assert (result.labels == minimum_cut(costs, weights)).mean() > 0.998
+    assert (result.labels == minimum_cut(costs, weights)).mean() > 0.9985
+
+
+@pytest.mark.parametrize("connectivity", [4, 8])
+def test_the_result_does_not_depend_on_the_threads(connectivity, monkeypatch):
+    costs, weights = problem((200, 230), 3, strength=4)
+    costs += 60 * ndimage.gaussian_filter(problem((200, 230), 3, seed=1)[0], (0, 20, 20))
+    results = []
+    for count in (1, 2):
+        monkeypatch.setattr("chaincut.compiled.threads.thread_count", lambda count=count: count)
+        results.append(solve_grid(costs, weights, connectivity=connectivity))
+    np.testing.assert_array_equal(results[0].probabilities, results[1].probabilities)
+    assert results[0].gap == results[1].gap
+
+
+def test_a_gap_that_rises_at_first_is_no_stall():
+    steps = sweep.StepCount(later=2)
+    for gap in [*range(4, 16), *np.linspace(15, 5, 30)]:
+        steps.watch(gap)
+    assert steps.count == 2
+
+
+def test_chains_save_pdhg_most_of_its_iterations():
+    costs, weights = problem((60, 70), 3, strength=12)
+    costs += 100 * ndimage.gaussian_filter(problem((60, 70), 3, seed=1)[0], (0, 8, 8))
+    chains, diagonal = (
+        solve_grid(costs, weights, 1.0, 5e-3, method).iterations
+        for method in ("pdhg_chains", "pdhg_diagonal")
+    )
+    assert 2.5 * chains < diagonal
 
 
 def test_a_wide_island_flips_although_its_inside_starts_out_certain():
@@ -113,20 +142,14 @@ def test_a_wide_island_flips_although_its_inside_starts_out_certain():
 
 
 def test_the_exact_kernel_takes_over_when_active_set_steps_stall(monkeypatch):
-    monkeypatch.setattr(log_domain, "_sweep", skip_unless_exact(log_domain._sweep))
+    # No steps at all leave the duals as they are.
+    monkeypatch.setattr(sweep, "_FIRST_STEPS", -2)
+    monkeypatch.setattr(log_domain, "_STEPS", -2)
     costs, weights = problem((18, 19), 3)
     result = solve_grid(costs, weights, tolerance=1e-5)
     assert result.converged
     best, _ = optimum((18, 19), 3, 1.0)
     assert energy(result.probabilities, costs, weights, 1.0) == pytest.approx(best, abs=1.2e-5)
-
-
-def skip_unless_exact(sweep):
-    def skipping(*arguments):
-        *rest, steps, scratch = arguments
-        sweep(*rest, steps if steps == log_domain.EXACT else log_domain._NO_CHAINS, scratch)
-
-    return skipping
 
 
 @pytest.mark.parametrize("method", METHODS)

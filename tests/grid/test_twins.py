@@ -5,7 +5,7 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 from chaincut import solve_grid
-from chaincut.grid import log_domain
+from chaincut.grid import sweep
 from tests.grid.test_chains import slow_duals
 from tests.grid.test_solver import energy, problem
 
@@ -59,7 +59,7 @@ def slow_iterations(costs, weights, entropy):
 
 @pytest.mark.parametrize(("shape", "classes"), [((18, 19), 2), ((18, 19), 3), ((3, 4, 17), 4)])
 def test_the_first_iterations_and_their_gaps(shape, classes, monkeypatch):
-    monkeypatch.setattr(log_domain, "_FIRST_STEPS", log_domain.EXACT)
+    monkeypatch.setattr(sweep, "_FIRST_STEPS", sweep.EXACT)
     costs, weights = problem(shape, classes)
     for count, (probabilities, bound) in enumerate(slow_iterations(costs, weights, 0.7), start=1):
         result = solve_grid(costs, weights, 0.7, 0, max_iterations=count)

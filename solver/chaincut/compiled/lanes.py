@@ -207,6 +207,16 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, _as_index(index)), generate
 
 
+def _assume_lanes(typing: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        shape = context.make_array(array)(context, builder, values[0]).shape
+        lengths = cgutils.unpack_tuple(builder, shape)
+        for length in lengths[-2:] if array.ndim > 2 else lengths[-1:]:
+            builder.assume(builder.icmp_signed("==", length, length.type(WIDTH)))
+
+    return types.void(array), generate
+
+
 def _transpose(typing: Any, source: Any, origin: Any, target: Any, destination: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def rows(kind: Any, array: Any, index: Any) -> list[Any]:
@@ -245,6 +255,10 @@ store_where = intrinsic(_store_where)
 
 # `prefetch(array, index)` starts to bring those elements into the cache, and does not wait.
 prefetch = intrinsic(_prefetch)
+
+# `assume_lanes(array)` promises that the last axis has sixteen elements and, with more than two
+# axes, the one before it too. Rows then lie at offsets that the compiler knows.
+assume_lanes = intrinsic(_assume_lanes)
 
 # `transpose(source, origin, target, destination)` moves the sixteen rows that start at an index.
 transpose = intrinsic(_transpose)

@@ -27,13 +27,14 @@ _WORTH_SHARING = 60_000
 
 
 @cache
-def _pool() -> ThreadPoolExecutor:
+def pool() -> ThreadPoolExecutor:
+    """The helper threads."""
     return ThreadPoolExecutor(max(thread_count() - 1, 1), thread_name_prefix="chaincut")
 
 
 if hasattr(os, "register_at_fork"):
     # A forked child inherits the pool but none of its threads.
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=pool.cache_clear)
 
 
 class _ClaimsType(types.SimpleIteratorType):  # type: ignore[misc]
@@ -71,6 +72,11 @@ lower_builtin("iternext", _ClaimsType)(iternext_impl(RefType.UNTRACKED)(_next_cl
 claims = intrinsic(_start_claims)
 
 
+def helpers_for(size: int) -> int:
+    """How many helper threads are worth waking for work on about `size` values."""
+    return min(thread_count() - 1, size // _WORTH_SHARING)
+
+
 def share(task: Callable[..., None], *arguments: Any, size: int, scratch: int = 0) -> None:
     """Call ``task(queue, *arguments)`` on every thread, and wait until the work is done.
 
@@ -83,8 +89,7 @@ def share(task: Callable[..., None], *arguments: Any, size: int, scratch: int = 
     def run() -> None:
         task(queue, *arguments, *([aligned(scratch, WIDTH)] if scratch else []))
 
-    helpers = min(thread_count() - 1, size // _WORTH_SHARING)
-    futures = [_pool().submit(run) for _ in range(helpers)]
+    futures = [pool().submit(run) for _ in range(helpers_for(size))]
     run()
     for future in futures:
         # A helper still busy with another solve has nothing left to do for this one.

@@ -11,23 +11,28 @@ from numpy.typing import ArrayLike, NDArray
 from chaincut.arrays import real_array
 from chaincut.compiled.jit import Floats, kernel
 from chaincut.compiled.lanes import WIDTH, largest, load, maximum, spread, total
+from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.neighbours import crofton_weights
 from chaincut.grid.problem import HUGE
 
 _MOST_CLASSES = 2**16
+_BLOCK = 2**16
 
 
 @kernel
-def _extremes(values: Floats) -> tuple[float, float]:
-    """The least and greatest of zero and the values, in one pass. NaN unless all are finite."""
-    below = above = poison = spread(0)
-    whole = len(values) - len(values) % WIDTH
-    for turn in range(whole // WIDTH + len(values) - whole):
-        rest = whole + turn - whole // WIDTH
-        value = load(values, (turn * WIDTH,)) if rest < whole else spread(values[rest])
-        below, above = maximum(below, 0.0 - value), maximum(above, value)
-        poison += value - value
-    return total(poison) - largest(below), total(poison) + largest(above)
+def _scan(queue: Queue, values: Floats, extremes: Floats) -> None:
+    """The least and greatest of zero and each block's values. NaN unless all are finite."""
+    for block in claims(queue, len(extremes)):
+        part = values[block * _BLOCK : (block + 1) * _BLOCK]
+        below = above = poison = spread(0)
+        whole = len(part) - len(part) % WIDTH
+        for turn in range(whole // WIDTH + len(part) - whole):
+            rest = whole + turn - whole // WIDTH
+            value = load(part, (turn * WIDTH,)) if rest < whole else spread(part[rest])
+            below, above = maximum(below, 0.0 - value), maximum(above, value)
+            poison += value - value
+        extremes[block, 0] = total(poison) - largest(below)
+        extremes[block, 1] = total(poison) + largest(above)
 
 
 def _check_numbers(values: ArrayLike, name: str) -> tuple[NDArray[Any], Floats, float, float]:
@@ -35,7 +40,9 @@ def _check_numbers(values: ArrayLike, name: str) -> tuple[NDArray[Any], Floats, 
     array = real_array(values, name)
     with np.errstate(over="ignore"):
         single = np.require(array, np.float32, ["C", "W"])
-    least, greatest = _extremes(single.reshape(-1))
+    extremes = np.empty((single.size // _BLOCK + 1, 2), np.float32)
+    share(_scan, single.reshape(-1), extremes, size=single.size // 12)
+    least, greatest = float(extremes.min()), float(extremes.max())
     if math.isnan(least):
         for place in np.argwhere(~np.isfinite(array))[:1].tolist():
             raise ValueError(f"{name} must be finite; got {array[*place]} at {tuple(place)}")

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Floats, Indices, aligned, inline, kernel
-from chaincut.compiled.lanes import Lanes, load, maximum, minimum, spread, store
-from chaincut.grid.neighbours import axis_entering, cells_ahead, cells_behind, diagonal_entering
+from chaincut.compiled.lanes import load, maximum, minimum, previous, spread, store
+from chaincut.grid.neighbours import cells_ahead, cells_behind, diagonal_entering
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE, Layout
 
@@ -21,6 +21,8 @@ class Duals(NamedTuple):
 
     slots: Indices
     """(cells + 1,): each cell's slot, or 0 while it is not live."""
+    active: NDArray[np.bool_]
+    """(cells + 1,): the live cells that a sweep works on. Only duals between two of them change."""
     used: Indices
     """(1,): the number of slots handed out."""
     edges: Floats
@@ -38,6 +40,7 @@ def start_duals(problem: GridProblem, warm: tuple[Layout, Duals] | None) -> Dual
     shape = (cells + 1, len(layout.before), TILE, TILE)
     duals = Duals(
         slots=np.zeros(cells + 1, np.int32),
+        active=np.zeros(cells + 1, bool),
         used=np.ones(1, np.int32),
         edges=aligned(*shape),
         mean=aligned(cells + 1, TILE, TILE),
@@ -50,38 +53,55 @@ def start_duals(problem: GridProblem, warm: tuple[Layout, Duals] | None) -> Dual
 
 
 @inline
-def enliven(duals: Duals, cell: int) -> None:
-    """Give a cell a slot with zero duals, unless it has one."""
-    if duals.slots[cell] == 0:
-        slot = duals.slots[cell] = duals.used[0]
-        duals.used[0] += 1
-        for row in range(TILE):
-            store(duals.mean, (slot, row), spread(0))
-        for axis in range(duals.edges.shape[1]):
-            for row in range(TILE):
-                store(duals.edges, (slot, axis, row), spread(0))
-        for axis in range(duals.signs.shape[1]):
-            for row in range(TILE):
-                store(duals.signs, (slot, axis, row), spread(0))
-
-
-@inline
-def outflow(duals: Floats, slot: int, before: int, axis: int, row: int) -> Lanes:
-    """One row of −Dᵀp along an axis: the dual that leaves each pixel less that which enters."""
-    return load(duals, (slot, axis, row)) - axis_entering(duals, axis, slot, before, row)
-
-
-@inline
-def add_diagonal_flow(
-    layout: Layout, duals: Duals, family: int, cell: int, factor: float, rows: Floats
-) -> None:
-    """Add `factor` times a live cell's −Dᵀp along a diagonal family to `rows`."""
-    side, above, corner = cells_behind(layout, family, cell)
-    slot, behind = duals.slots[cell], (duals.slots[side], duals.slots[above], duals.slots[corner])
+def clear_slot(duals: Duals, slot: int) -> None:
+    """Set a new slot's duals to zero."""
     for row in range(TILE):
-        entering = diagonal_entering(duals.edges, family, slot, behind, row)
-        flow = load(duals.edges, (slot, family, row)) - entering
-        store(rows, (row,), load(rows, (row,)) + factor * flow)
+        store(duals.mean, (slot, row), spread(0))
+    for family in range(duals.edges.shape[1]):
+        for row in range(TILE):
+            store(duals.edges, (slot, family, row), spread(0))
+    duals.signs[slot] = 0
+
+
+@inline
+def enliven(duals: Duals, cell: int) -> None:
+    """Make a cell active, and give it a slot with zero duals unless it has one."""
+    duals.active[cell] = True
+    if duals.slots[cell] == 0:
+        duals.slots[cell] = duals.used[0]
+        duals.used[0] += 1
+        clear_slot(duals, duals.slots[cell])
+
+
+@inline
+def add_flows(layout: Layout, duals: Duals, cell: int, top: int, depth: int, rows: Floats) -> None:
+    """Add `depth` rows from `top` of a live cell's −Dᵀp: the duals that leave less that enter."""
+    edges, slots, slot = duals.edges, duals.slots, duals.slots[cell]
+    down, across = len(layout.before) - 2, len(layout.before) - 1
+    left, above = slots[layout.before[across, cell]], slots[layout.before[down, cell]]
+    entering = load(edges, (slot if top > 0 else above, down, (top - 1) % TILE))
+    for i in range(depth):
+        leaving, sideways = load(edges, (slot, down, top + i)), load(edges, (slot, across, top + i))
+        flow = (
+            leaving
+            - entering
+            + (sideways - previous(load(edges, (left, across, top + i)), sideways))
+        )
+        store(rows, (i,), load(rows, (i,)) + flow)
+        entering = leaving
+    for axis in range(layout.diagonals, down):
+        before = slots[layout.before[axis, cell]]
+        for i in range(depth):
+            flow = load(edges, (slot, axis, top + i)) - load(edges, (before, axis, top + i))
+            store(rows, (i,), load(rows, (i,)) + flow)
+    for family in range(layout.diagonals):
+        side, _, corner = cells_behind(layout, family, cell)
+        behind = (slots[side], above, slots[corner])
+        for row in range(TILE):
+            flow = load(edges, (slot, family, row)) - diagonal_entering(
+                edges, family, slot, behind, row
+            )
+            store(rows, (row,), load(rows, (row,)) + flow)
 
 
 @inline
@@ -91,14 +111,8 @@ def write_scores(
     """Write a cell's −(ρ + Dᵀp) to the rows from `start`."""
     for row in range(TILE):
         store(scores, (start + row,), 0.0 - load(costs, (cell, row)))
-    slot = duals.slots[cell]
-    for family in range(layout.diagonals if slot > 0 else 0):
-        add_diagonal_flow(layout, duals, family, cell, 1.0, scores[start:])
-    for axis in range(layout.diagonals, len(layout.before) if slot > 0 else 0):
-        before = duals.slots[layout.before[axis, cell]]
-        for row in range(TILE):
-            flow = outflow(duals.edges, slot, before, axis, row)
-            store(scores, (start + row,), load(scores, (start + row,)) + flow)
+    if duals.slots[cell] > 0:
+        add_flows(layout, duals, cell, 0, TILE, scores[start:])
 
 
 @inline

@@ -8,7 +8,7 @@ so it is summed without cancellation, and shows where work is left to do. The fi
 here, and the second along with the probabilities.
 """
 
-from chaincut.compiled.jit import Floats, inline, kernel
+from chaincut.compiled.jit import Floats, inline
 from chaincut.compiled.lanes import (
     Lanes,
     absolute,
@@ -19,7 +19,6 @@ from chaincut.compiled.lanes import (
     total,
     where,
 )
-from chaincut.compiled.threads import Queue, claims
 from chaincut.grid.duals import Duals
 from chaincut.grid.neighbours import cells_ahead, row_ahead
 from chaincut.grid.primal import Primal
@@ -67,41 +66,38 @@ def _add_diagonals(
         gaps[family] = total(where(on_side, last, 0.0)) if ahead[2] < cells else 0.0
 
 
-@kernel
-def measure_edges(
-    queue: Queue, layout: Layout, weights: Floats, duals: Duals, primal: Primal
-) -> None:
-    """Sum w |Du| − p Du over the edges of each cell in or before an awake tile."""
+@inline
+def measure_line(layout: Layout, weights: Floats, duals: Duals, primal: Primal, line: int) -> None:
+    """Sum w |Du| − p Du over the edges of a line's cells that are in or before an awake tile."""
     axes, cells = layout.after.shape
-    for line in claims(queue, layout.lines.shape[1] - 1):
-        start = layout.first[layout.lines[-1, line]]
-        for cell in range(start, layout.first[layout.lines[-1, line + 1]]):
-            tile, slot = layout.tiles[cell], duals.slots[cell]
-            stale = primal.awake[tile]
-            for axis in range(axes):
-                stale |= primal.awake[layout.tiles[layout.after[axis, cell]]]
-            if layout.diagonals:
-                stale |= primal.awake[layout.tiles[layout.before[3, cell]]]
-            if not stale:
-                continue
-            inside = spread(0)
-            for axis in range(layout.diagonals, axes):
-                after = layout.after[axis, cell]
-                rest = last = spread(0)
-                for row in range(TILE):
-                    jump = difference(primal.probabilities, axes, axis, cell, after, row)
-                    p = load(duals.edges, (slot, axis, row))
-                    rest += last
-                    last = _edge_gap(load(weights, (tile, axis, row)), p, jump)
-                if axis == axes - 1:
-                    on_seam = following(spread(0), spread(1)) > 0.0
-                    inside += where(on_seam, 0.0, rest + last)
-                    seam = where(on_seam, rest + last, 0.0)
-                elif axis == axes - 2:
-                    inside, seam = inside + rest, last
-                else:
-                    seam = rest + last
-                primal.gaps[cell, axis] = total(seam) if after < cells else 0.0
-            primal.gaps[cell, axes] = total(inside)
-            if layout.diagonals:
-                _add_diagonals(layout, weights, duals, primal, cell)
+    start = layout.first[layout.lines[-1, line]]
+    for cell in range(start, layout.first[layout.lines[-1, line + 1]]):
+        tile, slot = layout.tiles[cell], duals.slots[cell]
+        stale = primal.awake[tile]
+        for axis in range(axes):
+            stale |= primal.awake[layout.tiles[layout.after[axis, cell]]]
+        if layout.diagonals:
+            stale |= primal.awake[layout.tiles[layout.before[3, cell]]]
+        if not stale:
+            continue
+        inside = spread(0)
+        for axis in range(layout.diagonals, axes):
+            after = layout.after[axis, cell]
+            rest = last = spread(0)
+            for row in range(TILE):
+                jump = difference(primal.probabilities, axes, axis, cell, after, row)
+                p = load(duals.edges, (slot, axis, row))
+                rest += last
+                last = _edge_gap(load(weights, (tile, axis, row)), p, jump)
+            if axis == axes - 1:
+                on_seam = following(spread(0), spread(1)) > 0.0
+                inside += where(on_seam, 0.0, rest + last)
+                seam = where(on_seam, rest + last, 0.0)
+            elif axis == axes - 2:
+                inside, seam = inside + rest, last
+            else:
+                seam = rest + last
+            primal.gaps[cell, axis] = total(seam) if after < cells else 0.0
+        primal.gaps[cell, axes] = total(inside)
+        if layout.diagonals:
+            _add_diagonals(layout, weights, duals, primal, cell)

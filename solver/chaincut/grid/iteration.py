@@ -31,11 +31,14 @@ def solve_unsmoothed(problem: GridProblem) -> Method:
     return LogDomainChains(problem, None)
 
 
-def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
+def run(
+    method: Method, options: Options, patience: int, for_labels: bool = False
+) -> Iterator[Progress]:
     """Iterate until the gap is within the tolerance or, without one, the labels have settled.
 
     They have settled when hardly any changed in `patience` iterations running. A wide region can
     drift for a while before it flips, so the gap must also be small beside a typical edge weight.
+    `for_labels` lets the method spend its time on the cells whose labels are contested.
     """
     problem = method.problem
     covered = min(len(problem.layout.corners) * TILE**2 / method.pixels, 1)
@@ -43,7 +46,7 @@ def run(method: Method, options: Options, patience: int) -> Iterator[Progress]:
     goal = small_gap if options.tolerance is None else options.tolerance
     quiet = 0
     for iteration in range(1, options.max_iterations + 1):
-        method.step(goal)
+        method.step(goal, for_labels and options.tolerance is None)
         # Later iterations take shorter steps, so each has to change fewer labels to count as quiet.
         restless = _RESTLESS_SHARE * max(2 / math.sqrt(max(iteration, 4)), 0.5) * method.pixels
         quiet = quiet + 1 if method.primal.changes.sum() <= restless else 0

@@ -5,9 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from chaincut.compiled.threads import share
 from chaincut.grid.duals import Duals, start_duals
-from chaincut.grid.gap import measure_edges
 from chaincut.grid.primal import start_primal
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE
@@ -32,14 +30,11 @@ class Method(ABC):
         """The primal-dual gap per pixel, as last measured."""
 
     @abstractmethod
-    def step(self, goal: float) -> None:
-        """Run one iteration towards a gap of `goal`, and update labels, changes and `gap`."""
+    def step(self, goal: float, for_labels: bool = False) -> None:
+        """Run one iteration towards a gap of `goal`, and update labels, changes and `gap`.
 
-    @property
-    def awake_size(self) -> int:
-        """About how many values a pass over the awake tiles touches."""
-        awake = self.primal.awake
-        return self.problem.costs.size * int(np.count_nonzero(awake)) // len(awake)
+        If it is `for_labels`, a gap below the goal is of no use unless it decides some.
+        """
 
     @property
     def nbytes(self) -> int:
@@ -48,10 +43,8 @@ class Method(ABC):
         arrays = (problem.costs, problem.weights, problem.labels, *self.duals, *self.primal)
         return sum(array.nbytes for array in arrays)
 
-    def measure_gap(self) -> None:
-        """Set `gap`, and each cell's part of it."""
+    def sum_gap(self) -> None:
+        """Set `gap` from the parts that were measured on each cell and tile."""
         problem = self.problem
-        arguments = (problem.layout, problem.weights, self.duals, self.primal)
-        share(measure_edges, *arguments, size=self.awake_size // 2)
         edges = self.primal.gaps.sum() * (2 if problem.mirrored else 1)
         self.gap = float(edges + self.primal.divergences.sum()) / self.pixels

@@ -1,7 +1,7 @@
 """Accelerated PDHG with the three preconditioners of Möllenhoff et al. 2018, section 4.2.
 
-The step sizes start as the paper's, and follow Algorithm 2 of Chambolle and Pock 2011. The energy
-is ε-strongly convex; the paper's text has 1/ε, which is the same at its ε = 1.
+The step sizes start from the paper's, and follow Algorithm 2 of Chambolle and Pock 2011 with
+γ = 2ε. The paper has γ = 1/ε, at ε = 1.
 """
 
 import math
@@ -15,6 +15,7 @@ from chaincut.compiled.jit import Floats, aligned, inline, kernel
 from chaincut.compiled.lanes import (
     Lanes,
     absolute,
+    assume_lanes,
     largest,
     load,
     maximum,
@@ -24,17 +25,8 @@ from chaincut.compiled.lanes import (
     total,
 )
 from chaincut.compiled.threads import Queue, claims, share
-from chaincut.grid.duals import (
-    Duals,
-    add_diagonal_flow,
-    close_seams,
-    enliven,
-    outflow,
-    write_scores,
-)
-from chaincut.grid.gap import difference
-from chaincut.grid.lines import EXACT, chain_depth, scratch_rows, solve_run, starts_run
-from chaincut.grid.log_domain import start_shares
+from chaincut.grid.duals import Duals, close_seams, enliven, write_scores
+from chaincut.grid.gap import difference, measure_line
 from chaincut.grid.method import Method
 from chaincut.grid.neighbours import (
     axis_entering,
@@ -43,13 +35,23 @@ from chaincut.grid.neighbours import (
     diagonal_entering,
     row_ahead,
 )
+from chaincut.grid.passes import Pass, Passes
 from chaincut.grid.primal import Primal, highest, write_labels
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.recovery import Blend
-from chaincut.grid.strips import shear, solve_strip, strip_next, strip_start
+from chaincut.grid.sweep import StepCount, sweep_line, sweep_rows
+from chaincut.grid.targets import Target
 from chaincut.grid.tiles import TILE, Layout
 
 _NEWTON_STEPS = 40
+
+# On the simplex, the entropy is strongly convex with this modulus.
+_CONVEXITY = 2.0
+
+# The paper's balanced steps suit weights up to 1. Duals grow with the weights, as far as costs over
+# some pixels ask, so chains lengthen the dual step and shorten the primal one in proportion.
+_BALANCE_PER_WEIGHT = 2.0
+_MOST_WEIGHT_PER_COST = 16.0
 
 
 class Pdhg(Method):
@@ -57,7 +59,8 @@ class Pdhg(Method):
 
     def __init__(self, problem: GridProblem, warm: Method | None) -> None:
         super().__init__(problem, warm)
-        start_shares(self, Blend(problem.entropy, problem.entropy, mirror=-1))
+        start = Pass(Blend(problem.entropy, problem.entropy, mirror=-1))
+        Passes(self).run([start], measures_first=False, measures_last=False)
         _enliven_all(self.duals)
         self.leading = aligned(*problem.costs.shape)
         """The extrapolated probabilities."""
@@ -85,10 +88,10 @@ class Pdhg(Method):
         arguments = (problem.layout, problem.weights, self.rates, self.boost, self.leading)
         share(_ascend_edges, *arguments, self.duals, size=problem.costs.size)
 
-    def step(self, goal: float) -> None:
+    def step(self, goal: float, for_labels: bool = False) -> None:
         problem = self.problem
         self.ascend()
-        lead = 1 / math.sqrt(1 + 2 * problem.entropy / (self._stiffest * self.boost))
+        lead = 1 / math.sqrt(1 + 2 * _CONVEXITY * problem.entropy / (self._stiffest * self.boost))
         share(
             _descend,
             *(problem.layout, problem.costs, problem.entropy, self.duals, self.primal),
@@ -98,7 +101,9 @@ class Pdhg(Method):
         )
         # The cap only matters when the weights are next to nothing, and keeps the steps finite.
         self.boost = min(self.boost / lead, 1e6)
-        self.measure_gap()
+        arguments = (problem.layout, problem.weights, self.duals, self.primal)
+        share(_measure_edges, *arguments, size=problem.costs.size // 2)
+        self.sum_gap()
 
 
 class DiagonalPdhg(Pdhg):
@@ -110,22 +115,31 @@ class DiagonalPdhg(Pdhg):
 
 
 class ChainPdhg(Pdhg):
-    """The chain preconditioner: the dual step is an exact TV prox along every axis."""
+    """The chain preconditioner: the dual step is a TV prox along every family of chains."""
 
     def precondition(self) -> None:
-        self._balance = math.sqrt(len(self.problem.shape) + self.problem.layout.diagonals)
-        self.stiffness[:] = self._balance
+        problem = self.problem
+        self._families = len(problem.shape) + problem.layout.diagonals
+        weight = min(problem.typical_weight, _MOST_WEIGHT_PER_COST * problem.typical_cost, 1e20)
+        self._first_stiffness = math.sqrt(self._families) * max(_BALANCE_PER_WEIGHT * weight, 1)
+        self.stiffness[:] = self._first_stiffness
+        self._steps = StepCount(later=1)
 
     def ascend(self) -> None:
         problem = self.problem
-        for axis in range(len(problem.layout.before)):
+        rate = self.boost * self._first_stiffness / self._families
+        for family in range(len(problem.layout.before)):
             share(
-                _ascend_strips if axis < problem.layout.diagonals else _ascend_chains,
-                *(problem.layout, problem.weights, self.boost / self._balance, self.leading),
-                *(self.duals, axis, EXACT),
-                size=10 * problem.costs.size,
-                scratch=scratch_rows(problem.shape),
+                _ascend_chains,
+                *(problem.layout, problem.weights, rate, self.leading),
+                *(self.duals, family, self._steps.count),
+                size=2 * problem.costs.size,
+                scratch=sweep_rows(problem.shape),
             )
+
+    def step(self, goal: float, for_labels: bool = False) -> None:
+        super().step(goal)
+        self._steps.watch(self.gap)
 
 
 @kernel
@@ -200,54 +214,22 @@ def _ascend_chains(
     steps: int,
     scratch: Floats,
 ) -> None:
-    depth = chain_depth(layout, axis)
+    assume_lanes(scratch)
+    assume_lanes(leading)
+    assume_lanes(weights)
+    assume_lanes(duals.edges)
+    assume_lanes(duals.signs)
+    target = Target(leading, rate, False, leading, False)
     for line in claims(queue, layout.lines.shape[1] - 1):
-        for position in range(layout.lines[axis, line], layout.lines[axis, line + 1]):
-            tile = layout.order[axis, position]
-            for head in range(layout.first[tile], layout.first[tile + 1]):
-                for top in range(0, TILE if starts_run(layout, duals, axis, head) else 0, depth):
-                    cell, before, n = head, 0, 0
-                    while duals.slots[cell] > 0:
-                        slot = duals.slots[cell]
-                        for row in range(top, top + depth):
-                            flow = outflow(duals.edges, slot, before, axis, row)
-                            store(scratch, (n,), rate * load(leading, (cell, row)) - flow)
-                            n += 1
-                        cell, before = layout.after[axis, cell], slot
-                    solve_run(layout, weights, duals, axis, head, top, steps, scratch)
+        sweep_line(layout, weights, duals, target, axis, line, steps, scratch)
 
 
 @kernel
-def _ascend_strips(
-    queue: Queue,
-    layout: Layout,
-    weights: Floats,
-    rate: float,
-    leading: Floats,
-    duals: Duals,
-    family: int,
-    steps: int,
-    scratch: Floats,
+def _measure_edges(
+    queue: Queue, layout: Layout, weights: Floats, duals: Duals, primal: Primal
 ) -> None:
-    none, pair = len(layout.classes), scratch[-2 * TILE :]
     for line in claims(queue, layout.lines.shape[1] - 1):
-        for tile in layout.order[
-            family, layout.lines[family, line] : layout.lines[family, line + 1]
-        ]:
-            for role in range(2 * layout.first[tile], 2 * layout.first[tile + 1]):
-                head = strip_start(layout, duals, family, role // 2, role % 2 == 1)
-                cells, n = head, 0
-                while min(cells) < none:
-                    for half, cell in enumerate(cells):
-                        if cell < none:
-                            rows = pair[half * TILE :]
-                            for row in range(TILE):
-                                store(rows, (row,), rate * load(leading, (cell, row)))
-                            add_diagonal_flow(layout, duals, family, cell, -1.0, rows)
-                    shear(pair, family, scratch[n:])
-                    cells, n = strip_next(layout, duals, family, *cells), n + TILE
-                if n > 0:
-                    solve_strip(layout, weights, duals, family, head, steps, scratch)
+        measure_line(layout, weights, duals, primal, line)
 
 
 @inline

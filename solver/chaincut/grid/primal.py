@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Doubles, Floats, Indices, aligned, inline
-from chaincut.compiled.lanes import Lanes, load, maximum, spread, store, total, where
+from chaincut.compiled.lanes import Lanes, assume_lanes, load, maximum, spread, store, total, where
+from chaincut.grid.duals import Duals
 from chaincut.grid.problem import GridProblem
 from chaincut.grid.tiles import TILE, Layout
 
@@ -17,7 +18,13 @@ class Primal(NamedTuple):
     probabilities: Floats
     """(cells, 16, 16): u."""
     awake: NDArray[np.bool_]
-    """(tiles + 1,)"""
+    """(tiles + 1,): the tiles that this iteration has changed."""
+    moving: NDArray[np.bool_]
+    """(tiles,): those that the current pass changes."""
+    softness: Doubles
+    """(1,): the entropy at which the probabilities were taken."""
+    ties: Indices
+    """(cells,): at how many pixels the class is nearly tied for the lead."""
     changes: Indices
     """(tiles,): the labels that changed."""
     multipliers: Floats
@@ -36,11 +43,26 @@ def start_primal(problem: GridProblem) -> Primal:
     return Primal(
         probabilities=aligned(cells, TILE, TILE),
         awake=np.arange(tiles + 1) < tiles,
+        moving=np.zeros(tiles, bool),
+        softness=np.zeros(1),
+        ties=np.zeros(cells, np.int32),
         changes=np.zeros(tiles, np.int32),
         multipliers=aligned(tiles, TILE, TILE),
         divergences=np.zeros(tiles),
         gaps=np.zeros((cells, len(layout.before) + 1 + (layout.diagonals > 0))),
     )
+
+
+@inline
+def assume_tiles(costs: Floats, weights: Floats, duals: Duals, primal: Primal) -> None:
+    """Tell the compiler that a solve's arrays are in cells of 16 by 16."""
+    assume_lanes(costs)
+    assume_lanes(weights)
+    assume_lanes(duals.edges)
+    assume_lanes(duals.mean)
+    assume_lanes(duals.signs)
+    assume_lanes(primal.probabilities)
+    assume_lanes(primal.multipliers)
 
 
 @inline

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from chaincut.compiled.elementary import VANISHING
 from chaincut.compiled.jit import Floats, Indices, aligned, inline, kernel
-from chaincut.compiled.lanes import load, maximum, minimum, spread, store
+from chaincut.compiled.lanes import load, maximum, minimum, spread, store, total, where
 from chaincut.compiled.threads import Queue, claims, share
 from chaincut.grid.neighbours import AXIS_SHARE, DIAGONAL_SHARE
 from chaincut.grid.tiles import TILE, Layout, at_least_2d, lay_out, padded_shape, tile_counts
@@ -44,8 +44,7 @@ class GridProblem:
     @cached_property
     def typical_weight(self) -> float:
         """About the mean weight of an edge of four neighbours, from the first row of each tile."""
-        sample = self.weights[:, :, 0]
-        mean = float(sample.sum(dtype=float)) / max(int(np.count_nonzero(sample)), 1)
+        mean = _mean_of_first_rows(self.weights)
         return 2 * mean / (AXIS_SHARE + DIAGONAL_SHARE) if self.layout.diagonals else mean
 
     @cached_property
@@ -143,6 +142,18 @@ def pack(
     else:
         share(_pack_costs, *arguments, size=costs.size)
     return problem
+
+
+@kernel
+def _mean_of_first_rows(weights: Floats) -> float:
+    mass = count = 0.0
+    for tile in range(len(weights)):
+        row = edges = spread(0)
+        for family in range(weights.shape[1]):
+            weight = load(weights, (tile, family, 0))
+            row, edges = row + weight, edges + where(weight > 0.0, 1.0, 0.0)
+        mass, count = mass + total(row), count + total(edges)
+    return mass / max(count, 1.0)
 
 
 @inline

@@ -2,16 +2,17 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from chaincut.compiled.elementary import VANISHING, exp, log
-from chaincut.compiled.jit import Floats, inline
+from chaincut.compiled.jit import Floats, Indices, inline
 from chaincut.compiled.lanes import (
     Lanes,
     absolute,
     load,
     maximum,
-    prefetch,
+    minimum,
     spread,
     store,
     total,
@@ -37,6 +38,10 @@ class Blend(NamedTuple):
     """The latest scores' part in the logits of the next step."""
     flattens: bool = False
     """Whether the mean is then evened out. That needs the λ of an earlier blend."""
+    margin: float = 0.0
+    """Classes whose mean scores differ by less are nearly tied."""
+    settles: bool = True
+    """Whether the probabilities, labels and gap are brought up to date, and not just λ."""
 
 
 def blend_rows(score_rows: int) -> int:
@@ -182,6 +187,42 @@ def _share_mirrored(
 
 
 @inline
+def _foresee(scores: Floats, means: Floats, count: int, blend: Blend, multipliers: Floats) -> None:
+    """Write a tile's λ as `_share_out` does, and nothing else."""
+    for row in range(TILE):
+        top, mass, drift = highest(means, count, row), spread(0), spread(0)
+        for index in range(count):
+            mean = load(means, (index * TILE + row,))
+            term = exp((mean - top) * (1 / blend.softness))
+            mass, drift = mass + term, drift + term * (load(scores, (index * TILE + row,)) - mean)
+        store(
+            multipliers, (row,), top + blend.softness * log(mass) + blend.next_rate * drift / mass
+        )
+
+
+@inline
+def _count_ties(means: Floats, blend: Blend, ties: Indices, floors: Floats) -> None:
+    """For each cell of a tile, count the pixels where it is one of several classes near the top."""
+    if blend.mirror >= 0:
+        count = spread(0)
+        for row in range(TILE):
+            count += where(absolute(load(means, (row,))) < blend.margin / 2, 1.0, 0.0)
+        ties[0] = total(count)
+        return
+    for row in range(TILE):
+        top, second = load(means, (row,)), spread(-np.inf)
+        for index in range(1, len(ties)):
+            mean = load(means, (index * TILE + row,))
+            top, second = maximum(top, mean), maximum(second, minimum(top, mean))
+        store(floors, (row,), where(top - second < blend.margin, top - blend.margin, np.inf))
+    for index in range(len(ties)):
+        count = spread(0)
+        for row in range(TILE):
+            count += where(load(means, (index * TILE + row,)) > load(floors, (row,)), 1.0, 0.0)
+        ties[index] = total(count)
+
+
+@inline
 def recover_line(
     layout: Layout,
     costs: Floats,
@@ -193,30 +234,35 @@ def recover_line(
     line: int,
     scratch: Floats,
 ) -> None:
-    """Set probabilities, labels and λ in the awake tiles of one line along the last axis."""
+    """Move the active cells' means in one line along the last axis, and all that follows them."""
     spare, room = scratch[:TILE], (len(scratch) - TILE) // 2
     scores, means = scratch[TILE : TILE + room], scratch[TILE + room :]
     # Shares that come from the latest scores alone leave the gap no KL part.
     is_fresh = blend.rate == 1 and blend.softness == blend.entropy and not blend.flattens
     for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
-        primal.changes[tile] = 0
-        if not primal.awake[tile]:
+        if not (primal.awake[tile] if blend.settles else primal.moving[tile]):
             continue
         start, stop = layout.first[tile], layout.first[tile + 1]
         multipliers, probabilities = primal.multipliers[tile], primal.probabilities[start:stop]
         for cell in range(start, stop):
             slot, first = duals.slots[cell], (cell - start) * TILE
-            write_scores(layout, costs, duals, cell, scores, first)
-            for row in range(TILE):
-                prefetch(primal.probabilities, (cell, row))
-            if slot > 0:
-                own, mean = scores[first:], means[first:]
+            own, mean = scores[first:], means[first:]
+            for row in range(0 if duals.active[cell] else TILE):
+                resting = load(duals.mean, (slot, row)) - load(costs, (cell, row))
+                store(mean, (row,), resting)
+                store(own, (row,), resting)
+            if duals.active[cell] or (blend.settles and slot > 0):
+                write_scores(layout, costs, duals, cell, scores, first)
+            if duals.active[cell]:
                 _move_mean(
                     costs[cell], weights[tile], multipliers, blend, duals, slot, own, mean, spare
                 )
-            else:
-                for row in range(first, first + TILE):
-                    store(means, (row,), load(scores, (row,)))
+        if blend.margin > 0:
+            _count_ties(means, blend, primal.ties[start:stop], spare)
+        if not blend.settles:
+            if blend.mirror < 0:
+                _foresee(scores, means, stop - start, blend, multipliers)
+            continue
         if blend.mirror >= 0:
             parts = _share_mirrored(scores, means, blend.entropy, is_fresh, probabilities[0])
         else:

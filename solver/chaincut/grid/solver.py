@@ -160,7 +160,7 @@ class GridSolver:
         state = self._last = METHODS[options.method](problem, warm)
         # On a small grid a quiet iteration proves little and costs little, so wait for more.
         patience = min(max(400_000 // state.pixels, 1), 30)
-        return state, run(state, options, patience)
+        return state, run(state, options, patience, for_labels=True)
 
 
 def _expand(problem: GridProblem, cells: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Solves diagonal chains, sixteen side by side in a slanted strip.
+"""Gathers diagonal chains, sixteen side by side in a slanted strip, and scatters their duals.
 
 In each row of tiles a strip starts out in one cell, its `own`, and slides into the cell to the
 `side`, by one lane in each row. Two strips so share every cell, and each writes only its own lanes.
@@ -16,8 +16,8 @@ from chaincut.compiled.lanes import (
     where,
 )
 from chaincut.grid.duals import Duals
-from chaincut.grid.lines import solve_chains
 from chaincut.grid.neighbours import cells_ahead, cells_behind
+from chaincut.grid.targets import Chains, Target, prefetch_cell, write_targets
 from chaincut.grid.tiles import TILE, Layout
 
 
@@ -25,22 +25,22 @@ from chaincut.grid.tiles import TILE, Layout
 def strip_start(
     layout: Layout, duals: Duals, family: int, cell: int, as_side: bool
 ) -> tuple[int, int]:
-    """The own and side cells of the run that starts with `cell` in that role. Else neither."""
-    none, slots = len(layout.classes), duals.slots
+    """The own and side cells of the run that an active cell starts in that role, or neither."""
+    none, active = len(layout.classes), duals.active
     side, above, corner = cells_behind(layout, family, cell)
-    if slots[cell] > 0 and as_side and slots[side] == 0:
+    if as_side and not active[side]:
         return none, cell
-    if slots[cell] > 0 and not as_side and slots[above] == 0 and slots[corner] == 0:
+    if not (as_side or active[above] or active[corner]):
         return cell, cells_ahead(layout, family, cell)[0]
     return none, none
 
 
 @inline
-def strip_next(layout: Layout, duals: Duals, family: int, own: int, side: int) -> tuple[int, int]:
+def _strip_next(layout: Layout, duals: Duals, family: int, own: int, side: int) -> tuple[int, int]:
     """The cells of a run in the next row of tiles. At its end, neither."""
     none = len(layout.classes)
     below = layout.after[family, own] if own < none else layout.after[2, side]
-    if duals.slots[below] == 0:
+    if not duals.active[below]:
         return none, none
     return below, cells_ahead(layout, family, below)[0]
 
@@ -54,74 +54,83 @@ def _slant(family: int, row: int) -> tuple[int, int, Lanes]:
 
 
 @inline
-def shear(pair: Floats, family: int, rows: Floats) -> None:
-    """Write the strip's rows from the own cell's and then the side cell's, as `pair` holds them."""
-    for row in range(TILE):
-        own, side, is_own = _slant(family, row)
-        beside = load_where(is_own == 0.0, pair, (TILE + row, side), spread(0))
-        store(rows, (row,), load_where(is_own > 0.0, pair, (row, own), beside))
-
-
-@inline
-def _live_lanes(is_own: Lanes, own_slot: int, side_slot: int) -> Lanes:
-    return where(is_own > 0.0, min(own_slot, 1), min(side_slot, 1))
+def _load_slanted(array: Floats, own: int, side: int, plane: int, family: int, row: int) -> Lanes:
+    start, beside, is_own = _slant(family, row)
+    lanes = load_where(is_own == 0.0, array, (side, plane, row, beside), spread(0))
+    return load_where(is_own > 0.0, array, (own, plane, row, start), lanes)
 
 
 @inline
 def _signs_at(duals: Duals, family: int, own: int, side: int) -> tuple[int, int]:
-    """A strip's signs stay slanted. A side cell keeps them while the own cell has no slot."""
-    if duals.slots[own] > 0:
+    """A strip's signs stay slanted. A side cell keeps them while the own cell is not active."""
+    if duals.active[own]:
         return duals.slots[own], family
     return duals.slots[side], duals.edges.shape[1] + family
 
 
 @inline
-def solve_strip(
+def _active_lanes(duals: Duals, family: int, own: int, side: int, row: int) -> Lanes:
+    """1 where the strip is in an active cell."""
+    return where(_slant(family, row)[2] > 0.0, int(duals.active[own]), int(duals.active[side]))
+
+
+@inline
+def gather_strip(
     layout: Layout,
     weights: Floats,
     duals: Duals,
+    target: Target,
     family: int,
     head: tuple[int, int],
-    steps: int,
-    scratch: Floats,
-) -> None:
-    """As `solve_run`, for the run of a strip from its `head` on."""
-    none, room = len(layout.classes), len(scratch) // 6
-    y, w, g, p = scratch[:room], scratch[room:], scratch[2 * room :], scratch[3 * room :]
-    (own, side), n = head, 0
+    chains: Chains,
+) -> int:
+    """As `gather_run`, for the run of a strip. An edge is solved if both its ends are active."""
+    y, w, g, _, spare = chains
+    none, pair = len(layout.classes), spare[: 2 * TILE].reshape(2, 1, TILE, TILE)
+    (own, side), n, entering = head, 0, spread(0)
     while min(own, side) < none:
+        below = _strip_next(layout, duals, family, own, side)
+        for half, cell in enumerate((own, side)):
+            prefetch_cell(layout, weights, duals, target, family, below[half], 0, TILE)
+            if duals.active[cell]:
+                write_targets(layout, duals, target, cell, 0, TILE, pair[half, 0])
         slot, plane = _signs_at(duals, family, own, side)
+        tiles, slots = (
+            (layout.tiles[own], layout.tiles[side]),
+            (duals.slots[own], duals.slots[side]),
+        )
+        is_active = _active_lanes(duals, family, own, side, 0)
         for row in range(TILE):
-            start, beside, is_own = _slant(family, row)
-            weight = load_where(
-                is_own == 0.0, weights, (layout.tiles[side], family, row, beside), spread(0)
-            )
-            weight = load_where(
-                is_own > 0.0, weights, (layout.tiles[own], family, row, start), weight
-            )
-            is_live = _live_lanes(is_own, duals.slots[own], duals.slots[side])
-            store(y, (n,), where(is_live > 0.0, load(y, (n,)), 0.0))
-            store(w, (n,), weight * is_live)
-            # A chain is cut where it meets a cell that is not live.
-            store(g, (n,), where(is_live > 0.0, load(duals.signs, (slot, plane, row)), 1.0))
-            if n > 0:
-                store(w, (n - 1,), load(w, (n - 1,)) * is_live)
-                store(g, (n - 1,), where(is_live > 0.0, load(g, (n - 1,)), 1.0))
-            n += 1
-        own, side = strip_next(layout, duals, family, own, side)
+            is_last = row == TILE - 1
+            ahead = _active_lanes(duals, family, own, side, row + 1)
+            ahead = spread(int(below[0] < none)) if is_last else ahead
+            is_solved = is_active * ahead > 0.0
+            dual = _load_slanted(duals.edges, *slots, family, family, row)
+            leaving = where(is_solved, dual, 0.0)
+            value = _load_slanted(pair, 0, 1, 0, family, row) - (leaving - entering)
+            store(y, (n,), where(is_active > 0.0, value, 0.0))
+            weight = where(is_solved, _load_slanted(weights, *tiles, family, family, row), 0.0)
+            store(w, (n,), weight)
+            store(g, (n,), where(weight > 0.0, load(duals.signs, (slot, plane, row)), 1.0))
+            n, entering, is_active = n + 1, leaving, ahead
+        own, side = below
+    return n
 
-    solve_chains(n, steps, scratch)
 
+@inline
+def scatter_strip(
+    layout: Layout, duals: Duals, family: int, head: tuple[int, int], n: int, chains: Chains
+) -> None:
+    """Store the duals and signs of the edges that were solved."""
     own, side = head
     for top in range(0, n, TILE):
         slot, plane = _signs_at(duals, family, own, side)
         own_slot, side_slot = duals.slots[own], duals.slots[side]
-        for row in range(TILE):
+        for row in range(min(TILE, n - 1 - top)):
             start, beside, is_own = _slant(family, row)
-            dual = load(p, (top + row,))
-            store(duals.signs, (slot, plane, row), load(g, (top + row,)))
-            if own_slot > 0:
-                store_where(is_own > 0.0, duals.edges, (own_slot, family, row, start), dual)
-            if side_slot > 0:
-                store_where(is_own == 0.0, duals.edges, (side_slot, family, row, beside), dual)
-        own, side = strip_next(layout, duals, family, own, side)
+            dual, is_solved = load(chains.p, (top + row,)), load(chains.w, (top + row,)) > 0.0
+            store(duals.signs, (slot, plane, row), load(chains.g, (top + row,)))
+            in_own, in_side = where(is_solved, is_own, 0.0), where(is_solved, 1.0 - is_own, 0.0)
+            store_where(in_own > 0.0, duals.edges, (own_slot, family, row, start), dual)
+            store_where(in_side > 0.0, duals.edges, (side_slot, family, row, beside), dual)
+        own, side = _strip_next(layout, duals, family, own, side)
