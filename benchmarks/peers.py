@@ -26,13 +26,13 @@ def watershed(image: Image, scribbles: Labels) -> Labels:
 
 
 def random_walker(image: Image, scribbles: Labels) -> Labels:
-    """scikit-image's, with β = 1000 and its direct solver."""
+    """scikit-image's, with β = 1000 and its quickest solver, which needs PyAMG."""
     ids = np.unique(scribbles)
     markers = np.searchsorted(ids, scribbles)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         found = segmentation.random_walker(
-            np.atleast_3d(image) / 255, markers, beta=1000, mode="bf", channel_axis=-1
+            np.atleast_3d(image) / 255, markers, beta=1000, mode="cg_mg", channel_axis=-1
         )
     return ids[found]
 

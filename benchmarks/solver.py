@@ -95,14 +95,14 @@ def measure(costs: Floats, weights: list[Floats], with_peer: bool) -> dict[str, 
         row["same"], row["unsolved"] = (
             (x == labels).mean() for x in (result.labels, costs.argmin(0))
         )
-    return row | {"against": peer.__name__, "iterations": result.iterations}
+    return row | {"against": peer.__name__ if with_peer else "", "iterations": result.iterations}
 
 
 def report(title: str, rows: list[dict[str, Any]]) -> None:
     column = {key: np.array([row[key] for row in rows]) for key in rows[0]}
     one, two = np.median(column["1"]), np.median(column["2"])
     cells = [title, str(len(rows)), *(milliseconds(column[side].tolist()) for side in "12")]
-    cells.append(f"{one / two:.2f}×")
+    cells.append(f"{np.median(column['1'] / column['2']):.2f}×")
     if "peer" in column:
         peer, same = np.median(column["peer"]), np.percentile(column["same"], [50, 5, 0])
         cells += [
@@ -142,7 +142,7 @@ def main() -> None:
                     rows[case.name] = measure(*problem_of(case, kind, zoom, work), zoom == 1)
                     record.write_text(json.dumps(rows), "utf-8")
             for peer in sorted({row["against"] for row in rows.values()}):
-                report(f"{kind}, {peer}", [row for row in rows.values() if row["against"] == peer])
+                report(f"{kind} {peer}", [row for row in rows.values() if row["against"] == peer])
 
 
 if __name__ == "__main__":

@@ -3,13 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-from chaincut.compiled.team import Team, arrive, finish, leave, post, take
+from chaincut.compiled.team import Team, finish, leave, post, take
 
 
 @numba.njit(nogil=True)
 def pass_along(board, leads, stage, rows, scratch):
     """Each stage adds one to the other row, reversed, so it needs all of the stage before."""
-    arrive(board, leads)
     for number in range(200 if leads else 1):
         if leads:
             stage[0] = number % 2

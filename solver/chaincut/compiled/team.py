@@ -26,12 +26,13 @@ from chaincut.compiled.threads import helpers_for, pool
 
 Board = NDArray[np.int64]
 
-# The board's counters. Pieces are numbered on through all stages, and this stage's start at _FIRST.
-_POSTED, _TAKEN, _DONE, _FIRST, _IS_LED, _GONE = range(6)
+# The board's counters. The first three count pieces over all stages. The leader takes a stage's
+# pieces from the front and the helpers from the back, which keeps them off each other's memory.
+_POSTED, _TAKEN, _DONE, _FRONT, _BACK, _IS_LED, _GONE = range(7)
 
-# About 0.2 ms of spinning. After that a thread that waits gives way to others, or goes.
+# About 0.3 ms of spinning. After that a thread that waits gives way to others, or goes.
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
-_SPINS = 6_000 if _IS_X86 else 200_000
+_SPINS = 10_000 if _IS_X86 else 300_000
 
 _GIVE_WAY = "chaincut_give_way"
 if sys.platform == "win32":
@@ -58,11 +59,14 @@ class Team:
         def work(leads: bool) -> None:
             task(self._board, leads, *arguments, aligned(scratch, WIDTH))
 
+        # Before the helpers are counted, so that none leaves just after.
+        self._board[_IS_LED] = 1
         missing = helpers_for(size) - self._called + int(self._board[_GONE])
         futures: list[Future[None]] = [pool().submit(work, False) for _ in range(missing)]
         try:
             work(True)
         finally:
+            self._board[_IS_LED] = 0
             self._called += sum(not future.cancel() for future in futures)
 
 
@@ -105,22 +109,15 @@ _give_way = _calling(_GIVE_WAY)
 
 
 @inline
-def arrive(board: Board, leads: bool) -> None:
-    """The first thing that a task does."""
-    if leads:
-        _add(board, _IS_LED, 1)
-
-
-@inline
 def leave(board: Board, leads: bool) -> None:
     """The last thing that a task does."""
-    _add(board, _IS_LED if leads else _GONE, -1 if leads else 1)
+    _add(board, _GONE, int(not leads))
 
 
 @inline
 def post(board: Board, pieces: int) -> None:
     """As the leader, open a stage. Whoever takes a piece sees all that was written before."""
-    board[_FIRST] = board[_POSTED]
+    board[_FRONT], board[_BACK] = 0, pieces - 1
     _add(board, _POSTED, pieces)
 
 
@@ -135,7 +132,7 @@ def take(board: Board, leads: bool) -> int:
         taken: int = _beyond(board, _TAKEN, 0)
         if _beyond(board, _POSTED, taken) > 0:
             if _advance(board, _TAKEN, taken) == taken:
-                return taken - int(board[_FIRST])
+                return int(_add(board, _FRONT, 1) if leads else _add(board, _BACK, -1))
             continue
         if leads and _beyond(board, _DONE, taken) == 0:
             break

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from chaincut.compiled.jit import Doubles, Floats, Indices, inline, kernel
 from chaincut.compiled.lanes import assume_lanes
-from chaincut.compiled.team import Board, Team, arrive, finish, leave, post, take
+from chaincut.compiled.team import Board, Team, finish, leave, post, take
 from chaincut.grid.active import admit_active, mark_contested, mark_large_gaps
 from chaincut.grid.duals import Duals, clear_slot
 from chaincut.grid.gap import measure_line
@@ -143,7 +143,6 @@ def _run_stages(
 ) -> None:
     assume_lanes(scratch)
     assume_tiles(costs, weights, duals, primal)
-    arrive(board, leads)
     # For a helper, all stages run into one.
     for stage in range(agenda.stages[0] if leads else 0, agenda.stages[1] if leads else 1):
         if leads:

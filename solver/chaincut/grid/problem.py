@@ -132,7 +132,7 @@ def pack(
         if axis < len(grid) - 2:
             along = np.pad(along, [(0, int(other == axis)) for other in range(len(grid))])
         along = np.ascontiguousarray(along).reshape(math.prod(grid[:-2]), *along.shape[-2:])
-        share(_pack_weights, layout, along, axis, problem.weights, size=along.size)
+        share(_pack_weights, layout, along, axis, problem.weights, size=along.size // 5)
     # A higher cost would change nothing but the rounding of the sums along a chain.
     ceiling = unbeatable(heaviest, len(layout.before), entropy)
     planes = np.ascontiguousarray(costs).reshape(classes, -1, *grid[-2:])
@@ -157,6 +157,12 @@ def _mean_of_first_rows(weights: Floats) -> float:
 
 
 @inline
+def _from_both_ends(layout: Layout, piece: int) -> int:
+    """A line of tiles. Threads that fill neighbouring lines would wait for the same new page."""
+    return int(layout.lines.shape[1] - 2 - piece // 2 if piece % 2 else piece // 2)
+
+
+@inline
 def _copy_tile(plane: Floats, top: int, left: int, outside: float, tile: Floats) -> None:
     if top + TILE <= plane.shape[0] and left + TILE <= plane.shape[1]:
         for row in range(TILE):
@@ -171,7 +177,8 @@ def _copy_tile(plane: Floats, top: int, left: int, outside: float, tile: Floats)
 
 @kernel
 def _pack_weights(queue: Queue, layout: Layout, planes: Floats, axis: int, tiled: Floats) -> None:
-    for line in claims(queue, layout.lines.shape[1] - 1):
+    for piece in claims(queue, layout.lines.shape[1] - 1):
+        line = _from_both_ends(layout, piece)
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             plane, top, left = layout.corners[tile]
             _copy_tile(planes[plane], top, left, 0.0, tiled[tile, axis])
@@ -182,7 +189,8 @@ def _pack_costs(
     queue: Queue, layout: Layout, planes: Floats, ceiling: float, tiled: Floats
 ) -> None:
     """Store each cost as its excess over the pixel's cheapest, which keeps float32 precise."""
-    for line in claims(queue, layout.lines.shape[1] - 1):
+    for piece in claims(queue, layout.lines.shape[1] - 1):
+        line = _from_both_ends(layout, piece)
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             plane, top, left = layout.corners[tile]
             start, stop = layout.first[tile], layout.first[tile + 1]
@@ -202,7 +210,8 @@ def _pack_difference(
     queue: Queue, layout: Layout, planes: Floats, ceiling: float, tiled: Floats, first: Floats
 ) -> None:
     """Store what `GridProblem.mirror` would make of two classes' costs."""
-    for line in claims(queue, layout.lines.shape[1] - 1):
+    for piece in claims(queue, layout.lines.shape[1] - 1):
+        line = _from_both_ends(layout, piece)
         for tile in range(layout.lines[-1, line], layout.lines[-1, line + 1]):
             plane, top, left = layout.corners[tile]
             _copy_tile(planes[0, plane], top, left, 0.0, first)
