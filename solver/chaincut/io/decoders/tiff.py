@@ -46,7 +46,9 @@ def list_images(file: BinaryIO, request: Request) -> list[ImageInfo]:
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Decode the chosen series, or without `choose` its first plane; say what else there is."""
     with _opened(file, request) as (tiff, images):
-        if request.choose and images[0].series.kind not in ("imagej", "ome"):
+        # tifffile gives up on an ImageJ stack that lacks pages, and offers those that are left.
+        needs_all = request.choose or (tiff.is_imagej and not request.as_released)
+        if needs_all and images[0].series.kind not in ("imagej", "ome"):
             tiff_metadata.check_pages(tiff)
         block = read_block([image.array for image in images], request, trust_time=False)
         array, series, ome, kind = images[block.number]
