@@ -102,7 +102,6 @@ def test_an_old_nd2_does_not_pass_for_jpeg_2000(photo, save):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:mrcfile")
-@pytest.mark.filterwarnings("ignore:Setting the dtype on a NumPy array")  # mrcfile's writer does.
 @pytest.mark.parametrize("dtype", ["i1", "<i2", ">i2", "<u2", "<f2", ">f4"])
 def test_mrc_types_and_byte_orders(dtype, tmp_path):
     values, path = (FILM[0, ..., 0] // 2).astype(dtype), tmp_path / "a.map"
