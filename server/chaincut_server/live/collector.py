@@ -3,9 +3,7 @@
 Scanning them takes a good part of the start-up, and later would pause every stream now and then.
 """
 
-import ctypes
 import gc
-import sys
 
 _USUAL = gc.get_threshold()
 
@@ -21,9 +19,3 @@ def settle() -> None:
     gc.set_threshold(*_USUAL)
     # With nothing to scan this is free, and it resets the count that spaces full collections.
     gc.collect()
-
-
-def release_freed_memory() -> None:
-    """glibc keeps what each thread has freed, which a large volume's strokes add up."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)

@@ -9,8 +9,8 @@ import numpy as np
 from fastapi import Query, Request, Response
 from pydantic import Field
 
+from chaincut.compiled.heap import release_freed_memory
 from chaincut.io import Volume
-from chaincut_server.live.collector import release_freed_memory
 from chaincut_server.live.workspace import Workspace
 from chaincut_server.projects import edits
 from chaincut_server.projects.project import Project

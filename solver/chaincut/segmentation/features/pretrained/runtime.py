@@ -1,8 +1,6 @@
 """Loads our ONNX graphs, and fills them with the downloaded weights."""
 
-import ctypes
 import os
-import sys
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from chaincut.compiled.cores import thread_count
+from chaincut.compiled.heap import release_freed_memory
 from chaincut.compiled.jit import Floats
 from chaincut.segmentation.features.pretrained import memory
 from chaincut.segmentation.features.pretrained.weights import Weights
@@ -60,7 +59,7 @@ class Network:
         with self._lock:
             if self._session is None:
                 self._session = self._open()
-                _trim_heap()
+                release_freed_memory()
             return self._session
 
     def run(self, inputs: Mapping[str, Floats]) -> list[Floats]:
@@ -71,7 +70,7 @@ class Network:
         finally:
             self._runs.pop()
         if self._large:
-            _trim_heap()
+            release_freed_memory()
         return outputs
 
     def _forget(self) -> None:
@@ -97,9 +96,3 @@ class Network:
             )
         graph = self._graph.read_bytes()
         return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
-
-
-def _trim_heap() -> None:
-    """glibc keeps freed memory for the thread that used it: hundreds of megabytes here."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
