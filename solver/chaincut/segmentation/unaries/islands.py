@@ -60,9 +60,7 @@ def fill_rings(logs: Floats, marks: Marks, level: Level) -> Floats:
         return logs
     unpadded = np.s_[:, : level.shape[0], : level.shape[1]]
     painted, inner = marks.paint.seeds(level)[unpadded] > 0, logs[unpadded]
-    border = np.hstack([*inner[:, [0, -1]].swapaxes(0, 1), *inner[..., [0, -1]].transpose(2, 0, 1)])
-    index = int(np.bincount(border.argmax(axis=0)).argmax())
-    index = marks.classes.index(marks.background) if marks.background else index
+    index = marks.classes.index(marks.background) if marks.background else _on_border(inner)
     pieces, count = ndimage.label(~painted[index])
     if count < 2:
         return logs
@@ -75,6 +73,12 @@ def fill_rings(logs: Floats, marks: Marks, level: Level) -> Floats:
         logs[:, rows, columns] = logs[:, rows, columns].clip(max=_UNLIKELY)
         logs[index, rows, columns] = 0
     return logs
+
+
+def _on_border(logs: Floats) -> int:
+    """The index of the class that takes most of the border."""
+    border = np.hstack([logs[:, 0], logs[:, -1], logs[:, :, 0], logs[:, :, -1]])
+    return int(np.bincount(border.argmax(axis=0)).argmax())
 
 
 def _reached(region: Mask, marked: Mask) -> Mask:
