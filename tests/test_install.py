@@ -94,3 +94,18 @@ def test_the_image_pins_every_dependency_within_its_bounds():
     for line in (*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["formats"]):
         needed = Requirement(line)
         assert pins[canonicalize_name(needed.name)] in needed.specifier, line
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the condition is made as Linux has it")
+def test_a_user_without_a_home_gets_a_folder_where_the_command_runs():
+    script = """
+import pwd
+pwd.getpwuid = {}.__getitem__
+from chaincut.segmentation.features.pretrained.weights import weights_folder
+from chaincut_server.settings import Settings
+print(Settings.data_dir, weights_folder())
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], env={}, text=True)
+    # Older releases of platformdirs leave the ~ as it is.
+    assert printed.replace("~/.local/share/chaincut", "chaincut-data").split()[0] == "chaincut-data"
+    assert not Path(printed.split()[1]).is_absolute()

@@ -8,6 +8,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
+from chaincut.folders import user_folder
 from chaincut.io.limits import MAX_JSON_DEPTH, MAX_PIXELS
 
 
@@ -59,7 +60,7 @@ class Settings:
     host: str = _setting("127.0.0.1", "Address to listen on; any but loopback needs a token", str)
     port: int = _setting(8000, "Port to listen on; 0 takes a free one", _port)
     data_dir: Path = _setting(  # noqa: RUF009
-        user_data_path("chaincut", appauthor=False), "Folder that holds the projects", _folder
+        user_folder(user_data_path), "Folder that holds the projects", _folder
     )
     no_browser: bool = _setting(False, "Do not open the page in a browser", _switch)
     token: str = _setting("", "Access token; made and printed if one is needed", str.strip)

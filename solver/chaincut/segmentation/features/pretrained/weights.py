@@ -8,7 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
+from platformdirs import user_cache_path
+
+from chaincut.folders import user_folder
 
 _CHUNK_BYTES = 1 << 18
 _TIMEOUT_SECONDS = 60
@@ -95,9 +97,7 @@ def needed_weights(mode: str, features: str) -> tuple[Weights, ...]:
 def weights_folder() -> Path:
     """CHAINCUT_WEIGHTS, or else a folder in the user's cache."""
     named = os.environ.get("CHAINCUT_WEIGHTS", "").strip()
-    return (
-        Path(named).expanduser() if named else platformdirs.user_cache_path("chaincut") / "weights"
-    )
+    return Path(named).expanduser() if named else user_folder(user_cache_path) / "weights"
 
 
 def download(weights: Weights, report: Callable[[int], object] = lambda count: None) -> bool:
