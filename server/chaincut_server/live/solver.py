@@ -264,6 +264,8 @@ class LiveSolver:
             document = self._project.document
             needed = solve_bytes(document.shape, len(document.classes), is_regional(document))
             needed += DEEP_BYTES if self._project.solve_settings.is_deep else 0
+            # The estimate knows nothing of the mode or the neighbours, and the last solve does.
+            needed = max(needed, self._resting_bytes)
             if self._needs_solve and self._budget.must_wait(needed):
                 self._report(Status(State.PREPARING, "Waiting for memory that other solves hold."))
             async with self._budget.reserve(needed):

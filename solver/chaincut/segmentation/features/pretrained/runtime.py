@@ -22,8 +22,8 @@ class Network:
     """One graph, loaded on first use. Any number of threads may run it at once.
 
     `graph` is a name in `GRAPHS`, or the path of a file. Without `weights` it holds its own.
-    One that is `large` gives its working memory back after each run. `megabytes` are those that it
-    was measured to hold once loaded, and to take besides for a run.
+    `megabytes` are those that it was measured to hold once loaded, and to take besides for a run.
+    One that is `large` gives a run's memory back, and any other keeps it for the next.
     """
 
     def __init__(
@@ -40,6 +40,7 @@ class Network:
         self._inherited: list[Any] = []
         self._lock = threading.Lock()
         self._megabytes, self._runs = megabytes, list[None]()
+        self._kept_runs = 0
         if any(megabytes):
             memory.HOLDERS.append(self)
         if hasattr(os, "register_at_fork"):
@@ -48,11 +49,12 @@ class Network:
 
     @property
     def held_bytes(self) -> int:
-        return 0 if self._session is None else self._megabytes[0] * 10**6
+        loaded, working = self._megabytes
+        return 0 if self._session is None else (loaded + self._kept_runs * working) * 10**6
 
     @property
     def working_bytes(self) -> int:
-        return len(self._runs) * self._megabytes[1] * 10**6
+        return len(self._runs) * self._megabytes[1] * 10**6 if self._large else 0
 
     def load(self) -> Any:
         """The session. Its threads have the priority of the thread that first asks for it."""
@@ -65,6 +67,8 @@ class Network:
     def run(self, inputs: Mapping[str, Floats]) -> list[Floats]:
         """The graph's outputs, in order."""
         self._runs.append(None)  # Unlike adding to a number, this needs no lock.
+        if not self._large:
+            self._kept_runs = max(self._kept_runs, len(self._runs))
         try:
             outputs: list[Floats] = self.load().run(None, inputs)
         finally:

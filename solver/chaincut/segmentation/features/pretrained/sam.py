@@ -22,7 +22,7 @@ ENCODERS = {
     side: Network(f"sam-encoder-{side}", SAM, large=True, megabytes=(140, working))
     for side, working in ((QUICK, 110), (FULL, 560))
 }
-DECODER = Network("sam-decoder", SAM, megabytes=(30, 0))
+DECODER = Network("sam-decoder", SAM, megabytes=(30, 35))
 POSITIONS = Network("sam-positions", SAM)
 
 
