@@ -95,7 +95,7 @@ def test_blur_has_about_the_width_asked_for():
 
 
 def step_graph(field, toll):
-    index = np.arange(field.size).reshape(field.shape)
+    index = np.arange(field.size, dtype=np.int32).reshape(field.shape)
     pairs = [
         (index[1:], index[:-1], 1),
         (index[:, 1:], index[:, :-1], 1),

@@ -38,7 +38,8 @@ async def read_multipart(request: Request) -> FormData:
 
     parser = MultiPartParser(request.headers, chunks(), max_files=_MAX_FILES)
     try:
-        return await parser.parse()
+        # A blank field means its default, which older releases of FastAPI do not know.
+        return FormData([item for item in (await parser.parse()).multi_items() if item[1] != ""])
     except BaseException as error:
         spool.close()
         if isinstance(error, MultiPartException):

@@ -95,8 +95,15 @@ class Network:
         options.add_session_config_entry("session.force_spinning_stop", "1")
         if self._weights is not None:
             contents = np.frombuffer(self._weights.read(), np.uint8)
-            options.add_external_initializers_from_files_in_memory(
-                [self._weights.file], [contents], [len(contents)]
-            )
+            if hasattr(options, "add_external_initializers_from_files_in_memory"):
+                options.add_external_initializers_from_files_in_memory(
+                    [self._weights.file], [contents], [len(contents)]
+                )
+            else:
+                # ONNX Runtime 1.23, the last for Intel Macs, reads the checked file again.
+                options.add_session_config_entry(
+                    "session.model_external_initializers_file_folder_path",
+                    str(self._weights.path.parent),
+                )
         graph = self._graph.read_bytes()
         return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
