@@ -57,7 +57,6 @@ class Reader(Person):
 def cut_out_a_photo(reader, photo):
     reader.open_path(photo)
     reader.rest()
-    reader.page.locator(".class-row input[type=color]").first.fill("#2f7bff")
     reader.click((130, 240))
     reader.look("photo-click")
     reader.click((290, 150))

@@ -11,6 +11,7 @@ import { choose } from "./chooser.js";
 import { askAbout } from "./dialogs.js";
 import { create, find } from "./elements.js";
 import { checkSize } from "./files.js";
+import { tintToShow } from "./tint.js";
 
 const BACKGROUND = 2;
 /** A larger file is kept on the server, so that no question has it sent twice. */
@@ -85,15 +86,19 @@ export class Reader {
   async create(name, source, transfer) {
     // Sets keep four neighbours: their models find materials, which eight slow down for no gain.
     const place = this.#set ? { set: this.#set } : { ...(await start()), connectivity: 8 };
-    const fields = { ...source, ...place };
+    /** @param {string} [axes] */
+    const send = async (axes) => {
+      const project = await createProject({ ...source, ...place, axes }, transfer);
+      return tintToShow(project, this.#server, transfer);
+    };
     try {
-      return await createProject(fields, transfer);
+      return await send();
     } catch (error) {
       if (!(error instanceof Refusal && error.choices)) throw error;
       const key = Object.keys(error.choices).join();
       if (!this.#answers.has(key)) this.#answers.set(key, await askAxes(name, error.choices));
       const axes = this.#answers.get(key);
-      return axes ? createProject({ ...fields, axes }, transfer) : undefined;
+      return axes ? send(axes) : undefined;
     }
   }
 }

@@ -30,6 +30,15 @@ def test_opacity_hiding_the_overlay_and_hiding_a_class(painter, scene):
     assert painter.labels()[40, 55] == 1
 
 
+@pytest.mark.parametrize(
+    ("ground", "colour"),
+    [((190, 120, 60), "#00c8ff"), ((60, 120, 190), "#e69f00"), ((150, 140, 130), "#e69f00")],
+)
+def test_a_new_object_has_a_colour_that_shows_on_its_picture(person, ground, colour):
+    person.open(np.full((60, 80, 3), ground, np.uint8))
+    expect(person.page.get_by_label("Colour of Object")).to_have_value(colour)
+
+
 def test_outlines_follow_the_boundary(painter, scene):
     painter.cut_out_disc(scene)
     painter.page.get_by_label("Colour of Object").fill("#ff00ff")
