@@ -52,7 +52,7 @@ def main() -> None:
     until, longest = ("readyz", 3.0) if is_deep else ("healthz", 0.4)
 
     saved = lost = doubled = unanswered = 0
-    with fresh_server("--max-message-rate=100000", until=until) as server:
+    with fresh_server("--max-message-rate=100000", until=until, rested=False) as server:
         if is_deep and not server.http.get("api/v1/weights").json()["ready"]:
             raise SystemExit("Deep features need `chaincut download`.")
         project = server.create(png(np.zeros((SIDE, SIDE), np.uint8)))

@@ -77,7 +77,7 @@ def time_start_up() -> None:
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
         for name in ("cold", "warm"):
             started = time.perf_counter()
-            with fresh_server():
+            with fresh_server(rested=False):
                 print(f"Ready in {time.perf_counter() - started:.1f} s with a {name} kernel cache")
 
 

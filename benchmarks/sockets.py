@@ -10,12 +10,13 @@ import tempfile
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import httpx
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 from PIL import Image
 from websockets.asyncio.client import ClientConnection, connect
@@ -38,6 +39,14 @@ class Server:
         while self.http.get(until).status_code != 200:
             time.sleep(0.05)
 
+    def rest(self) -> None:
+        """Wait until the networks are loaded and the other kernels compiled."""
+        process = psutil.Process(self.process.pid)
+        while True:
+            with suppress(psutil.NoSuchProcess):
+                if all(each.cpu_percent(0.5) < 5 for each in (process, *process.children(True))):
+                    return
+
     def kill(self) -> None:
         self.process.kill()
         self.process.communicate()
@@ -56,11 +65,13 @@ class Server:
 
 
 @contextmanager
-def fresh_server(*flags: str, until: str = "readyz") -> Iterator[Server]:
+def fresh_server(*flags: str, until: str = "readyz", rested: bool = True) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as folder:
         server = Server(folder, flags)
         try:
             server.start(until)
+            if rested:
+                server.rest()
             yield server
         finally:
             server.kill()
