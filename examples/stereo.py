@@ -59,7 +59,7 @@ def main(argv: list[str] | None = None) -> None:
     for method in ("expansion", "chains"):
         # Compile before timing.
         solver(scene.costs[:, :4, -4:])(method=method)
-    maps = {"Cheapest match": scene.costs.argmin(axis=0)}
+    maps = {"Cheapest match": scene.costs.argmin(axis=0).astype(np.int32)}
 
     def report(name: str, labels: NDArray[np.int32], start: float, bound: str = "") -> None:
         seconds, maps[name] = time.perf_counter() - start, labels

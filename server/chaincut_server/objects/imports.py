@@ -19,7 +19,7 @@ def as_objects(mask: Mask, wanted: bool | None, document: Document) -> Mask:
     may as well be strokes.
     """
     if wanted is None:
-        wanted = mask.instances is not None and renumber(mask.instances).max() > MAX_LABEL
+        wanted = mask.instances is not None and int(renumber(mask.instances).max()) > MAX_LABEL
     if not wanted:
         return replace(mask, instances=None)
     grounds = [entry.id for entry in mask.classes if _is_background(entry)]

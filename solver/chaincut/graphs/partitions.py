@@ -62,7 +62,7 @@ def grid_strides(graph: Graph) -> list[int]:
     is_stride = np.zeros(graph.num_vertices, bool)
     _mark_strides(graph.edges, is_stride)
     count = np.count_nonzero(is_stride)
-    if count > 2 and count > min(_MOST_DIRECTIONS, np.bincount(graph.edges.ravel()).max()):
+    if count > 2 and count > min(_MOST_DIRECTIONS, int(np.bincount(graph.edges.ravel()).max())):
         return []
     return list(np.flatnonzero(is_stride).tolist())
 

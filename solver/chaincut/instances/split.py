@@ -69,7 +69,7 @@ def split_instances(
     typical, scales = radii(scene)
     # Noise has larger specks in a picture of more pixels. The largest piece is never one.
     speck = min(_SPECK * scene.area(typical), max(_SPECK_PIXELS, inside.size / 2e5))
-    least = min(speck, scene.sizes.max()) if min_size is None else min_size
+    least = min(speck, float(scene.sizes.max())) if min_size is None else min_size
     trim = scene.has_picture and min_size != 0
     scales[scene.sizes < max(least, 1)] = 0
     mosaic = Mosaic(inside.shape)

@@ -93,9 +93,8 @@ def _scene(name: str, tiles: list[_Tile], czi: Container, max_pixels: int) -> St
     levels = _levels(tiles)
     largest = levels[min(levels)]
     origin = np.min([tile.start for tile in largest], axis=0)
-    *outer, rows, cols = (
-        np.max([np.add(t.start, t.size) for t in largest], axis=0) - origin
-    ).tolist()
+    ends = np.max([np.add(tile.start, tile.size) for tile in largest], axis=0)
+    *outer, rows, cols = map(int, ends - origin)
     dtype = np.result_type(*{tile.block.dtype for tile in largest})
     samples = min(max(tile.block.samples for tile in largest), 3)
     shrinks = sorted(levels)
@@ -129,7 +128,7 @@ def _pixels(tile: _Tile, czi: Container, max_pixels: int) -> NDArray[Any]:
     entry, _, dtype, samples, compression = tile.block
     kind, count = np.dtype((dtype, (samples,) if samples > 1 else ())), math.prod(tile.stored)
     check_size((count // tile.stored[-1], tile.stored[-1]), max(max_pixels, _LARGEST_TILE))
-    data: bytes | bytearray = czi.content(entry)
+    data: bytes | bytearray | memoryview = czi.content(entry)
     size = count * kind.itemsize
     if compression in (_JPEG, _JPEG_XR):
         decoder = imagecodecs.jpeg8_decode if compression == _JPEG else imagecodecs.jpegxr_decode

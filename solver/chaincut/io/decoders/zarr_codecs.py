@@ -45,7 +45,7 @@ def _blosc(data: bytes, most: int) -> bytes:
     return bytes(numcodecs.Blosc().decode(data))
 
 
-_UNPACKERS: dict[str, Callable[[bytes, int], bytes | bytearray]] = {
+_UNPACKERS: dict[str, Callable[[bytes, int], bytes | bytearray | memoryview]] = {
     "blosc": _blosc,
     "zstd": lambda data, most: imagecodecs.zstd_decode(data, out=most),
     "lz4": lambda data, most: imagecodecs.lz4_decode(data[4:], out=most),
@@ -99,7 +99,7 @@ class _Version2(Codec):  # type: ignore[misc]
     def __init__(self, method: str, most: int) -> None:
         self.method, self.most = method, most
 
-    def decode(self, buf: Any, out: None = None) -> bytes | bytearray:
+    def decode(self, buf: Any, out: None = None) -> bytes | bytearray | memoryview:
         return _UNPACKERS[self.method](bytes(buf), self.most)
 
     def encode(self, buf: Any) -> bytes:

@@ -107,7 +107,7 @@ def _contour(
         share = np.add.reduceat(share, starts, axis, np.float32) / np.float32(block[axis])
     # The empty frame closes the surface where a class touches the edge of the volume.
     field = np.pad(share, 1).astype(np.float32, copy=False)
-    kept = field >= min(0.5, field.max())
+    kept = field >= min(0.5, float(field.max()))
     ndimage.gaussian_filter(field, _BLUR, output=field, mode="constant", radius=1)
     np.maximum(field, _INSIDE, out=field, where=kept)
     np.minimum(field, _OUTSIDE, out=field, where=~kept)

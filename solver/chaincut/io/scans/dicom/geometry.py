@@ -138,4 +138,5 @@ def _sources(heights: NDArray[np.float64]) -> NDArray[np.float64]:
     if fits and places[-1] < _MOST_GROWTH * count:
         return np.interp(np.arange(places[-1] + 1), places, np.arange(count))
     steps = min(round(rises[-1] / narrow), _MOST_GROWTH * count - 1)
-    return np.interp(np.linspace(0, rises[-1], steps + 1), rises, np.arange(count)).round(6)
+    even: NDArray[np.float64] = np.linspace(0, rises[-1], steps + 1)
+    return np.interp(even, rises, np.arange(count)).round(6)

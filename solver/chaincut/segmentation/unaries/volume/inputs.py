@@ -105,7 +105,8 @@ def _likeness(field: Floats, inside: NDArray[np.bool_], outside: NDArray[np.bool
     """From -1 to 1: how much commoner each cell's value is inside than outside."""
     bins = ((field + 2.5) * (_BINS / 5.001)).astype(np.intp)
     counts = (np.bincount(bins[mask], minlength=_BINS) for mask in (inside, outside))
-    here, there = (np.convolve(n / max(n.sum(), 1), [1, 2, 1], "same") + 0.005 for n in counts)
+    shares = (count / max(int(count.sum()), 1) for count in counts)
+    here, there = (np.convolve(share, [1.0, 2.0, 1.0], "same") + 0.005 for share in shares)
     likeness: Floats = ((here - there) / (here + there)).astype(np.float32)[bins]
     return likeness
 

@@ -33,7 +33,7 @@ class Bounds(NamedTuple):
     @classmethod
     def of(cls, points: Points) -> "Bounds":
         """Around some voxels."""
-        return cls(points.min(axis=0).astype(float), points.max(axis=0) + 1.0)
+        return cls(points.min(axis=0).astype(float), points.max(axis=0).astype(float) + 1)
 
     @classmethod
     def of_mask(cls, mask: NDArray[np.bool_]) -> "Bounds | None":
