@@ -16,6 +16,7 @@ from pathlib import Path
 
 import uvicorn
 
+from chaincut.compiled.heap import share_one_heap
 from chaincut_server.projects.store import Store
 from chaincut_server.settings import Settings
 from chaincut_server.web.app import create_app
@@ -32,6 +33,8 @@ def serve(settings: Settings) -> None:
     logging.getLogger("chaincut_server").setLevel(settings.log_level.upper())
     # A thread that is back from a kernel would otherwise wait up to 5 ms for the interpreter.
     sys.setswitchinterval(0.0005)
+    # A project's solves move from thread to thread, and each one's own heap would go on growing.
+    share_one_heap()
     _allow_open_files(settings.max_sockets + _OTHER_FILES)
 
     with closing(Store(settings.data_dir)) as store, _listen(settings) as listener:
