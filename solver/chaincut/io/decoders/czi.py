@@ -128,7 +128,7 @@ def _pixels(tile: _Tile, czi: Container, max_pixels: int) -> NDArray[Any]:
     entry, _, dtype, samples, compression = tile.block
     kind, count = np.dtype((dtype, (samples,) if samples > 1 else ())), math.prod(tile.stored)
     check_size((count // tile.stored[-1], tile.stored[-1]), max(max_pixels, _LARGEST_TILE))
-    data: bytes | bytearray | memoryview = czi.content(entry)
+    data: Any = czi.content(entry)  # Releases of imagecodecs differ on the types of its buffers.
     size = count * kind.itemsize
     if compression in (_JPEG, _JPEG_XR):
         decoder = imagecodecs.jpeg8_decode if compression == _JPEG else imagecodecs.jpegxr_decode
